@@ -52,7 +52,7 @@ class Bench:
         """The columns of several books side by side. Only the first book's have a bearing on the outcome."""
         path = self.books / f"wide-{rows}-{books}.parquet"
         if not path.exists():
-            tables = [pq.read_table(self.book(rows, seed)) for seed in range(books)]
+            tables = [pq.read_table(self.population(rows, seed)) for seed in range(books)]
             columns = {f"{name}_{n}": table[name] for n, table in enumerate(tables) for name in table.column_names[:-1]}
             pq.write_table(pa.table({**columns, "bad": tables[0]["bad"]}), path)
         return path
@@ -94,13 +94,13 @@ def main() -> None:
 
     if args.what == "peers":
         for rows in (100_000, 1_000_000):
-            book = bench.book(rows)
+            book = bench.population(rows)
             ours = {f"scorec, {rows:,} rows": bench.scorec(book)}
             report(ours | peers(book, optbinning=args.optbinning, toad=args.toad, floor=sys.executable))
     elif args.what == "growth":
-        report({f"{rows:,} rows": bench.scorec(bench.book(rows)) for rows in (1_000_000, 10_000_000)})
+        report({f"{rows:,} rows": bench.scorec(bench.population(rows)) for rows in (1_000_000, 10_000_000)})
     elif args.what == "additive":
-        report({type: bench.scorec(bench.book(1_000_000), model={"type": type}) for type in ("woe", "additive")})
+        report({type: bench.scorec(bench.population(1_000_000), model={"type": type}) for type in ("woe", "additive")})
     elif args.what == "wide":
         book = bench.wide_book(200_000, 10)
         ours = {"scorec, 500 candidates, stepwise": bench.scorec(book, selection={"method": "stepwise"})}
@@ -109,7 +109,7 @@ def main() -> None:
         # Three copies of one book, since the generator holds a whole book in memory.
         books = [args.books / f"copy-{n}.parquet" for n in range(3)]
         for copy in (copy for copy in books if not copy.exists()):
-            copy.hardlink_to(bench.book(10_000_000))
+            copy.hardlink_to(bench.population(10_000_000))
         report({"30,000,000 rows through DuckDB": bench.scorec(*books, cap=CAP)})
 
 

@@ -17,10 +17,10 @@ from pathlib import Path
 import numpy as np
 from accuracy_sets import DATA, DataSet
 
-from scorec.classing.classify import class_candidate
-from scorec.classing.fine import fine_classes
-from scorec.classing.woe import information_parts
-from scorec.front import prepare
+from scorec.development.classing.classify import class_candidate
+from scorec.development.classing.fine import fine_classes
+from scorec.development.inputs import open_inputs
+from scorec.stats.woe import information_parts
 
 TRENDS = ("up", "down", "peak", "valley", "none")
 STANDARDS = (
@@ -48,8 +48,8 @@ def compare(data: DataSet, peers: str, folder: Path) -> Counter[str]:
         for number, (column, trend, standards) in enumerate(cases)
     }
     spec = {"scorec": 1, "name": "iv", "target": {"bad": "bad = 1"}, "samples": {"holdout": 0}}
-    prepared = prepare({**spec, "characteristics": listed}, data.frame)
-    plans, sample = prepared.plan.candidates, prepared.book.learning_rows()
+    inputs = open_inputs({**spec, "characteristics": listed}, data.frame)
+    plans, sample = inputs.plan.candidates, inputs.population.modelled_rows()
     problems = [
         (data.name, column, fine_classes(plan, sample).characteristic.classings[0].cuts, trend, standards)
         for plan, (column, trend, standards) in zip(plans, cases, strict=True)

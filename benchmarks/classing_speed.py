@@ -12,8 +12,8 @@ import subprocess
 import time
 from pathlib import Path
 
-from scorec.classing.classify import class_candidates
-from scorec.front import prepare
+from scorec.development.classing.classify import class_candidates
+from scorec.development.inputs import open_inputs
 
 
 def main() -> None:
@@ -24,8 +24,8 @@ def main() -> None:
     args = parser.parse_args()
 
     spec = {"scorec": 1, "name": "speed", "target": {"bad": "bad = 1"}, "samples": {"holdout": 0}}
-    prepared = prepare(spec, args.book)
-    plans, sample = prepared.plan.candidates, prepared.book.learning_rows()
+    inputs = open_inputs(spec, args.population)
+    plans, sample = inputs.plan.candidates, inputs.population.modelled_rows()
     runs = []
     for _ in range(args.runs):
         clock, cpu = time.perf_counter(), time.process_time()
@@ -35,7 +35,7 @@ def main() -> None:
     print(f"{sample.table.rows:,} rows, {len(plans)} characteristics")
     print(f"scorec: {seconds:.2f} s ({cpu:.2f} s of CPU)")
     if args.peers:
-        command = [args.peers, Path(__file__).with_name("classing_optbinning.py"), "speed", args.book]
+        command = [args.peers, Path(__file__).with_name("classing_optbinning.py"), "speed", args.population]
         theirs = float(subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout.split()[-1])
         print(f"optbinning, n_jobs=2: {theirs:.1f} s, which is {theirs / seconds:.1f} times as long")
 

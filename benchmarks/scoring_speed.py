@@ -65,7 +65,7 @@ def main() -> None:
     parser.add_argument("book", type=Path)
     parser.add_argument("--peers", help="a Python that has optbinning")
     arguments = parser.parse_args()
-    book = str(arguments.book.resolve())
+    book = str(arguments.population.resolve())
     with tempfile.TemporaryDirectory() as folder:
         inputs = subprocess.check_output([sys.executable, "-c", SCOREC_FIT, book], cwd=folder, text=True).strip()
         print(f"{inputs.count(',') + 1} characteristics")

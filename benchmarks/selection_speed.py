@@ -15,10 +15,10 @@ import tracemalloc
 import numpy as np
 import pandas as pd
 
-from scorec.classing.classify import class_candidates
-from scorec.front import prepare
-from scorec.models.registry import fit_model
-from scorec.spec.model import Model, Selection
+from scorec.development.classing.classify import class_candidates
+from scorec.development.inputs import open_inputs
+from scorec.development.models.fitting import fit_model
+from scorec.spec.sections.model import Model, Selection
 
 
 def wide_book(rows: int = 140_000) -> pd.DataFrame:
@@ -36,16 +36,16 @@ def main() -> None:
     parser.add_argument("--memory", action="store_true")
     args = parser.parse_args()
 
-    wide = args.book == "wide"
+    wide = args.population == "wide"
     spec = {"scorec": 1, "name": "speed", "target": {"bad": "bad = 1"}, "samples": {"holdout": 0}}
-    prepared = prepare(spec, wide_book() if wide else args.book)
-    sample = prepared.book.learning_rows()
-    candidates = class_candidates(prepared.plan.candidates, sample)
+    inputs = open_inputs(spec, wide_book() if wide else args.population)
+    sample = inputs.population.modelled_rows()
+    candidates = class_candidates(inputs.plan.candidates, sample)
     print(f"{sample.table.rows:,} rows, {len(candidates)} candidates")
     for run in args.runs:
         type, method = run.split(":")
         sections = {"model": Model(type=type), "selection": Selection(method=method, min_iv=0 if wide else None)}
-        chosen = prepared.plan.spec.model_copy(update=sections)
+        chosen = inputs.plan.spec.model_copy(update=sections)
         clock, cpu = time.perf_counter(), time.process_time()
         fit = fit_model(chosen, candidates, sample)
         times = f"{time.perf_counter() - clock:.1f} s ({time.process_time() - cpu:.1f} s of CPU)"

@@ -12,22 +12,22 @@ import os
 import time
 from collections.abc import Callable
 
-from scorec.backends.sql import sql_files
-from scorec.card.card import Card, Input
+from scorec.backends.sql.files import sql_files
+from scorec.card.card import Input, Scorecard
 from scorec.card.characteristic import Characteristic
 from scorec.card.classing import CategoryClassing, NumberClassing
 from scorec.card.outputs import Outputs
 from scorec.card.policy import Band, Cutoff
 from scorec.card.probability import Probability
-from scorec.database import connect, connect_duckdb
-from scorec.verify.probes import make_probes
+from scorec.data.databases.connection import connect, connect_duckdb
+from scorec.proof.probes import make_probes
 
 GROUPS = (("own", "mortgage"), ("rent",), ("parents", "council tenant"), ("employer",), ("other",))
 NAMES = [f"x{position}" for position in range(20)]
 TEXTS = NAMES[4::5]
 
 
-def make_card() -> Card:
+def make_card() -> Scorecard:
     characteristics = []
     for position, name in enumerate(NAMES):
         cuts = tuple(round(step / 6 + position / 1000, 3) for step in range(1, 6))
@@ -37,7 +37,7 @@ def make_card() -> Card:
         bare = Characteristic.of(name, [classing])
         bins = tuple(bin.model_copy(update={"points": (position + 7 * n) % 40}) for n, bin in enumerate(bare.bins))
         characteristics.append(bare.model_copy(update={"bins": bins, "baseline": 20}))
-    return Card(
+    return Scorecard(
         name="benchmark",
         id="id",
         inputs=tuple(Input(name=name, type="text" if name in TEXTS else "number") for name in NAMES),
@@ -49,7 +49,7 @@ def make_card() -> Card:
     )
 
 
-def by_hand(card: Card) -> str:
+def by_hand(card: Scorecard) -> str:
     cases = []
     for each in card.characteristics:
         classing, points = each.classings[0], [bin.points for bin in each.bins]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from scorec.schemas import schema, schema_text
+from scorec.jobs.schema import schema, schema_text
 
 ROOT = Path(__file__).parents[1]
 TYPE_WORDS = {"string": "text", "integer": "whole number", "boolean": "true or false", "number": "number"}

@@ -5,10 +5,11 @@ from functools import cache
 
 import yaml
 
-from scorec.build import develop
-from scorec.demo.book import make_book
-from scorec.front import prepare
-from scorec.resources import resource
+from scorec.development.inputs import open_inputs
+from scorec.development.pipeline import develop
+from scorec.jobs.demo.loan_book import make_book
+from scorec.spec.model_types import MODEL_TYPES
+from scorec.support.resources import resource
 
 _DEMO = yaml.safe_load((resource("templates") / "demo" / "loans.yaml").read_text(encoding="utf-8"))
 
@@ -62,4 +63,11 @@ def fixed_sections():
 
 def developed(spec, frame):
     """A build up to its card, which is far quicker than one with artefacts."""
-    return develop(prepare(spec, frame))
+    return develop(open_inputs(spec, frame))
+
+
+def types_of(family):
+    return [name for name, described in MODEL_TYPES.items() if described.family == family]
+
+
+SURVIVAL, THREE_CLASS = types_of("survival"), types_of("ordinal")

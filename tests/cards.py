@@ -1,6 +1,6 @@
 """One table of hand-made cards, which every back end is run against. Together they use every feature of a card."""
 
-from scorec.card.card import Card, Derived, Input
+from scorec.card.card import Derived, Input, Scorecard
 from scorec.card.characteristic import Characteristic, Line
 from scorec.card.classing import CategoryClassing, NumberClassing
 from scorec.card.outputs import Outputs
@@ -45,7 +45,7 @@ def scored(name, classings, points=None, *, points2=None, merged=(), line=None, 
 
 def loans():
     """An everyday card, small enough to score by hand."""
-    return Card(
+    return Scorecard(
         name="loans",
         id="application_id",
         inputs=inputs(born_on="date", applied_on="date", debt="number", income="number", bureau="number",
@@ -76,12 +76,12 @@ def loans():
 def bare():
     """The least that a card can be: no id, PD, policy, reasons or warnings."""
     only = scored("x", number("x", (0,)), [1, 2, 3])
-    return Card(name="bare", inputs=inputs(x="number"), characteristics=(only,), reasons=0)
+    return Scorecard(name="bare", inputs=inputs(x="number"), characteristics=(only,), reasons=0)
 
 
 def edges():
     """Cuts that floats cannot hold exactly, on both sides, with merged bins and codes of every type."""
-    return Card(
+    return Scorecard(
         name="edges",
         inputs=inputs(a="number", b="number", c="number", code="number", flag="boolean", postcode="text"),
         base_points=-20,
@@ -99,7 +99,7 @@ def edges():
 
 def awkward_texts():
     texts = AWKWARD_TEXTS
-    return Card(
+    return Scorecard(
         name='it\'s "odd"\n-- */ ${x} {{ y }}',
         inputs=inputs(x="text", y="text"),
         characteristics=(
@@ -115,7 +115,7 @@ def awkward_names():
     names = AWKWARD_NAMES
     types = {name: "text" if position % 4 == 3 else "number" for position, name in enumerate(names)}
     classings = [category(n, ("a",), ("b",)) if types[n] == "text" else number(n, (1, 2)) for n in names]
-    return Card(
+    return Scorecard(
         name="names",
         id="Row Id",
         inputs=inputs(**types),
@@ -129,7 +129,7 @@ def awkward_names():
 
 def combined():
     housing, region = category("housing", ("own",), ("rent", "parents")), category("region", ("N",), ("S",))
-    return Card(
+    return Scorecard(
         name="combined",
         inputs=inputs(housing="text", region="text", term="number", new="boolean"),
         characteristics=(
@@ -142,7 +142,7 @@ def combined():
 
 def linear():
     """Linear terms, points in hundredths, and reasons that share a text."""
-    return Card(
+    return Scorecard(
         name="linear",
         inputs=inputs(term="number", income="number", years="number"),
         derived=(Derived(name="log_income", type="number", expression="LN(income)"),),
@@ -212,7 +212,7 @@ def functions():
                  [("inner",), ("Inner",)]),
         "either": ("boolean", "NOT new OR a BETWEEN 1 AND 2", [(True,), (False,)]),
     }  # fmt: skip
-    return Card(
+    return Scorecard(
         name="functions",
         inputs=inputs(a="number", b="number", new="boolean", opened="date", applied_at="timestamp", postcode="text"),
         derived=(
@@ -234,7 +234,7 @@ def with_link(link, slope):
 
 def two_equations(kind, on):
     second = SecondEquation(kind=kind, on=on, intercept=2.1, slope=-0.041)
-    return Card(
+    return Scorecard(
         name=kind,
         inputs=inputs(x="number", y="text", z="number"),
         decimals=1,
@@ -265,7 +265,7 @@ def wide(count):
         classing = number(name, cuts) if type == "number" else category(name, ("a", "b"), ("c",), ("d", "e"), ("f",))
         points = [(position + 5 * step) % 23 + step for step in range(classing.size)]
         characteristics.append(scored(name, classing, points))
-    return Card(
+    return Scorecard(
         name=f"wide_{count}",
         id="id",
         inputs=inputs(**types),

@@ -5,11 +5,12 @@ from contextlib import contextmanager
 
 import pytest
 
-from scorec.backends.sql import DIALECTS, sql_files
-from scorec.verify.artefacts import check_queries, check_self_test
-from scorec.verify.compare import Batch
-from scorec.verify.engines import Result, inline_engine, open_engine
-from scorec.verify.probes import make_probes
+from scorec.backends.sql.files import sql_files
+from scorec.dialects.registry import DIALECTS
+from scorec.proof.artefacts import check_queries, check_self_test
+from scorec.proof.compare import ProofBatch
+from scorec.proof.engines import QueryResult, inline_engine, open_engine
+from scorec.proof.probes import make_probes
 from tests import needs
 
 EMBEDDED = ["sqlite", "duckdb"]
@@ -45,7 +46,7 @@ def assert_agrees(card, engine, rows=None, *, self_test=True):
     """The card's SQL gives what the card gives, on its probes and on `rows`."""
     probes = make_probes(card).table
     files = sql_files(card, probes, [engine.dialect])
-    batches = [Batch.of_probes(card, probes), *([Batch.of_rows(card, rows)] if rows else [])]
+    batches = [ProofBatch.of_probes(card, probes), *([ProofBatch.of_rows(card, rows)] if rows else [])]
     runs = check_queries(card, files, engine, lambda: batches)
     assert [run.details for run in runs] == [()] * len(runs)
     assert (runs[0].probes, runs[0].rows) == (probes.rows, rows.rows if rows else 0)
@@ -59,7 +60,7 @@ def _clickhouse():
     def query(sql):
         settings = "output_format_json_quote_64bit_integers = 0, output_format_json_quote_denormals = 1"
         answer = json.loads(chdb.query(f"{sql}\nSETTINGS {settings}", "JSONCompact").bytes())
-        return Result([column["name"] for column in answer["meta"]], answer["data"])
+        return QueryResult([column["name"] for column in answer["meta"]], answer["data"])
 
     return query
 
@@ -87,6 +88,6 @@ def _zetasql():
         ):
             table = ready.execute().content.table_data
             rows = table.row if table else []
-            return Result([column.name for column in ready.columns], [list(map(value, row.cell)) for row in rows])
+            return QueryResult([column.name for column in ready.columns], [list(map(value, row.cell)) for row in rows])
 
     return query

@@ -5,7 +5,7 @@ import math
 
 from hypothesis import strategies as st
 
-from scorec.card.card import Card, Derived, Input
+from scorec.card.card import Derived, Input, Scorecard
 from scorec.card.characteristic import Line
 from scorec.card.policy import Band, Cutoff, Rule
 from scorec.card.probability import Probability, SecondEquation
@@ -183,7 +183,7 @@ def cards(draw):
     accept = draw(scores)
     segment = Cutoff(segment="Segment", when=draw(conditions), accept=accept + 9, refer=accept - 5)
     lowest = sorted(draw(st.lists(scores, max_size=3, unique=True)), reverse=True)
-    return Card(
+    return Scorecard(
         name=draw(texts),
         id=draw(st.sampled_from((None, f"id {key}"))),
         inputs=inputs,

@@ -1,15 +1,14 @@
 """Features drawn at random together. Each spec must build, verify and render, or be refused with a reason."""
 
 import random
-import typing
 
 import pytest
 
 import scorec
-from scorec.spec.model import SURVIVAL, THREE_CLASS, ModelType
-from tests.books import book, demo_spec
+from scorec.spec.model_types import MODEL_TYPES
+from tests.books import SURVIVAL, THREE_CLASS, book, demo_spec
 
-TYPES = [name for name in typing.get_args(ModelType) if name != "fixed"]
+TYPES = [name for name in MODEL_TYPES if name != "fixed"]
 SCALINGS = [
     {},
     {"range": [0, 100]},

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import scorec
-from scorec.backends.pack import pack_html
 from scorec.card.file import read_card
-from scorec.evidence.file import read_evidence
+from scorec.records.file import read_evidence
+from scorec.reports.pack.pack import pack_html
 from tests.books import book
 
 STORED = Path(__file__).with_name("format_1")

@@ -3,68 +3,68 @@
 The names in `__all__` are the Python interface. The modules below this one are private, and may change.
 """
 
-import sys
 from importlib import import_module
-from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-from scorec.version import __version__ as __version__
+from scorec.support.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from scorec.artefacts import compile_card as compile
-    from scorec.authoring import init
-    from scorec.build import build
-    from scorec.demo.files import demo
-    from scorec.diff import diff
     from scorec.errors import ScorecError
-    from scorec.evidence.compare import compare
-    from scorec.evidence.monitor import monitor
-    from scorec.freezing.freeze import freeze
-    from scorec.front import check
-    from scorec.result import Build, Card, load_card
-    from scorec.scoring import score
-    from scorec.verify.job import verify
+    from scorec.jobs.build import Build, build
+    from scorec.jobs.card import Card, load_card
+    from scorec.jobs.check import SpecCheck, check
+    from scorec.jobs.compare import Comparison, compare
+    from scorec.jobs.compile import compile
+    from scorec.jobs.demo.job import demo
+    from scorec.jobs.diff.decisions import DiffEffect
+    from scorec.jobs.diff.job import Difference, diff
+    from scorec.jobs.freeze.job import FrozenSpec, freeze
+    from scorec.jobs.init.job import DraftSpec, init
+    from scorec.jobs.monitor import Monitoring, monitor
+    from scorec.jobs.score.job import score
+    from scorec.jobs.score.summary import Scoring
+    from scorec.jobs.verify import Verification, verify
 
 __all__ = [
-    "Build", "Card", "ScorecError", "build", "check", "compare", "compile", "demo", "diff", "freeze", "init",
+    "Build", "Card", "Comparison", "DiffEffect", "Difference", "DraftSpec", "FrozenSpec", "Monitoring", "ScorecError",
+    "Scoring", "SpecCheck", "Verification", "build", "check", "compare", "compile", "demo", "diff", "freeze", "init",
     "load_card", "monitor", "score", "verify",
 ]  # fmt: skip
 
-_HOMES = {
-    "Build": "result.Build",
-    "Card": "result.Card",
-    "ScorecError": "errors.ScorecError",
-    "build": "build.build",
-    "check": "front.check",
-    "compare": "evidence.compare.compare",
-    "compile": "artefacts.compile_card",
-    "demo": "demo.files.demo",
-    "diff": "diff.diff",
-    "freeze": "freezing.freeze.freeze",
-    "init": "authoring.init",
-    "load_card": "result.load_card",
-    "monitor": "evidence.monitor.monitor",
-    "score": "scoring.score",
-    "verify": "verify.job.verify",
+_MODULES = {
+    "ScorecError": "errors",
+    "Build": "jobs.build",
+    "build": "jobs.build",
+    "Card": "jobs.card",
+    "load_card": "jobs.card",
+    "SpecCheck": "jobs.check",
+    "check": "jobs.check",
+    "Comparison": "jobs.compare",
+    "compare": "jobs.compare",
+    "compile": "jobs.compile",
+    "demo": "jobs.demo.job",
+    "DiffEffect": "jobs.diff.decisions",
+    "Difference": "jobs.diff.job",
+    "diff": "jobs.diff.job",
+    "FrozenSpec": "jobs.freeze.job",
+    "freeze": "jobs.freeze.job",
+    "DraftSpec": "jobs.init.job",
+    "init": "jobs.init.job",
+    "Monitoring": "jobs.monitor",
+    "monitor": "jobs.monitor",
+    "score": "jobs.score.job",
+    "Scoring": "jobs.score.summary",
+    "Verification": "jobs.verify",
+    "verify": "jobs.verify",
 }
 
 
-class _Package(ModuleType):
+def __getattr__(name: str) -> Any:
     """Imports each public name when it is first used, so that a command loads only what it needs."""
-
-    def __getattr__(self, name: str) -> Any:
-        if name not in _HOMES:
-            raise AttributeError(f"module 'scorec' has no attribute {name!r}")
-        module, _, attribute = _HOMES[name].rpartition(".")
-        return getattr(import_module(f"scorec.{module}"), attribute)
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        # Importing the module scorec.build must not hide the function scorec.build.
-        if not (name in _HOMES and isinstance(value, ModuleType)):
-            super().__setattr__(name, value)
-
-    def __dir__(self) -> list[str]:
-        return __all__
+    if name not in _MODULES:
+        raise AttributeError(f"module 'scorec' has no attribute {name!r}")
+    return getattr(import_module(f"scorec.{_MODULES[name]}"), name)
 
 
-sys.modules[__name__].__class__ = _Package
+def __dir__() -> list[str]:
+    return __all__

@@ -54,11 +54,17 @@ class ScorecError(Exception):
         super().__init__("\n".join(map(str, self.problems)))
 
 
-def did_you_mean(name: str, known: Iterable[str]) -> str:
-    """The tail `; did you mean "income"?` for a message, or nothing when no name is close."""
+def closest(name: str, known: Iterable[str]) -> str | None:
+    """The known name that this one may be a misspelling of."""
     folded = {option.casefold(): option for option in known}
     close = get_close_matches(name.casefold()[:200], folded, n=1, cutoff=0.7)
-    return f'; did you mean "{folded[close[0]]}"?' if close else ""
+    return folded[close[0]] if close else None
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    """The tail `; did you mean "income"?` for a message, or nothing when no name is close."""
+    guess = closest(name, known)
+    return "" if guess is None else f'; did you mean "{guess}"?'
 
 
 def _excerpt(place: Place) -> list[str]:

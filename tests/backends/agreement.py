@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from scorec.backends.sql.raw import raw_columns
-from scorec.card.card import Card, Derived
+from scorec.card.card import Derived, Scorecard
 from scorec.card.policy import Band, Cutoff, Rule
 from scorec.card.score import score
 from scorec.expr.columns import Column, Table
@@ -58,7 +58,7 @@ def assert_scores_agree(card, table, results):
 def card_deriving(trees):
     """A card over FIELDS whose derived fields v0, v1, ... are these trees."""
     derived = [Derived(name=f"v{at}", type=tree.type, expression=render(tree)) for at, tree in enumerate(trees)]
-    return Card(name="trees", inputs=inputs(**FIELDS), derived=derived, characteristics=[scored("a", number("a"))])
+    return Scorecard(name="trees", inputs=inputs(**FIELDS), derived=derived, characteristics=[scored("a", number("a"))])
 
 
 def assert_values_agree(tree, table, values):
@@ -79,7 +79,7 @@ def sprawling():
         "quotient": "x" + " / y" * 95,
         "first": f"COALESCE({', '.join(f'NULLIF(x, {position})' for position in range(30))})",
     }
-    return Card(
+    return Scorecard(
         name="sprawling",
         inputs=inputs(x="number", y="number", area="text"),
         derived=[Derived(name=name, type="number", expression=text) for name, text in definitions.items()],

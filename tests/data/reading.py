@@ -4,7 +4,7 @@ import pytest
 
 from scorec.data.read import read_data
 from scorec.errors import ScorecError
-from scorec.spec.data import DataSpec
+from scorec.spec.sections.data import DataSpec
 
 
 def save(folder, content, name="data.csv"):

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from scorec.data.read import read_data
-from scorec.spec.data import DataSpec
+from scorec.spec.sections.data import DataSpec
 from tests.data.reading import columns, one_column, read, refusal, save, warnings
 
 

@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 import scorec
-from scorec.build import develop
-from scorec.demo.book import make_book
-from scorec.front import prepare
+from scorec.development.inputs import open_inputs
+from scorec.development.pipeline import develop
+from scorec.jobs.demo.loan_book import make_book
 from tests.needs import ROOT, shared
 
 SPEC = {
@@ -56,7 +56,7 @@ SAVERS = {
 
 
 def fingerprint(data):
-    return develop(prepare(SPEC, data)).card.fingerprint
+    return develop(open_inputs(SPEC, data)).card.fingerprint
 
 
 @pytest.mark.parametrize("name", SAVERS)

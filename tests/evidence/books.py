@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 import scorec
-from scorec.evidence.calibration import Basis
-from scorec.evidence.cells import Cells
-from scorec.population.outcome import Outcome
+from scorec.development.population.outcome import Outcome
+from scorec.evidence.measures.calibration import CalibrationBasis
+from scorec.evidence.measures.count_table import CountTable
 
 DRIVERS = ["a", "b", "c", "d", "e"]
 
@@ -52,4 +52,4 @@ def cells(score, bad, weight=1.0, sampling=False, **keys):
     frame = pd.DataFrame({"score": np.asarray(score, float), "weight": weight, "sample": 0, "rows": 1, **keys})
     frame["outcome"] = np.where(np.asarray(bad) == 1, Outcome.BAD, Outcome.GOOD)
     frame["weight_squared"] = frame["weight"] ** 2
-    return Basis().mark(Cells.of(frame, sampling_weights=sampling))
+    return CalibrationBasis().mark(CountTable.of(frame, sampling_weights=sampling))

@@ -10,7 +10,7 @@ from scipy import stats
 from sklearn.metrics import brier_score_loss, confusion_matrix, roc_auc_score
 
 import scorec
-from scorec.evidence.file import evidence_text, read_evidence
+from scorec.records.file import evidence_text, read_evidence
 from tests.evidence.books import DRIVERS, applicants, build, checks_of, with_scores
 from tests.needs import shared
 

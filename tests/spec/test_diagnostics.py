@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 import scorec
 from scorec import ScorecError
-from scorec.front import prepare
+from scorec.development.inputs import open_inputs
 from scorec.spec.load import load_spec
 from tests.books import book, demo_spec
 
@@ -96,7 +96,7 @@ def test_yaml_traps_are_read_as_the_analyst_meant(spec_file):
     tail += "  debt: {bins: [1e3]}\n"
     country, code, debt = (
         each.options
-        for each in prepare(spec_file(HEAD.replace("csv}", "csv, types: {code: text}}") + tail)).plan.candidates
+        for each in open_inputs(spec_file(HEAD.replace("csv}", "csv, types: {code: text}}") + tail)).plan.candidates
     )
     assert (country.groups, code.groups, debt.bins) == ((("NO",), ("SE",)), (("010",), ("1.10",), ("x",)), (1000,))
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, select_autoescape
 
-from scorec.resources import resource
+from scorec.support.resources import resource
 
 
 @cache

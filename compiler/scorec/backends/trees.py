@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from scorec.card.card import Card
+from scorec.card.card import Scorecard
 from scorec.card.policy import Band, Cutoff
 from scorec.expr.columns import Column
 from scorec.expr.tree import Call, Literal, Node, Output, Type, Value, number
@@ -20,7 +20,7 @@ DECLINED_BY_RULE = Call(
 )
 
 
-def policy_trees(card: Card) -> dict[str, Node]:
+def policy_trees(card: Scorecard) -> dict[str, Node]:
     """The output fields `decision`, `rule`, `band` and those of the bands, from the fields and the printed score."""
     rules = list(zip(card.rule_trees, card.rules, strict=True))
     cutoffs = [(when, _by_score(card, cutoff)) for when, cutoff in zip(card.cutoff_trees, card.cutoffs, strict=True)]
@@ -59,17 +59,17 @@ def _first(branches: Iterable[tuple[Node | None, Node]], type: Type) -> Node:
     return Call("case", (*args, otherwise), type) if args else otherwise
 
 
-def _at_least(card: Card, points: int) -> Node:
+def _at_least(card: Scorecard, points: int) -> Node:
     return Call(">=", (Output("score"), number(card.printed(points))), "boolean")
 
 
-def _by_score(card: Card, cutoff: Cutoff) -> Node:
+def _by_score(card: Scorecard, cutoff: Cutoff) -> Node:
     floors = {"accept": cutoff.accept, "refer": cutoff.refer}
     passed = [(_at_least(card, floor), Literal(name, "text")) for name, floor in floors.items() if floor is not None]
     return _first([*passed, (None, Literal("decline", "text"))], "text")
 
 
-def _by_band(card: Card, values: Iterable[Value], type: Type) -> Node:
+def _by_band(card: Scorecard, values: Iterable[Value], type: Type) -> Node:
     def reached(band: Band) -> Node | None:
         return None if band.lowest is None else _at_least(card, band.lowest)
 

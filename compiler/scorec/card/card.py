@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
 from scorec.card.characteristic import Characteristic
 from scorec.card.classing import CategoryClassing
@@ -16,7 +16,7 @@ from scorec.card.policy import Band, Cutoff, Rule
 from scorec.card.probability import Probability
 from scorec.expr.parse import Scope, parse
 from scorec.expr.tree import Node, Output, Type
-from scorec.frozen import Frozen
+from scorec.support.stored import Frozen
 
 REASON_FIELDS = ("reason_1", "reason_2", "reason_3", "reason_4")
 
@@ -44,8 +44,10 @@ class Derived(Frozen):
     expression: str
 
 
-class Card(Frozen):
+class Scorecard(Frozen):
     """A frozen scorecard."""
+
+    model_config = ConfigDict(title="Card")
 
     format: Literal[1] = 1
     """The version of this file's layout."""

@@ -12,7 +12,7 @@ from scorec.card.classing import Classing, Kind, NumberClassing
 from scorec.card.points import Points
 from scorec.expr.columns import Codes, Table
 from scorec.expr.tree import number_text
-from scorec.frozen import Frozen
+from scorec.support.stored import Frozen
 
 
 class Bin(Frozen):

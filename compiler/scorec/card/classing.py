@@ -8,7 +8,7 @@ from pydantic import Field, StrictBool, StrictStr, model_validator
 
 from scorec.expr.columns import Codes, Column, Floats
 from scorec.expr.tree import number_text
-from scorec.frozen import Frozen
+from scorec.support.stored import Frozen
 
 Category = StrictStr | StrictBool | float
 Kind = Literal["ordinary", "special", "missing", "other"]

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from scorec.frozen import Frozen
+from scorec.support.stored import Frozen
 
 Name = Annotated[str, Field(min_length=1)]
 

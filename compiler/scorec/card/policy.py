@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import StrictStr
 
 from scorec.card.points import Points
-from scorec.frozen import Frozen
+from scorec.support.stored import Frozen
 
 Decision = Literal["accept", "refer", "decline"]
 

@@ -6,7 +6,7 @@ from pydantic import AfterValidator
 
 from scorec.expr.parse import Scope, parse
 from scorec.expr.tree import Node, Output
-from scorec.frozen import Frozen
+from scorec.support.stored import Frozen
 
 Link = Literal["logit", "probit", "linear", "cloglog"]
 

@@ -7,7 +7,7 @@ from operator import iadd
 
 import numpy as np
 
-from scorec.card.card import REASON_FIELDS, UNLISTED, WRONG_CASE, Card, case_variants
+from scorec.card.card import REASON_FIELDS, UNLISTED, WRONG_CASE, Scorecard, case_variants
 from scorec.card.classing import CategoryClassing
 from scorec.card.probability import Probability
 from scorec.expr.columns import Codes, Column, Floats, Table
@@ -25,7 +25,7 @@ class Totals:
     score2: Codes | None
 
 
-def score(card: Card, inputs: Table) -> dict[str, Column]:
+def score(card: Scorecard, inputs: Table) -> dict[str, Column]:
     """Every field of `card.output_fields`, for a table of the card's inputs."""
     table = with_derived(inputs, card.derived_trees)
     bins = {each.name: each.assign(table) for each in card.characteristics}
@@ -37,14 +37,14 @@ def score(card: Card, inputs: Table) -> dict[str, Column]:
     return {name: outputs[name] for name in card.output_fields}
 
 
-def add_up(card: Card, table: Table, assigned: Sequence[Codes] | None = None) -> Totals:
+def add_up(card: Scorecard, table: Table, assigned: Sequence[Codes] | None = None) -> Totals:
     """Bins and scores, for a table that has the derived fields too. `assigned` may supply the bins."""
     assigned = assigned or [each.assign(table) for each in card.characteristics]
     bins = {each.name: codes for each, codes in zip(card.characteristics, assigned, strict=True)}
     return _totals(card, table, bins, (each.points(table, bins[each.name]) for each in card.characteristics))
 
 
-def _totals(card: Card, table: Table, bins: Mapping[str, Codes], points: Iterable[Codes]) -> Totals:
+def _totals(card: Scorecard, table: Table, bins: Mapping[str, Codes], points: Iterable[Codes]) -> Totals:
     def total(start: int, parts: Iterable[Codes]) -> Codes:
         return reduce(iadd, parts, np.full(table.rows, start, np.int64))
 
@@ -52,7 +52,7 @@ def _totals(card: Card, table: Table, bins: Mapping[str, Codes], points: Iterabl
     return Totals(bins, total(card.base_points, points), total(0, seconds) if card.has_score2 else None)
 
 
-def decide(card: Card, table: Table, totals: Totals) -> dict[str, Column]:
+def decide(card: Scorecard, table: Table, totals: Totals) -> dict[str, Column]:
     """Scores as printed, and what follows from them: probabilities, rule, decision, band and the band's outputs."""
     outputs = {"score": Column("number", totals.score / card.unit)}
     if totals.score2 is not None:
@@ -104,7 +104,7 @@ def pd_at(probability: Probability, scores: Sequence[float] | Floats) -> Floats:
     return probabilities(probability.model_copy(update={"second": None}), {"score": column})["pd"].values
 
 
-def _reasons(card: Card, points: Mapping[str, Codes], fired: Codes) -> dict[str, Column]:
+def _reasons(card: Scorecard, points: Mapping[str, Codes], fired: Codes) -> dict[str, Column]:
     """The largest shortfalls first; a rule that declines goes before them all."""
     groups = card.reason_groups
     bits = len(groups).bit_length()
@@ -130,7 +130,7 @@ def _reasons(card: Card, points: Mapping[str, Codes], fired: Codes) -> dict[str,
     return {name: texts.take(chosen) for name, chosen in zip(REASON_FIELDS, codes, strict=True)}
 
 
-def _warnings(card: Card, table: Table) -> Column:
+def _warnings(card: Scorecard, table: Table) -> Column:
     texts, codes = [""], np.zeros(table.rows, np.int64)
     for name, classing in card.watched:
         causes = _causes(classing, table[classing.field])

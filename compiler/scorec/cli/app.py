@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from scorec.cli.console import say
-from scorec.version import __version__
+from scorec.support.version import __version__
 
 COMMANDS = (
     "demo",
@@ -42,4 +42,4 @@ def _options(
 
 
 for _name in COMMANDS:
-    app.command(_name)(getattr(import_module(f"scorec.cli.{_name}"), _name))
+    app.command(_name)(getattr(import_module(f"scorec.cli.commands.{_name}"), _name))

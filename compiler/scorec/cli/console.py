@@ -1,11 +1,16 @@
 """Printing. Users' text is printed as it is, never read as markup."""
 
 import sys
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from scorec.errors import Problem
-from scorec.progress import Progress
+from scorec.support.progress import Progress
+
+if TYPE_CHECKING:
+    from scorec.records.checks import CheckRecord
 
 
 def say(text: str = "") -> None:
@@ -54,3 +59,18 @@ def showing_progress() -> Iterator[Progress]:
             bar.update(task, description=step, completed=done, total=None if done is None else 1)
 
         yield advance
+
+
+def say_checks(checks: "Sequence[CheckRecord]") -> None:
+    """The count by status, and each check that warns or fails."""
+    counts = Counter(check.status for check in checks)
+    say(f"Checks: {counts['pass']} pass, {counts['warn']} warn, {counts['fail']} fail")
+    for check in sorted(checks, key=lambda check: check.status):
+        if check.status != "pass":
+            waiver = f" Waived: {check.waiver}" if check.waiver else ""
+            say(f"  {check.status}  {check.name}: {check.message}{waiver}")
+
+
+def figure(value: float | None, form: str) -> str:
+    """A dash for what could not be measured."""
+    return "-" if value is None else format(value, form)

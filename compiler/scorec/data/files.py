@@ -7,13 +7,13 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from scorec.data.columnar import Feather, Parquet
-from scorec.data.delimited import Delimited
-from scorec.data.jsonl import JsonLines
+from scorec.data.formats.columnar import Feather, Parquet
+from scorec.data.formats.delimited import Delimited
+from scorec.data.formats.jsonl import JsonLines
 from scorec.data.source import Source
 from scorec.data.streams import File, plain_errors
 from scorec.errors import Problem, ScorecError, did_you_mean
-from scorec.spec.data import DataSpec
+from scorec.spec.sections.data import DataSpec
 
 # A file's first bytes say more than its name does.
 _SIGNATURES = {
@@ -60,11 +60,11 @@ def open_file(file: File, options: DataSpec, usual: DataSpec) -> Source:
         case ".yaml" | ".yml":
             raise ScorecError(f"{file.name} is a YAML file, not data", hint="name a table, such as a CSV file")
         case ".xlsx":
-            from scorec.data.excel import Sheet
+            from scorec.data.formats.excel import SheetSource
 
-            return Sheet(file, options, usual)
+            return SheetSource(file, options, usual)
         case ".sas7bdat" | ".xpt" | ".dta" | ".sav":
-            from scorec.data.statistical import from_statistical
+            from scorec.data.formats.statistical import from_statistical
 
             return from_statistical(file, kind, options)
     return Delimited(file, options, usual)

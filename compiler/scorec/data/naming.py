@@ -6,7 +6,7 @@ from scorec.data.source import Source, listed, quoted
 from scorec.errors import Key, Problem, did_you_mean
 from scorec.expr.parse import resolve_name
 from scorec.expr.tree import Type
-from scorec.spec.data import DataSpec
+from scorec.spec.sections.data import DataSpec
 
 
 def align(sources: Sequence[Source]) -> list[dict[str, str]]:

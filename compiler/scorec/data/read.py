@@ -10,21 +10,21 @@ import numpy as np
 import pyarrow as pa
 
 from scorec.data.arrays import Array
-from scorec.data.columnar import from_arrow
-from scorec.data.decode import Decoder
+from scorec.data.databases.connection import is_url
 from scorec.data.files import digest, find_files, open_file
-from scorec.data.ids import id_column
+from scorec.data.formats.columnar import from_arrow
 from scorec.data.naming import align, resolve_columns
-from scorec.data.part import Part, Request, read_part
 from scorec.data.source import Source, listed, quoted
 from scorec.data.stack import id_problems, is_text_in_part, stack_column, stack_ids, weight_problems
-from scorec.database import is_url
+from scorec.data.values.decode import Decoder
+from scorec.data.values.ids import id_column
+from scorec.data.whole_source import ColumnRequest, DecodedSource, read_source
 from scorec.errors import Problem, ScorecError
 from scorec.expr.columns import Column, Table
 from scorec.expr.parse import resolve_name
 from scorec.expr.tree import Type
 from scorec.records.data import SourceRecord
-from scorec.spec.data import DataSpec
+from scorec.spec.sections.data import DataSpec
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -106,12 +106,12 @@ def open_data(data: Data, options: DataSpec, usual: DataSpec) -> list[Source]:
     if (paths := as_paths(data)) is not None:
         return [open_file(file, options, usual) for file in find_files(paths)]
     if url := url_in(data):
-        from scorec.data.tables import DatabaseTable
+        from scorec.data.databases.table import DatabaseTable
 
         return [DatabaseTable(url, options if options.table or options.query else usual)]
     if isinstance(data, pa.Table):
         return [from_arrow(data, "table")]
-    from scorec.data.frames import Frame
+    from scorec.data.formats.frames import Frame
 
     return [Frame(data)]
 
@@ -129,12 +129,14 @@ def read_sources(
     stated |= {found: type for name, type in types.items() if (found := resolve_name(name, names))}
     chosen = [name for name in names if wanted(name) or name in roles.values()]
 
-    def request(name: str, spelt: str) -> Request:
-        return Request(spelt, stated.get(name), options.missing, name == roles.get("id"), name == roles.get("date"))
+    def request(name: str, spelt: str) -> ColumnRequest:
+        return ColumnRequest(
+            spelt, stated.get(name), options.missing, name == roles.get("id"), name == roles.get("date")
+        )
 
-    def read(source: Source, own: Mapping[str, str]) -> Part:
+    def read(source: Source, own: Mapping[str, str]) -> DecodedSource:
         requests = {name: request(name, own[name]) for name in chosen if name in own}
-        return read_part(Decoder(source, options, usual), requests)
+        return read_source(Decoder(source, options, usual), requests)
 
     parts = list(map(read, sources, spellings))
     if texts := [name for name in chosen if is_text_in_part(parts, name)]:
@@ -159,7 +161,10 @@ def read_sources(
 
 
 def _absences(
-    parts: Sequence[Part], spellings: Sequence[Mapping[str, str]], chosen: Sequence[str], roles: Mapping[str, str]
+    parts: Sequence[DecodedSource],
+    spellings: Sequence[Mapping[str, str]],
+    chosen: Sequence[str],
+    roles: Mapping[str, str],
 ) -> list[Problem]:
     """A file without the ids, or without any like column, is an error. Other absent columns are warned of."""
     problems = []
@@ -181,7 +186,7 @@ def _absences(
 
 
 def _stack(
-    parts: Sequence[Part], chosen: Sequence[str], roles: Mapping[str, str], problems: list[Problem]
+    parts: Sequence[DecodedSource], chosen: Sequence[str], roles: Mapping[str, str], problems: list[Problem]
 ) -> tuple[dict[str, Column], Array | None]:
     """The dataset's columns and ids. What is wrong with them is added to `problems`."""
     columns, ids = {}, None
@@ -204,7 +209,7 @@ def _stack(
     return columns, ids
 
 
-def _record(parts: Sequence[Part], columns: int) -> SourceRecord:
+def _record(parts: Sequence[DecodedSource], columns: int) -> SourceRecord:
     sources = [part.source for part in parts]
     files: dict[str, list[str]] = {}
     for source in sources:

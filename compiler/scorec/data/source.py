@@ -28,7 +28,7 @@ class Raw:
 
 
 @dataclass(frozen=True)
-class Rows:
+class RowBlock:
     """A stretch of a source. Each column is fetched once, so that it can be freed as soon as it is decoded."""
 
     count: int
@@ -62,11 +62,11 @@ class Source(ABC):
         return list(self.positions)
 
     @abstractmethod
-    def whole(self, names: Sequence[str]) -> Rows:
+    def whole(self, names: Sequence[str]) -> RowBlock:
         """Every row of these columns."""
 
     @abstractmethod
-    def batches(self, names: Sequence[str], *, keep_empty: bool = False) -> Iterator[Rows]:
+    def batches(self, names: Sequence[str], *, keep_empty: bool = False) -> Iterator[RowBlock]:
         """The same, a stretch at a time. `keep_empty` keeps a text file's lines of bare delimiters as rows."""
 
     def note(self, text: str) -> None:
@@ -99,7 +99,7 @@ class Source(ABC):
         return Problem(message, "give each column a name of its own")
 
 
-class Held(Source):
+class MemorySource(Source):
     """A table that is in memory. A column is converted only when it is asked for."""
 
     def hold(self, header: Iterable[str], count: int, column: Callable[[int], Raw], lines: Codes | None = None) -> Self:
@@ -107,10 +107,10 @@ class Held(Source):
         self._count, self._column, self._lines = count, column, lines
         return self
 
-    def whole(self, names: Sequence[str]) -> Rows:
-        return Rows(self._count, lambda name: self._column(self.positions[name]), lines=self._lines)
+    def whole(self, names: Sequence[str]) -> RowBlock:
+        return RowBlock(self._count, lambda name: self._column(self.positions[name]), lines=self._lines)
 
-    def batches(self, names: Sequence[str], *, keep_empty: bool = False) -> Iterator[Rows]:
+    def batches(self, names: Sequence[str], *, keep_empty: bool = False) -> Iterator[RowBlock]:
         column = cache(self.whole(names).fetch)
 
         def stretch(start: int, name: str) -> Raw:
@@ -119,7 +119,7 @@ class Held(Source):
         for start in range(0, self._count, BATCH_ROWS):
             end = min(start + BATCH_ROWS, self._count)
             lines = None if self._lines is None else self._lines[start:end]
-            yield Rows(end - start, partial(stretch, start), start, lines, done=end / self._count)
+            yield RowBlock(end - start, partial(stretch, start), start, lines, done=end / self._count)
 
 
 def listed(items: Sequence[str], total: int | None = None, most: int = 5) -> str:

@@ -6,17 +6,17 @@ import numpy as np
 import pyarrow as pa
 
 from scorec.data.arrays import Array, chunks, to_mask, whole
-from scorec.data.dates import DAY
-from scorec.data.ids import repeats
-from scorec.data.part import Part
 from scorec.data.source import listed, quoted
+from scorec.data.values.dates import DAY
+from scorec.data.values.ids import repeats
+from scorec.data.whole_source import DecodedSource
 from scorec.errors import Problem, ScorecError
 from scorec.expr.columns import Codes, Column
 from scorec.expr.render import name_text
 from scorec.expr.tree import Type
 
 
-def is_text_in_part(parts: Sequence[Part], name: str) -> bool:
+def is_text_in_part(parts: Sequence[DecodedSource], name: str) -> bool:
     """Whether a column is text that only some files show to be: the others have no leading zero, or just "None"."""
     columns = [part.columns[name] for part in parts if name in part.columns]
     texts = [column for column in columns if column.type == "text" and column.levels]
@@ -27,7 +27,7 @@ def is_text_in_part(parts: Sequence[Part], name: str) -> bool:
     return all(column.missing.all() or (are_codes and column.type == "number") for column in others)
 
 
-def stack_column(parts: Sequence[Part], name: str, absent: float = np.nan) -> Column:
+def stack_column(parts: Sequence[DecodedSource], name: str, absent: float = np.nan) -> Column:
     """Takes the column out of each part. A part without it has `absent` in its rows."""
     found = [part.columns.pop(name, None) for part in parts]
     if len(parts) == 1 and found[0] is not None:
@@ -50,11 +50,11 @@ def concatenate(type: Type, columns: Sequence[Column]) -> Column:
     return Column(type, np.concatenate(codes), tuple(levels))
 
 
-def stack_ids(parts: Sequence[Part]) -> Array:
+def stack_ids(parts: Sequence[DecodedSource]) -> Array:
     return whole(pa.chunked_array([chunk for part in parts for chunk in chunks(part.ids)], pa.string()))
 
 
-def id_problems(parts: Sequence[Part], name: str, ids: Array, column: Column | None) -> list[Problem]:
+def id_problems(parts: Sequence[DecodedSource], name: str, ids: Array, column: Column | None) -> list[Problem]:
     problems = []
     hint = "each row needs an id of its own; or leave data.id out"
     if len(absent := np.flatnonzero(to_mask(ids.is_null()))):
@@ -69,7 +69,7 @@ def id_problems(parts: Sequence[Part], name: str, ids: Array, column: Column | N
     return problems
 
 
-def weight_problems(parts: Sequence[Part], name: str, column: Column) -> list[Problem]:
+def weight_problems(parts: Sequence[DecodedSource], name: str, column: Column) -> list[Problem]:
     if column.type != "number":
         return [Problem(f"the weight {quoted(name)} is {column.type}, not a number", key=("data", "weight"))]
     faults = {"missing": np.flatnonzero(column.missing), "negative": np.flatnonzero(column.values < 0)}
@@ -82,7 +82,7 @@ def weight_problems(parts: Sequence[Part], name: str, column: Column) -> list[Pr
     ]
 
 
-def _common_type(name: str, columns: Sequence[tuple[Part, Column]]) -> Type:
+def _common_type(name: str, columns: Sequence[tuple[DecodedSource, Column]]) -> Type:
     """A column that is empty in one file takes its type from the others."""
     valued = [(part, column) for part, column in columns if not column.missing.all()] or columns[:1]
     files = {column.type: part.source.name for part, column in valued}
@@ -106,7 +106,7 @@ def _filled(type: Type, rows: int, value: float) -> Column:
     return Column(type, np.full(rows, -1 if type == "text" else value))
 
 
-def _place(parts: Sequence[Part], row: int) -> str:
+def _place(parts: Sequence[DecodedSource], row: int) -> str:
     for part in parts[:-1]:
         if row < part.rows.count:
             return part.place(row)
@@ -114,5 +114,5 @@ def _place(parts: Sequence[Part], row: int) -> str:
     return parts[-1].place(row) if len(parts) > 1 else parts[0].rows.label(row)
 
 
-def _places(parts: Sequence[Part], rows: Codes) -> str:
+def _places(parts: Sequence[DecodedSource], rows: Codes) -> str:
     return listed([_place(parts, row) for row in rows[:3].tolist()], len(rows))

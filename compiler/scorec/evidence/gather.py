@@ -3,27 +3,30 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from scorec.card.card import Card
-from scorec.development import Development
+from scorec.card.card import Scorecard
+from scorec.development.result import Development
 from scorec.errors import Problem
-from scorec.evidence import about, strategy
-from scorec.evidence.bins import BinTable
-from scorec.evidence.calibration import Basis
-from scorec.evidence.cells import Cells
-from scorec.evidence.characteristics import count_candidates, describe_candidates, describe_fields
-from scorec.evidence.checks.at_build import build_checks
-from scorec.evidence.checks.verdict import monitoring_thresholds
-from scorec.evidence.fairness import fairness
-from scorec.evidence.grouping import describe_groups, groupings_of, periods_of
-from scorec.evidence.samples import adjustment_cost, count_scores, describe_samples
-from scorec.evidence.scored import ScoredBook
-from scorec.evidence.stability import baseline_of
-from scorec.evidence.swaps import benchmark
+from scorec.evidence import about
+from scorec.evidence.checks.figures import BuildFigures
+from scorec.evidence.checks.run import build_checks, monitoring_limits
+from scorec.evidence.measures import strategy
+from scorec.evidence.measures.bins import BinTable
+from scorec.evidence.measures.calibration import CalibrationBasis
+from scorec.evidence.measures.characteristics import count_candidates, describe_candidates, describe_fields
+from scorec.evidence.measures.count_table import CountTable
+from scorec.evidence.measures.fairness import fairness
+from scorec.evidence.measures.grouping import describe_groups, groupings_of, periods_of
+from scorec.evidence.measures.samples import adjustment_cost, count_scores, describe_samples
+from scorec.evidence.measures.scored import ScoredPopulation
+from scorec.evidence.measures.stability import baseline_of
+from scorec.evidence.measures.swaps import benchmark
 from scorec.expr.tree import Field
 from scorec.records.decisions import StrategyRecord
 from scorec.records.evidence import Baseline, Evidence, Refit
 from scorec.records.model import ModelRecord
 from scorec.records.performance import FairnessRecord, SampleName, SampleRecord
+from scorec.reports.wording.limits import detected_limits
+from scorec.reports.wording.strategy import cutoff_method
 
 _MOST_PERIODS = 18  # finer periods would make each bin's bad rate mostly noise
 
@@ -38,8 +41,8 @@ class Presentation:
 
 @dataclass(frozen=True)
 class _Measured:
-    scored: ScoredBook
-    scores: Cells
+    scored: ScoredPopulation
+    scores: CountTable
     samples: dict[SampleName, SampleRecord]
 
 
@@ -57,7 +60,9 @@ def gather(development: Development, presentation: Presentation) -> Evidence:
     baseline = baseline_of(scores.development) if "development" in running.samples else None
     periods = periods_of(scored, _MOST_PERIODS)
     tables = count_candidates(scored, development.candidates, periods)
-    unadjusted = development.unadjusted and ScoredBook.of(development.book, development.unadjusted, plan, basis)
+    unadjusted = development.unadjusted and ScoredPopulation.of(
+        development.population, development.unadjusted, plan, basis
+    )
     evidence = Evidence(
         name=card.name,
         fingerprint=card.fingerprint,
@@ -65,10 +70,10 @@ def gather(development: Development, presentation: Presentation) -> Evidence:
         checks=(),
         source=development.source,
         definitions=about.definitions(spec, development.source.rows),
-        waterfall=about.waterfall(spec, development.book),
+        waterfall=about.waterfall(spec, development.population),
         months=periods.months if periods else None,
         fields=describe_fields(tables, plan.types) if baseline else {},
-        passed_over=dict(plan.passed_over),
+        passed_over={name: reason.value for name, reason in plan.passed_over.items()},
         samples=tested.samples,
         calibration_basis=basis.text,
         periods=periods.describe(scored.count({"key": periods.key}), baseline) if periods else (),
@@ -85,18 +90,20 @@ def gather(development: Development, presentation: Presentation) -> Evidence:
         benchmark=benchmark(tested.scored),
         fairness=_fairness(scored, tables, baseline) if baseline else {},
         baseline=baseline,
-        monitoring=monitoring_thresholds(spec.checks),
+        monitoring=monitoring_limits(spec.checks),
         warnings=tuple(str(Problem(each.message, key=each.key)) for each in development.warnings),
         seed=spec.samples.seed,
         versions=about.versions(),
         spec=presentation.spec,
     )
-    checks = build_checks(development, evidence, tested.scored, tested.scores, tables)
-    return evidence.model_copy(update={"checks": checks, "limits": tuple(about.detected_limits(development, evidence))})
+    checks = build_checks(BuildFigures(development, evidence, tested.scored, tested.scores, tables))
+    return evidence.model_copy(update={"checks": checks, "limits": tuple(detected_limits(card, evidence))})
 
 
-def _measure(development: Development, card: Card, model: ModelRecord | None, basis: Basis) -> _Measured:
-    scored = ScoredBook.of(development.book, card, development.plan, basis)
+def _measure(
+    development: Development, card: Scorecard, model: ModelRecord | None, basis: CalibrationBasis
+) -> _Measured:
+    scored = ScoredPopulation.of(development.population, card, development.plan, basis)
     scores = count_scores(scored)
     samples = describe_samples(scored, scores, model)
     if card is not development.card:
@@ -104,27 +111,33 @@ def _measure(development: Development, card: Card, model: ModelRecord | None, ba
     return _Measured(scored, scores, samples)
 
 
-def _basis(development: Development) -> Basis:
+def _basis(development: Development) -> CalibrationBasis:
     """Where the PD was moved to a stated population's bad rate, the data is weighted to that rate too."""
-    basis, stated = Basis.of(development.card, development.plan), development.plan.spec.model.population_bad_rate
+    basis, stated = (
+        CalibrationBasis.of(development.card, development.plan),
+        development.plan.spec.model.population_bad_rate,
+    )
     if stated is None:
         return basis
-    cells = basis.mark(Cells.of(development.book.count()).development)
-    rate = cells.with_columns(weight=cells["weight"] * cells["exposure"]).mean("default")
+    counts = basis.mark(CountTable.of(development.population.count()).development)
+    rate = counts.with_columns(weight=counts["weight"] * counts["exposure"]).mean("default")
     rate = development.rejects.overall_bad_rate if development.rejects else rate
     return replace(basis, good_weight=rate / (1 - rate) * (1 - stated) / stated) if rate and rate < 1 else basis
 
 
-def _strategy(development: Development, cells: Cells) -> StrategyRecord:
-    card = development.card
+def _strategy(development: Development, counts: CountTable) -> StrategyRecord:
+    card, cutoff = development.card, development.plan.spec.decision.cutoff
+    methods = [cutoff_method(each) for each in (*cutoff.segments, cutoff)] if cutoff else []
     return StrategyRecord(
-        table=strategy.strategy_table(cells, card) if cells.total() > 0 else (),
-        cutoffs=strategy.cutoffs(cells, card, development.cutoff_methods),
-        rules=strategy.rule_hits(cells, card),
+        table=strategy.strategy_table(counts, card) if counts.total() > 0 else (),
+        cutoffs=strategy.cutoffs(counts, card, methods),
+        rules=strategy.rule_hits(counts, card),
     )
 
 
-def _fairness(scored: ScoredBook, tables: Mapping[str, BinTable], baseline: Baseline) -> dict[str, FairnessRecord]:
+def _fairness(
+    scored: ScoredPopulation, tables: Mapping[str, BinTable], baseline: Baseline
+) -> dict[str, FairnessRecord]:
     plan = scored.plan
     groupings = groupings_of(scored, {name: Field(name, plan.types[name]) for name in plan.prohibited})
     characteristics = [tables[each.name].characteristic for each in scored.card.characteristics]

@@ -1,7 +1,7 @@
 """The evidence about each candidate characteristic."""
 
-from scorec.frozen import Frozen
 from scorec.records.performance import SampleName
+from scorec.support.stored import Frozen
 
 
 class BinFigures(Frozen):

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from scorec.frozen import Frozen
+from scorec.support.stored import Frozen
 
 
 class CheckRecord(Frozen):
@@ -23,7 +23,7 @@ class CheckRecord(Frozen):
     """Why the finding is accepted. A waived check warns and never fails."""
 
 
-class Threshold(Frozen):
+class MonitoringLimit(Frozen):
     """A limit that `scorec monitor` applies."""
 
     name: str

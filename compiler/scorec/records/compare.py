@@ -2,11 +2,11 @@
 
 from typing import Literal
 
-from scorec.frozen import Frozen
 from scorec.records.data import SourceRecord
 from scorec.records.decisions import Confusion, Decisions, GiniTest, Slice, SwapSet
-from scorec.records.evidence import AboutRecord, Exclusion
+from scorec.records.evidence import AboutRecord, ExclusionRecord
 from scorec.records.performance import Curve, Group, Measures
+from scorec.support.stored import Frozen
 
 
 class Challenge(Frozen):
@@ -20,7 +20,7 @@ class Challenge(Frozen):
     swap_sets: tuple[SwapSet, ...]
 
 
-class Contender(Measures):
+class ComparedCard(Measures):
     """One card. Its measures are on goods and bads, without indeterminates."""
 
     name: str
@@ -46,10 +46,10 @@ class CompareRecord(Frozen):
     about: AboutRecord
     """The champion's."""
     source: SourceRecord
-    waterfall: tuple[Exclusion, ...]
+    waterfall: tuple[ExclusionRecord, ...]
     bad: str | None
     """The definition of a bad; null where the data has no outcomes, and only decisions are compared."""
-    cards: tuple[Contender, ...]
+    cards: tuple[ComparedCard, ...]
     """The champion first."""
     score_correlations: tuple[tuple[float | None, ...], ...]
     """Pearson's, in the order of `cards`."""

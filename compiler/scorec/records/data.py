@@ -1,6 +1,6 @@
 """The evidence about what was read."""
 
-from scorec.frozen import Frozen
+from scorec.support.stored import Frozen
 
 
 class SourceRecord(Frozen):

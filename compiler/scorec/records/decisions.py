@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from scorec.frozen import Frozen
+from scorec.support.stored import Frozen
 
 
 class Slice(Frozen):

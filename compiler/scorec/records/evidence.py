@@ -2,15 +2,16 @@
 
 from typing import Literal
 
-from scorec.frozen import Frozen
 from scorec.records.characteristics import CharacteristicRecord, FieldRecord
-from scorec.records.checks import CheckRecord, Threshold
+from scorec.records.checks import CheckRecord, MonitoringLimit
 from scorec.records.data import SourceRecord
 from scorec.records.decisions import AdjustmentCost, BenchmarkRecord, StrategyRecord
-from scorec.records.model import ModelRecord, SelectionRecord
+from scorec.records.model import ModelRecord
 from scorec.records.performance import FairnessRecord, Group, SampleName, SampleRecord
+from scorec.records.selection import SelectionRecord
 from scorec.records.strategy import AdjustmentRecord, RejectsRecord, ScalingRecord
 from scorec.records.verification import VerificationRecord
+from scorec.support.stored import Frozen
 
 
 class AboutRecord(Frozen):
@@ -55,7 +56,7 @@ class Definitions(Frozen):
     reason_baseline: str | None = None
 
 
-class Exclusion(Frozen):
+class ExclusionRecord(Frozen):
     """One step of the waterfall."""
 
     name: str
@@ -95,7 +96,7 @@ class Evidence(Frozen):
     checks: tuple[CheckRecord, ...]
     source: SourceRecord
     definitions: Definitions
-    waterfall: tuple[Exclusion, ...]
+    waterfall: tuple[ExclusionRecord, ...]
     months: tuple[str, str] | None = None
     """The first and the last month of `data.date`, such as 2024-03."""
     fields: dict[str, FieldRecord] = {}
@@ -125,7 +126,7 @@ class Evidence(Frozen):
     fairness: dict[str, FairnessRecord] = {}
     baseline: Baseline | None
     """Null for a fixed card that was built without data."""
-    monitoring: tuple[Threshold, ...] = ()
+    monitoring: tuple[MonitoringLimit, ...] = ()
     limits: tuple[str, ...] = ()
     """Limits of the model that the build detected, in sentences. The analyst's own are in `about`."""
     warnings: tuple[str, ...] = ()

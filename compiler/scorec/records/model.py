@@ -1,9 +1,9 @@
-"""The evidence about the fit, before its points were rounded, and about selection."""
+"""The evidence about the fit, before its points were rounded."""
 
 from typing import Literal
 
 from scorec.card.probability import Link
-from scorec.frozen import Frozen
+from scorec.support.stored import Frozen
 
 
 class Term(Frozen):
@@ -53,26 +53,6 @@ class AutofitStep(Frozen):
     p_value: float
     tied: bool
     """The tied ones come first, in the order in which they were tied; the rest stay free."""
-
-
-class Subset(Frozen):
-    """One set of characteristics in a search."""
-
-    characteristics: tuple[str, ...]
-    value: float
-
-
-class SubsetSearch(Frozen):
-    """A search over sets of characteristics."""
-
-    measure: str
-    """What `value` is: `divergence`, `aic`, `bic` or `deviance`."""
-    exhaustive: bool
-    """False where there were too many subsets, and a heuristic was used."""
-    subsets: int
-    """How many were tried."""
-    best: tuple[Subset, ...]
-    """The best few, best first."""
 
 
 class SurvivalCurve(Frozen):
@@ -152,52 +132,3 @@ class ModelRecord(Frozen):
     cross_validation: tuple[Trial, ...] = ()
     """For `auto`: the models that it tried, simplest first."""
     notes: tuple[str, ...] = ()
-
-
-class Step(Frozen):
-    """One move of the search."""
-
-    action: Literal["add", "remove"]
-    characteristic: str
-    reason: str
-    statistic: float | None = None
-    df: float | None = None
-    p_value: float | None = None
-    log_likelihood: float | None = None
-    """Of the model after the move, as are `aic` and `bic`."""
-    aic: float | None = None
-    bic: float | None = None
-
-
-class Association(Frozen):
-    """How a candidate goes with the target, or with another candidate."""
-
-    first: str
-    second: str | None = None
-    """None for the target."""
-    measure: Literal["pearson", "phi", "cramers_v", "u"]
-    """Pearson's r for two numbers, phi for two dummies, Cramér's V for larger tables; `u` is the z statistic of the
-    difference in a number's mean between the two values of a dummy."""
-    value: float
-    p_value: float | None = None
-    correlation: float | None = None
-    """Between two candidates: that of their WOE, which `max_correlation` limits."""
-
-
-class SelectionRecord(Frozen):
-    """Why these characteristics."""
-
-    method: str
-    criterion: str | None = None
-    description: str = ""
-    """The filters and the search, in a paragraph for the approver."""
-    filters: dict[str, float] = {}
-    """The limits that were applied, by their keys in the spec."""
-    fates: dict[str, str] = {}
-    """For every candidate, why it is in or out."""
-    steps: tuple[Step, ...] = ()
-    search: SubsetSearch | None = None
-    associations: tuple[Association, ...] = ()
-    """Each usable candidate with the target; then the most correlated pairs of candidates, strongest first."""
-    correlations: Correlations | None = None
-    """Between the WOE (or linear values) of the selected characteristics."""

@@ -2,12 +2,12 @@
 
 from typing import Literal
 
-from scorec.frozen import Frozen
 from scorec.records.checks import CheckRecord
 from scorec.records.data import SourceRecord
 from scorec.records.decisions import Decisions, RuleRecord
-from scorec.records.evidence import AboutRecord, Exclusion
+from scorec.records.evidence import AboutRecord, ExclusionRecord
 from scorec.records.performance import Curve, Group, Measures
+from scorec.support.stored import Frozen
 
 
 class BinShift(Frozen):
@@ -81,7 +81,7 @@ class MonitorRecord(Frozen):
     about: AboutRecord
     checks: tuple[CheckRecord, ...]
     source: SourceRecord
-    waterfall: tuple[Exclusion, ...]
+    waterfall: tuple[ExclusionRecord, ...]
     overall: Group
     development: Group
     score: ScoreShift

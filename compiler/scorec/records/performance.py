@@ -5,8 +5,8 @@ Counts are weighted unless they are called `rows`. Rates, shares and Gini are fr
 
 from typing import Literal
 
-from scorec.frozen import Frozen
 from scorec.records.decisions import Confusion, Decisions
+from scorec.support.stored import Frozen
 
 SampleName = Literal["development", "holdout", "out_of_time"]
 

@@ -1,6 +1,6 @@
 """The evidence about choices made after the fit: scaling, cut-offs and reject inference."""
 
-from scorec.frozen import Frozen
+from scorec.support.stored import Frozen
 
 
 class ScalingRecord(Frozen):

@@ -1,6 +1,6 @@
 """The evidence that the artefacts agree with the card."""
 
-from scorec.frozen import Frozen
+from scorec.support.stored import Frozen
 
 
 class EngineRun(Frozen):

@@ -15,15 +15,11 @@ from scorec.errors import Key, Place, Problem, ScorecError
 from scorec.spec.spec import Spec
 from scorec.spec.validate import validate_spec
 from scorec.spec.yaml_text import MAX_NESTING, YamlText, read_yaml
+from scorec.support.passwords import without_passwords
 
 MAX_BYTES = 5_000_000
 
 SpecSource = str | os.PathLike[str] | Mapping[str, Any]
-
-# In a URL: between the user's name and the last @, or as a parameter. ${NAME} names a variable and may stay.
-_PASSWORD = re.compile(
-    r"(://[^\s:/]*:)(?!\$\{\w+\}@)\S+(?=@)|([?&;](?:password|pwd|token)=)(?!\$\{)[^\s&;'\",}]+", re.IGNORECASE
-)
 
 
 @dataclass(frozen=True)
@@ -70,7 +66,8 @@ def load_spec(given: SpecSource, *, tolerant: bool = False) -> Document:
     problems += source.problems if source else []
     if problems and not tolerant:
         raise ScorecError(*_locate(source, problems))
-    return Document(spec, without_passwords(text), folder, source, tuple(problems))
+    urls = [each for each in spec.data.source if "://" in each]
+    return Document(spec, without_passwords(text, urls), folder, source, tuple(problems))
 
 
 def read_spec_text(path: Path) -> str:
@@ -86,10 +83,6 @@ def read_spec_text(path: Path) -> str:
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise ScorecError(f"{path}:{line}: the spec is not UTF-8 text", hint="save it as UTF-8") from None
-
-
-def without_passwords(text: str) -> str:
-    return _PASSWORD.sub(lambda match: (match[1] or match[2]) + "***", text)
 
 
 def _plain(value: Any, depth: int) -> Any:

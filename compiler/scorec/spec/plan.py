@@ -2,11 +2,31 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from enum import StrEnum
 
 from scorec.errors import Key
 from scorec.expr.tree import Node, Type, fields
-from scorec.spec.characteristics import CharacteristicSpec
+from scorec.spec.sections.characteristics import CharacteristicSpec
 from scorec.spec.spec import Spec
+
+
+class PassedOver(StrEnum):
+    """Why a field is no candidate. Errors and evidence.json show the texts."""
+
+    ID = "the id"
+    DATE = "the date"
+    WEIGHT = "the weight"
+    FILE_NAME = "the file's name"
+    IGNORED = "listed under `ignore`"
+    BENCHMARK = "used by the benchmark"
+    SAMPLES = "used to choose the samples"
+    FROM_TARGET = "derived from a field that the target uses"
+    TARGET = "used by the target"
+    FROM_PROHIBITED = "derived from a prohibited field"
+    PROHIBITED = "prohibited"
+    NOT_LISTED = "not listed under `characteristics`"
+    A_DATE = "a date; derive a number from it to use it"
+    DATES_AS_TEXT = "dates written as text; name it under `data.types`, and derive a number from it"
 
 
 @dataclass(frozen=True)
@@ -59,7 +79,7 @@ class Plan:
     holdout: Node | float
     out_of_time: Node | None
     candidates: tuple[CandidatePlan, ...]
-    passed_over: Mapping[str, str]  # fields that are no candidates, each with the reason
+    passed_over: Mapping[str, PassedOver]  # fields that are no candidates, each with the reason
     prohibited: tuple[str, ...]
     rules: tuple[Node, ...]
     cutoff_segments: tuple[Node, ...]

@@ -5,17 +5,17 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, field_validator
 
 from scorec.card.outputs import Outputs
-from scorec.spec.base import Expression, Names, Section, Text
-from scorec.spec.characteristics import Binning, CharacteristicSpec
-from scorec.spec.checks import Checks
-from scorec.spec.data import DataSpec
-from scorec.spec.decision import Adjustment, Benchmark, DecisionSpec, Reasons, Scaling
-from scorec.spec.model import Model, Selection
-from scorec.spec.population import Exclusion, Rejects, Samples, Target
-from scorec.spec.report import About, Pack
+from scorec.spec.sections.base import Expression, Names, SpecSection, Text
+from scorec.spec.sections.characteristics import Binning, CharacteristicSpec
+from scorec.spec.sections.checks import Checks
+from scorec.spec.sections.data import DataSpec
+from scorec.spec.sections.decision import Adjustment, Benchmark, DecisionSpec, Reasons, Scaling
+from scorec.spec.sections.model import Model, Selection
+from scorec.spec.sections.pack import About, Pack
+from scorec.spec.sections.population import Exclusion, Rejects, Samples, Target
 
 
-class Spec(Section):
+class Spec(SpecSection):
     """A scorecard, as an analyst declares it."""
 
     scorec: Literal[1]

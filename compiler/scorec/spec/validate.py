@@ -7,9 +7,9 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from scorec.errors import Key, Problem, ScorecError, did_you_mean
-from scorec.frozen import FORMAT
+from scorec.errors import Key, Problem, ScorecError, closest, did_you_mean
 from scorec.spec.spec import Spec
+from scorec.support.stored import FORMAT
 
 _EXPECTED = {
     "dict": "keys with values", "model": "keys with values", "tuple": "a list, such as [a, b]", "string": "text",
@@ -30,12 +30,15 @@ def validate_spec(content: Any) -> tuple[Spec, list[Problem]]:
     except ValidationError as error:
         found = {_key(each["loc"], content): each for each in reversed(error.errors())}
     # A union reports each of its members; the deepest finding is the telling one.
-    problems = [
-        _problem(key, each)
+    deepest = {
+        key: each
         for key, each in reversed(found.items())
         if not any(other[: len(key)] == key and other != key for other in found)
-    ]
-    problems = _without_echoes(problems)
+    }
+    # A misspelt key is also missing under its right name; say it once.
+    unknown = [key for key, each in deepest.items() if each["type"] == "extra_forbidden"]
+    meant = {(*key[:-1], closest(str(key[-1]), _keys_at(key[:-1]))) for key in unknown}
+    problems = [_problem(key, each) for key, each in deepest.items() if key not in meant]
     try:
         return Spec.model_validate(_pruned(content, [problem.key or () for problem in problems])), problems
     except ValidationError:
@@ -80,12 +83,6 @@ def _problem(key: Key, finding: Mapping[str, Any]) -> Problem:
         return Problem(f"{name} has too few values", key=key)
     words = finding["msg"].replace(" after validation", "").split(" ", 1)[1]
     return Problem(f"{name} {words}", key=key)
-
-
-def _without_echoes(problems: list[Problem]) -> list[Problem]:
-    """A misspelt key is also missing under its right name; say it once."""
-    meant = {(p.key[:-1], p.message.rpartition("did you mean ")[2]) for p in problems if p.on_key and p.key}
-    return [p for p in problems if not (p.key and not p.on_key and (p.key[:-1], f'"{p.key[-1]}"?') in meant)]
 
 
 def _keys_at(path: Key) -> list[str]:

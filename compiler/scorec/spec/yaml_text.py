@@ -12,6 +12,8 @@ import yaml
 
 from scorec.errors import Key, Place, Problem, ScorecError
 
+# Starts each comment that freezing writes, so that the next freeze can replace it.
+FREEZE_MARK = "#|"
 MAX_NESTING = 30
 MAX_VALUES = 500_000  # once aliases are written out
 

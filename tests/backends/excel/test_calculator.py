@@ -6,14 +6,14 @@ import math
 import numpy as np
 import pytest
 
-from scorec.backends.excel import workbook_bytes
-from scorec.card.card import Card, Input
+from scorec.backends.excel.workbook import workbook_bytes
+from scorec.card.card import Input, Scorecard
 from scorec.card.characteristic import Line
 from scorec.expr.columns import Column, Table
 from scorec.expr.evaluate import evaluate
 from scorec.expr.parse import Scope, parse
 from scorec.expr.render import render
-from scorec.verify.probes import make_probes
+from scorec.proof.probes import make_probes
 from tests.backends.agreement import assert_scores_agree, card_deriving, raw_records, records, sprawling, sprawling_rows
 from tests.backends.excel.spreadsheets import beside, calculated, load, results
 from tests.cards import CARDS, inputs, loans, number, scored
@@ -57,7 +57,7 @@ def test_a_sprawling_card_scores_as_defined(tmp_path):
 
 def test_a_linear_term_just_below_a_half_rounds_down(tmp_path):
     term = scored("x", number("x"), [0, 0], line=Line(low=0, high=200, slope=0.145))
-    card = Card(name="half", inputs=inputs(x="number"), characteristics=[term])
+    card = Scorecard(name="half", inputs=inputs(x="number"), characteristics=[term])
     check(card, Table.of({"x": Column.of("number", [100])}), tmp_path)
 
 

@@ -7,8 +7,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from scorec.backends.excel import workbook_bytes
-from scorec.card.card import Card
+from scorec.backends.excel.workbook import workbook_bytes
+from scorec.card.card import Scorecard
 from scorec.card.policy import Band, Rule
 from scorec.expr.columns import Column, Table
 from tests.backends.agreement import assert_scores_agree, sprawling
@@ -55,7 +55,7 @@ def test_the_stored_results_are_those_of_the_example(card):
 
 def test_users_text_stays_text():
     hostile = ['=HYPERLINK("x")', "+EVIL()", "@EVIL", "{=EVIL()}", "http://evil.invalid", "<r><t>evil</r>", "evil\x07"]
-    card = Card(
+    card = Scorecard(
         name=hostile[0],
         inputs=inputs(**dict.fromkeys(hostile, "text")),
         characteristics=[scored(text, category(text, (text,)), reason=text, baseline=99) for text in hostile],

@@ -2,8 +2,8 @@
 
 import datetime
 
-from scorec.backends.pmml import pmml_text
-from scorec.backends.pmml.names import Names
+from scorec.backends.pmml.document import pmml_text
+from scorec.backends.pmml.names import PmmlNames
 from tests import needs
 
 
@@ -15,7 +15,7 @@ def run(text, records):
 
 def scores(card, records):
     """Results under the card's own names for its outputs."""
-    written = Names.of(card).outputs
+    written = PmmlNames.of(card).outputs
     return [{name: result[written[name]] for name in written} for result in run(pmml_text(card), records)]
 
 

@@ -7,12 +7,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from scorec.backends.pmml import limits, pmml_text
-from scorec.card.card import Card, Input
+from scorec.backends.pmml.document import pmml_text
+from scorec.backends.pmml.gaps import pmml_limits
+from scorec.card.card import Input, Scorecard
 from scorec.card.score import score
 from scorec.expr.columns import Column, Table
 from scorec.expr.parse import Scope, parse
-from scorec.verify.probes import make_probes
+from scorec.proof.probes import make_probes
 from tests.backends.agreement import (
     OVERFLOWING,
     assert_scores_agree,
@@ -53,14 +54,14 @@ def test_jpmml_scores_a_sprawling_card_as_defined():
 
 def test_minus_zero_is_zero():
     parts = [scored("x", number("x", (0,))), scored("y", number("y", special=(0,))), scored("z", category("z", (0.0,)))]
-    card = Card(name="zero", inputs=inputs(x="number", y="number", z="number"), characteristics=parts)
+    card = Scorecard(name="zero", inputs=inputs(x="number", y="number", z="number"), characteristics=parts)
     table = Table.of(dict.fromkeys("xyz", Column.of("number", [-0.0])))
     assert_scores_agree(card, table, scores(card, records(table)))
 
 
 def test_a_declared_marker_is_missing_and_other_text_is_refused():
     own = Input(name="x", type="number", missing=("unknown",))
-    card = Card(name="own", inputs=[own], characteristics=[scored("x", number("x"), [1, 2])])
+    card = Scorecard(name="own", inputs=[own], characteristics=[scored("x", number("x"), [1, 2])])
     assert [result["score"] for result in scores(card, [{"x": "unknown"}, {"x": "5"}])] == [2, 1]
     with pytest.raises(Exception, match="abc"):
         scores(card, [{"x": "abc"}])
@@ -84,7 +85,7 @@ def test_it_is_a_scorecard_with_an_attribute_for_each_bin():
 
 
 def test_an_everyday_card_has_no_limits():
-    assert limits(loans()) == []
+    assert pmml_limits(loans()) == []
 
 
 @pytest.mark.parametrize(
@@ -93,13 +94,13 @@ def test_an_everyday_card_has_no_limits():
         (CARDS["strategy"], r'The output "score" is called "score \(output\)"'),
         (CARDS["functions"], "order of texts"),
         (
-            Card(name="bell", inputs=inputs(x="text"), characteristics=[scored("x", category("x", ("a\x07",)))]),
+            Scorecard(name="bell", inputs=inputs(x="text"), characteristics=[scored("x", category("x", ("a\x07",)))]),
             r'control character in "a\\u0007"',
         ),
     ],
 )
 def test_what_pmml_cannot_express_is_stated_in_the_file(card, stated):
-    (limit,) = limits(card)
+    (limit,) = pmml_limits(card)
     notes = ElementTree.fromstring(pmml_text(card)).findall("Header/Annotation", PMML)
     assert re.search(stated, limit)
     assert notes[-1].text == f"Limit: {limit}"

@@ -1,16 +1,14 @@
-import typing
-
 import pytest
 
-from scorec.scoring import read_inputs
-from scorec.spec.model import SURVIVAL, ModelType
-from scorec.verify.probes import make_probes
+from scorec.jobs.score.inputs import read_inputs
+from scorec.proof.probes import make_probes
+from scorec.spec.model_types import MODEL_TYPES
 from tests.backends.agreement import assert_scores_agree, records
 from tests.backends.pmml.jpmml import scores
-from tests.books import book, developed, fixed_sections, small_spec
+from tests.books import SURVIVAL, book, developed, fixed_sections, small_spec
 
 
-@pytest.mark.parametrize("type", typing.get_args(ModelType))
+@pytest.mark.parametrize("type", list(MODEL_TYPES))
 def test_jpmml_scores_the_card_of_each_model_type_as_defined(type):
     spec = small_spec(model={"type": type}, decision={"cutoff": {"approval_rate": 0.7}})
     spec["target"]["indeterminate"] = "max_days_past_due BETWEEN 30 AND 89"

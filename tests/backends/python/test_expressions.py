@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import given, settings
 
-from scorec.backends.python import scorer_text
+from scorec.backends.python.scorer import scorer_text
 from scorec.expr.render import render
 from tests.backends.agreement import OVERFLOWING, assert_values_agree, card_deriving, huge_numbers, records
 from tests.backends.python.loading import imported

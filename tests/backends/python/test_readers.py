@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from scorec.backends.python import scorer_text
-from scorec.card.card import Card, Input
+from scorec.backends.python.scorer import scorer_text
+from scorec.card.card import Input, Scorecard
 from scorec.expr.columns import MISSING_MARKERS
 from tests.backends.agreement import card_deriving
 from tests.backends.python.loading import imported
@@ -42,7 +42,7 @@ def test_a_marker_is_missing_except_in_text(marker):
 
 def test_the_cards_own_markers_are_missing():
     own = Input(name="x", type="number", missing=("unknown", "-999"))
-    card = Card(name="own", inputs=[own], characteristics=[scored("x", number("x"), [1, 2])])
+    card = Scorecard(name="own", inputs=[own], characteristics=[scored("x", number("x"), [1, 2])])
     score = imported(scorer_text(card)).score
     assert [score({"x": value})["score"] for value in ("Unknown", " -999", "-998")] == [2, 2, 1]
 

@@ -4,10 +4,10 @@ import sys
 import pytest
 from hypothesis import given
 
-from scorec.backends.python import scorer_text
-from scorec.card.card import Card
+from scorec.backends.python.scorer import scorer_text
+from scorec.card.card import Scorecard
 from scorec.card.policy import Band, Cutoff, Rule
-from scorec.verify.probes import make_probes
+from scorec.proof.probes import make_probes
 from tests.backends.agreement import assert_scores_agree, raw_records, sprawling, sprawling_rows
 from tests.backends.python.loading import imported
 from tests.cards import CARDS, category, inputs, loans, number, scored, wide
@@ -81,7 +81,7 @@ def test_fields_named_like_the_scorers_own_variables_do_not_replace_them():
 def test_users_text_cannot_become_code():
     hostile = '"""\nraise SystemExit\r\\N{x}\u202e"""\\'
     characteristic = scored(hostile, category(hostile, (hostile,)), reason=hostile)
-    card = Card(name=hostile, id=hostile, inputs=inputs(**{hostile: "text"}), characteristics=[characteristic],
+    card = Scorecard(name=hostile, id=hostile, inputs=inputs(**{hostile: "text"}), characteristics=[characteristic],
                 cutoffs=[Cutoff(segment=hostile, when="TRUE", accept=1), Cutoff(accept=2)])  # fmt: skip
     source = scorer_text(card)
     scorer = imported(source)
@@ -114,5 +114,5 @@ def test_the_header_names_the_card_its_fingerprint_and_its_inputs():
 
 def test_bins_are_ascending_tests_on_the_cuts():
     sides = [scored("x", number("x", (0.1, 25))), scored("y", number("y", (3,), closed="right"))]
-    source = scorer_text(Card(name="sides", inputs=inputs(x="number", y="number"), characteristics=sides))
+    source = scorer_text(Scorecard(name="sides", inputs=inputs(x="number", y="number"), characteristics=sides))
     assert source.index("elif x < 0.1:") < source.index("elif x < 25.0:") < source.index("elif y <= 3.0:")

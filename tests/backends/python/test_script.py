@@ -9,9 +9,9 @@ import sys
 
 import pytest
 
-from scorec.backends.python import scorer_text
-from scorec.card.card import Card
-from scorec.verify.probes import make_probes
+from scorec.backends.python.scorer import scorer_text
+from scorec.card.card import Scorecard
+from scorec.proof.probes import make_probes
 from tests.backends.agreement import assert_scores_agree, records, sprawling, sprawling_rows
 from tests.cards import CARDS, category, inputs, loans, scored
 
@@ -86,6 +86,6 @@ def test_an_absent_file_is_named(run):
 
 def test_in_csv_a_code_matches_with_or_without_a_decimal_point(run):
     codes = scored("x", category("x", ("1",), ("2.0",), ("03",)), [1, 2, 3, 8, 9])
-    card = Card(name="codes", inputs=inputs(x="text"), characteristics=[codes])
+    card = Scorecard(name="codes", inputs=inputs(x="text"), characteristics=[codes])
     printed = run(card, "x\n1.0\n2\n03\n3\n1.5\n")[1]
     assert [line[0] for line in printed.splitlines()[1:]] == ["1", "2", "3", "9", "9"]

@@ -6,7 +6,6 @@ import subprocess
 import sys
 from functools import cache
 from pathlib import Path
-from typing import get_args
 
 import pytest
 import yaml
@@ -14,20 +13,22 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import scorec
-from scorec.backends.sql import Binner, Printer, card_select, sql_files
-from scorec.backends.sql.names import quote
+from scorec.backends.sql.bins import Binner
+from scorec.backends.sql.expressions import SqlPrinter
+from scorec.backends.sql.files import card_select, sql_files
 from scorec.backends.sql.raw import RawColumn, raw_columns
-from scorec.card.card import Card
+from scorec.card.card import Scorecard
 from scorec.card.outputs import Outputs
-from scorec.demo.book import make_book
+from scorec.dialects.names import quote
 from scorec.expr.columns import Column, Table
 from scorec.expr.evaluate import evaluate
 from scorec.expr.render import render
-from scorec.resources import resource
-from scorec.scoring import read_inputs
-from scorec.spec.model import ModelType
-from scorec.verify.artefacts import check_self_test
-from scorec.verify.probes import make_probes
+from scorec.jobs.demo.loan_book import make_book
+from scorec.jobs.score.inputs import read_inputs
+from scorec.proof.artefacts import check_self_test
+from scorec.proof.probes import make_probes
+from scorec.spec.model_types import MODEL_TYPES
+from scorec.support.resources import resource
 from tests import engines, needs
 from tests.books import developed, fixed_sections, small_spec
 from tests.cards import CARDS, category, inputs, number, scored, wide
@@ -104,7 +105,7 @@ def test_applicants_get_the_scores_worked_out_by_hand(engine):
 
 def assert_expressions_agree(engine, trees, table):
     dialect = engine.dialect
-    printer = Printer(dialect, lambda node: f"t.{quote(node.name, dialect)}")
+    printer = SqlPrinter(dialect, lambda node: f"t.{quote(node.name, dialect)}")
     clean = ", ".join(f"{dialect.read(f't.{name}', type)} AS {name}" for name, type in FIELDS.items())
     values = (printer.value(tree) for tree in trees)
     listed = ", ".join(f"{value} AS v{position}" for position, value in enumerate(values))
@@ -143,7 +144,7 @@ def test_random_typed_expressions_mean_what_they_mean_in_columns(engine):
 
 
 def test_columns_of_other_types_are_read_as_the_card_reads_them(engine):
-    card = Card(
+    card = Scorecard(
         name="types",
         inputs=inputs(code="text", real_code="text", flag="boolean", word="boolean", whole="number", written="number",
                       exact="number"),
@@ -169,7 +170,7 @@ def test_a_32_bit_float_is_widened_exactly(engine):
     # SQLite and BigQuery have no such type, so their columns would hold the widened values.
     type = single.get(engine.dialect.name)
     values = [f"CAST({x} AS {type})" for x in (0.1, 0.7)] if type else ["0.10000000149011612", "0.699999988079071"]
-    card = Card(
+    card = Scorecard(
         name="x", inputs=inputs(x="number"), characteristics=[scored("x", number("x", (0.1, 0.7)), [1, 2, 3, 4])]
     )
     relation = f"(SELECT 1 AS n, {values[0]} AS x UNION ALL SELECT 2, {values[1]})"
@@ -179,7 +180,7 @@ def test_a_32_bit_float_is_widened_exactly(engine):
 def test_a_collation_that_ignores_case_changes_nothing(engine):
     lax = {"sqlite": " COLLATE NOCASE", "duckdb": " COLLATE NOCASE", "spark": " COLLATE UTF8_LCASE",
            "mysql": " COLLATE utf8mb4_general_ci"}  # fmt: skip
-    card = Card(
+    card = Scorecard(
         name="x", inputs=inputs(x="text"), characteristics=[scored("x", category("x", ("a",), ("A",)), [1, 2, 3, 4])]
     )
     relation = f"(SELECT 1 AS n, 'A'{lax.get(engine.dialect.name, '')} AS x)"
@@ -187,7 +188,7 @@ def test_a_collation_that_ignores_case_changes_nothing(engine):
 
 
 def test_only_ascii_letters_count_as_a_wrong_case(engine):
-    card = Card(name="x", inputs=inputs(x="text"), characteristics=[scored("x", category("x", ("kit",), ("é",)))])
+    card = Scorecard(name="x", inputs=inputs(x="text"), characteristics=[scored("x", category("x", ("kit",), ("é",)))])
     assert_agrees(card, engine, Table.of({"x": Column.of("text", ["KIT", "\u212ait", "kİt", "É"])}), self_test=False)
 
 
@@ -229,7 +230,7 @@ def demo_build(type):
     return card, read_inputs(card, book.head(200))
 
 
-@pytest.mark.parametrize("type", get_args(ModelType))
+@pytest.mark.parametrize("type", list(MODEL_TYPES))
 def test_every_model_type_agrees_on_the_demo_book(engine, type):
     card, rows = demo_build(type)
     assert_agrees(card, engine, rows, self_test=False)
@@ -244,7 +245,8 @@ def test_a_fixed_card_with_no_data_and_so_no_pd_agrees(engine):
 _CAPPED = """
 import resource, sys
 from tests.cards import wide
-from tests.engines import assert_agrees, opened
+from tests.engines import assert_agrees
+from tests.engines import opened
 resource.setrlimit(resource.RLIMIT_DATA, (2**31, 2**31))
 with opened(sys.argv[1]) as engine:
     if sys.argv[1] == "duckdb":

@@ -14,13 +14,15 @@ import pytest
 import sqlglot
 from sqlglot import exp
 
-from scorec.backends.sql import DIALECTS, literals, sql_files
-from scorec.card.card import Card
+from scorec.backends.sql.files import sql_files
+from scorec.card.card import Scorecard
 from scorec.card.outputs import Outputs
 from scorec.card.score import score
+from scorec.dialects import literals
+from scorec.dialects.registry import DIALECTS
 from scorec.errors import ScorecError
 from scorec.expr.columns import Column, Table
-from scorec.verify.probes import make_probes
+from scorec.proof.probes import make_probes
 from tests import engines, needs
 from tests.cards import CARDS, category, inputs, number, scored, wide
 
@@ -85,7 +87,7 @@ def test_a_forbidden_name_is_replaced_and_listed():
 
 def test_columns_that_differ_only_in_case_are_refused_unless_mapped():
     characteristics = [scored(name, number(name, (30,))) for name in ("age", "Age")]
-    card = Card(name="ages", inputs=inputs(age="number", Age="number"), characteristics=characteristics)
+    card = Scorecard(name="ages", inputs=inputs(age="number", Age="number"), characteristics=characteristics)
     with pytest.raises(ScorecError, match=r'"age" and "Age".*letter case'):
         files_of(card)
     with engines.opened("duckdb") as engine:
@@ -224,7 +226,7 @@ def test_their_own_ways_to_rank_reasons_are_right_when_translated_for_duckdb(dia
 
 def test_long_lists_and_self_tests_keep_within_the_engines_limits():
     codes = [f"postcode {position:05}" for position in range(2500)]
-    card = Card(
+    card = Scorecard(
         name="long", inputs=inputs(x="text"), characteristics=[scored("x", category("x", codes[:1500], codes[1500:]))]
     )
     files = files_of(card)

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Mapping
 
 from scorec.backends.excel import texts
-from scorec.backends.excel.scorecard import Rows
+from scorec.backends.excel.scorecard import BinAddresses
 from scorec.backends.excel.sheet import Formula, Sheet, points_format
-from scorec.backends.excel.steps import Result, Steps
+from scorec.backends.excel.steps import OutputCell, WorkingsWriter
 from scorec.backends.excel.workings import DATE_FORMATS, Workings
-from scorec.card.card import Card, Input
+from scorec.card.card import Input, Scorecard
 from scorec.card.classing import NumberClassing
 from scorec.expr.columns import FALSE_TEXTS, MISSING_MARKERS, TRUE_TEXTS, Column, Table
 from scorec.expr.tree import Value
@@ -18,7 +18,7 @@ _EXPECTED = {"number": "a number", "boolean": "TRUE or FALSE", "date": "a date",
 _FIRST_SAFE_DAY = 61  # 1 March 1900. Excel counts a leap day before it that never was
 
 
-def calculator_widths(card: Card) -> list[int]:
+def calculator_widths(card: Scorecard) -> list[int]:
     def fitting(texts: Iterable[str]) -> int:
         return min(max([16, *map(len, texts)]) + 2, 70)
 
@@ -26,7 +26,7 @@ def calculator_widths(card: Card) -> list[int]:
     return [fitting(each.name for each in card.inputs), 22, 20, fitting(card.output_fields), results, 44]
 
 
-def write_calculator(sheet: Sheet, card: Card, workings: Workings, scorecard: Mapping[str, Rows]) -> None:
+def write_calculator(sheet: Sheet, card: Scorecard, workings: Workings, scorecard: Mapping[str, BinAddresses]) -> None:
     sheet.opening(
         f"Calculator: {card.name}",
         "Type one applicant's values over the example in the yellow cells. Leave a cell empty for a missing value.",
@@ -43,12 +43,12 @@ def write_calculator(sheet: Sheet, card: Card, workings: Workings, scorecard: Ma
     }
     problems = sheet.address(_PROBLEM, top, top + len(card.inputs))
     readable = workings.step("every input is readable", Formula(f"SUMPRODUCT(LEN({problems}))=0", True), "boolean")
-    results = Steps(card, workings, example, inputs).write(scorecard)
+    results = WorkingsWriter(card, workings, example, inputs).write(scorecard)
     for row, name in enumerate(sorted(results, key=lambda name: results[name].bin is not None), start=top):
         _write_result(sheet, row, card, name, results[name], f"Workings!{readable}")
 
 
-def _example(card: Card, input: Input) -> Value:
+def _example(card: Scorecard, input: Input) -> Value:
     """A value from an ordinary bin, if the input is binned as it is. Otherwise there is nothing to go by."""
     for characteristic in card.characteristics:
         for classing in (each for each in characteristic.classings if each.field == input.name):
@@ -94,7 +94,7 @@ def _reading(input: Input, entry: str, workings: Workings) -> str:
     return f'IF(AND(ISNUMBER({entry}),{entry}>={_FIRST_SAFE_DAY}),{value},"")'
 
 
-def _write_result(sheet: Sheet, row: int, card: Card, name: str, result: Result, readable: str) -> None:
+def _write_result(sheet: Sheet, row: int, card: Scorecard, name: str, result: OutputCell, readable: str) -> None:
     style = "total" if name in ("score", "decision") else ""
     number_format = points_format(card.decimals) if card.output_fields[name] == "points" else None
     if card.probability and name in card.probability.fields:

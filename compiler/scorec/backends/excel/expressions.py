@@ -44,7 +44,7 @@ def numeral(value: float) -> str:
     return f"({text})" if value < 0 else text
 
 
-class Printer:
+class ExcelPrinter:
     """Knows the step behind each field and output, and the example's values, which formulas are stored with."""
 
     def __init__(self, workings: Workings, example: Table) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from scorec.backends.excel.sheet import Cell, Heading, Sheet, points_format
-from scorec.card.card import Card
+from scorec.card.card import Scorecard
 from scorec.card.characteristic import Characteristic
 from scorec.expr.tree import number_text
 
@@ -11,7 +11,7 @@ _LABEL, _POINTS = 1, 2  # columns
 
 
 @dataclass(frozen=True)
-class Rows:
+class BinAddresses:
     """The addresses of a characteristic's bins, which the calculator reads."""
 
     labels: str
@@ -19,7 +19,7 @@ class Rows:
     points2: str
 
 
-def write_scorecard(sheet: Sheet, card: Card) -> dict[str, Rows]:
+def write_scorecard(sheet: Sheet, card: Scorecard) -> dict[str, BinAddresses]:
     numbers = points_format(card.decimals)
     second = [Heading("Points for score2", numbers)] if card.has_score2 else []
     headings = [Heading("Characteristic"), Heading("Bin"), Heading("Points", numbers), *second]
@@ -39,11 +39,11 @@ def write_scorecard(sheet: Sheet, card: Card) -> dict[str, Rows]:
             sheet.row(headings, cells[: len(headings)], "" if position else "first")
         sheet.put(first, 0, each.name, "first bold wrap")
         columns = (_LABEL, _POINTS, _POINTS + 1)
-        found[each.name] = Rows(*(sheet.address(column, first, sheet.next_row - 1) for column in columns))
+        found[each.name] = BinAddresses(*(sheet.address(column, first, sheet.next_row - 1) for column in columns))
     return found
 
 
-def write_policy(sheet: Sheet, card: Card) -> None:
+def write_policy(sheet: Sheet, card: Scorecard) -> None:
     numbers = points_format(card.decimals)
     sheet.opening("Policy", "What the card does besides adding up points.")
 
@@ -86,7 +86,7 @@ def write_policy(sheet: Sheet, card: Card) -> None:
     )
 
 
-def bin_label(card: Card, characteristic: Characteristic, position: int) -> str:
+def bin_label(card: Scorecard, characteristic: Characteristic, position: int) -> str:
     label, line = characteristic.bins[position].label, characteristic.line
     if line is None or position > 0:
         return label

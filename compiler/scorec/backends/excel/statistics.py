@@ -1,14 +1,14 @@
 """The sheets that come from the evidence: the bin tables and the strategy table."""
 
 from scorec.backends.excel.sheet import Cell, Heading, Sheet, points_format
-from scorec.card.card import Card
+from scorec.card.card import Scorecard
 from scorec.records.characteristics import CharacteristicRecord
 from scorec.records.evidence import Evidence
 
 _COUNT, _RATE, _MEASURE = "#,##0", "0.00%", "0.0000"
 
 
-def write_bins(sheet: Sheet, card: Card, evidence: Evidence) -> None:
+def write_bins(sheet: Sheet, card: Scorecard, evidence: Evidence) -> None:
     sheet.opening(
         "Bin tables",
         "The development sample; counts are weighted. Candidates that are not in the card come last.",
@@ -33,7 +33,7 @@ def write_bins(sheet: Sheet, card: Card, evidence: Evidence) -> None:
         sheet.row(headings, [*lead, *_totals(record)], "total")
 
 
-def write_strategy(sheet: Sheet, card: Card, evidence: Evidence) -> None:
+def write_strategy(sheet: Sheet, card: Scorecard, evidence: Evidence) -> None:
     sheet.opening("Strategy table", "What accepting at or above each score does in development, after the rules.")
     columns = {
         "score": Heading("Cut-off", points_format(card.decimals)),

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from scorec.backends.excel import texts
-from scorec.backends.excel.expressions import Printer, floor, numeral
-from scorec.backends.excel.scorecard import Rows, bin_label
+from scorec.backends.excel.expressions import ExcelPrinter, floor, numeral
+from scorec.backends.excel.scorecard import BinAddresses, bin_label
 from scorec.backends.excel.sheet import Formula
 from scorec.backends.excel.workings import Workings
 from scorec.backends.trees import DECLINED_BY_RULE, policy_trees
-from scorec.card.card import REASON_FIELDS, UNLISTED, WRONG_CASE, Card, case_variants
+from scorec.card.card import REASON_FIELDS, UNLISTED, WRONG_CASE, Scorecard, case_variants
 from scorec.card.characteristic import Characteristic, Line
 from scorec.card.classing import CategoryClassing, Classing, NumberClassing
 from scorec.card.score import score
@@ -19,7 +19,7 @@ from scorec.expr.tree import Field, Output, Value
 
 
 @dataclass(frozen=True)
-class Result:
+class OutputCell:
     """An output field's step, and its value in the example."""
 
     cell: str | None
@@ -27,18 +27,18 @@ class Result:
     bin: Formula | None = None
 
 
-class Steps:
+class WorkingsWriter:
     """Writes the Workings of one card. `inputs` has the step that reads each input."""
 
-    def __init__(self, card: Card, workings: Workings, example: Table, inputs: Mapping[str, str]) -> None:
+    def __init__(self, card: Scorecard, workings: Workings, example: Table, inputs: Mapping[str, str]) -> None:
         self._card, self._workings = card, workings
         self._table = with_derived(example, card.derived_trees)
         self._expected = score(card, example)
-        self._printer = Printer(workings, self._table)
+        self._printer = ExcelPrinter(workings, self._table)
         self._printer.cells |= {Field(each.name, each.type): inputs[each.name] for each in card.inputs}
         self._classes: dict[Classing, str] = {}
 
-    def write(self, scorecard: Mapping[str, Rows]) -> dict[str, Result]:
+    def write(self, scorecard: Mapping[str, BinAddresses]) -> dict[str, OutputCell]:
         card, printer = self._card, self._printer
         for each, tree in zip(card.derived, card.derived_trees.values(), strict=True):
             printer.define(Field(each.name, each.type), tree, each.expression)
@@ -59,7 +59,7 @@ class Steps:
             )
             for each in card.characteristics
         }
-        return {name: Result(cells.get(name), self._value(name), labels.get(name)) for name in card.output_fields}
+        return {name: OutputCell(cells.get(name), self._value(name), labels.get(name)) for name in card.output_fields}
 
     def _value(self, output: str) -> Value:
         return self._expected[output].to_list()[0]
@@ -114,7 +114,9 @@ class Steps:
         row = int(characteristic.assign(self._table)[0]) + 1
         return self._workings.step(f"{characteristic.name}: row of the Scorecard", Formula(text, row))
 
-    def _scores(self, bins: Mapping[str, str], scorecard: Mapping[str, Rows], *, second: bool) -> dict[str, str]:
+    def _scores(
+        self, bins: Mapping[str, str], scorecard: Mapping[str, BinAddresses], *, second: bool
+    ) -> dict[str, str]:
         """Each characteristic's points, in one run of steps, and then their sum."""
         card, total = self._card, "score2" if second else "score"
         prefix, cells = "points2_" if second else "points_", {}

@@ -5,19 +5,21 @@ import io
 
 import xlsxwriter
 
+from scorec.backends.backend import Backend, Files
 from scorec.backends.excel.calculator import calculator_widths, write_calculator
 from scorec.backends.excel.scorecard import write_policy, write_scorecard
 from scorec.backends.excel.sheet import Sheet
 from scorec.backends.excel.statistics import write_bins, write_strategy
 from scorec.backends.excel.workings import Workings
-from scorec.card.card import Card
+from scorec.card.card import Scorecard
+from scorec.expr.columns import Table
 from scorec.records.evidence import Evidence
 
 # In place of the clock, so that the same card gives the same bytes.
 _CREATED = datetime.datetime(2000, 1, 1)
 
 
-def workbook_bytes(card: Card, evidence: Evidence | None = None) -> bytes:
+def workbook_bytes(card: Scorecard, evidence: Evidence | None = None) -> bytes:
     """The content of card.xlsx. Without evidence it has no bin tables and no strategy table."""
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
@@ -31,3 +33,12 @@ def workbook_bytes(card: Card, evidence: Evidence | None = None) -> bytes:
         workings = Workings(Sheet(workbook, "Workings", (46, 24, 60)), Sheet(workbook, "Lists", (46, 60)))
         write_calculator(calculator, card, workings, scorecard)
     return content.getvalue()
+
+
+class ExcelBackend(Backend):
+    """Writes card.xlsx."""
+
+    shows_evidence = True
+
+    def files(self, card: Scorecard, probes: Table, evidence: Evidence | None) -> Files:
+        return {"card.xlsx": workbook_bytes(card, evidence)}

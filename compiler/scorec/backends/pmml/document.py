@@ -3,22 +3,25 @@
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
+from scorec.backends.backend import Backend, Files
 from scorec.backends.pmml.elements import apply, derived_field, document_text, element, field, notes, typed
-from scorec.backends.pmml.expressions import Printer
-from scorec.backends.pmml.gaps import limits
+from scorec.backends.pmml.expressions import PmmlPrinter
+from scorec.backends.pmml.gaps import pmml_limits
 from scorec.backends.pmml.library import call, definitions
-from scorec.backends.pmml.names import Names
+from scorec.backends.pmml.names import PmmlNames
 from scorec.backends.pmml.outputs import cell_name, output_element
 from scorec.backends.pmml.points import attributes, cell_of
-from scorec.card.card import Card, Input
+from scorec.card.card import Input, Scorecard
+from scorec.expr.columns import Table
+from scorec.records.evidence import Evidence
 
 _NAMESPACE = "http://www.dmg.org/PMML-4_4"
 _NOT_FINITE = ("NaN", "INF", "-INF")
 
 
-def pmml_text(card: Card) -> str:
+def pmml_text(card: Scorecard) -> str:
     """The content of card.pmml."""
-    names = Names.of(card)
+    names = PmmlNames.of(card)
     total = element("DataField", name=names.inner("total points"), **typed("number"))
     scorecard = _scorecard(card, names, total.attrib["name"])
     functions = definitions(scorecard)
@@ -34,7 +37,7 @@ def pmml_text(card: Card) -> str:
     return document_text(root)
 
 
-def _header(card: Card) -> Element:
+def _header(card: Scorecard) -> Element:
     remarks = [
         "Generated from card.json. Do not edit: change the spec and build again.",
         f"Fingerprint: {card.fingerprint}",
@@ -43,7 +46,7 @@ def _header(card: Card) -> Element:
         remarks.append(f"Partial scores count 1/{card.unit} of a point, so that sums are exact. Outputs are in points.")
     if card.reasons:
         remarks.append("A baseline lies a fraction below the card's, which gives a tie of reasons to the earlier one.")
-    remarks += [f"Limit: {limit}" for limit in limits(card)]
+    remarks += [f"Limit: {limit}" for limit in pmml_limits(card)]
     return element(
         "Header",
         *notes("fingerprint", card.fingerprint),
@@ -61,7 +64,7 @@ def _data_field(input: Input) -> Element:
     return element("DataField", *missing, name=input.name, **attributes)
 
 
-def _scorecard(card: Card, names: Names, target: str) -> Element:
+def _scorecard(card: Scorecard, names: PmmlNames, target: str) -> Element:
     schema = [element("MiningField", name=each.name) for each in card.inputs]
     derived = list(_derived_fields(card, names))
     return element(
@@ -79,11 +82,11 @@ def _scorecard(card: Card, names: Names, target: str) -> Element:
     )
 
 
-def _derived_fields(card: Card, names: Names) -> Iterator[Element]:
+def _derived_fields(card: Scorecard, names: PmmlNames) -> Iterator[Element]:
     for input in card.inputs:
         if names.fields[input.name] != input.name:
             yield derived_field(names.fields[input.name], input.type, _as_read(input))
-    printer = Printer(names.fields, {})
+    printer = PmmlPrinter(names.fields, {})
     for each, tree in zip(card.derived, card.derived_trees.values(), strict=True):
         yield derived_field(names.fields[each.name], each.type, printer.value(tree), each.expression)
     for characteristic in card.characteristics:
@@ -102,7 +105,7 @@ def _as_read(input: Input) -> Element:
     return apply("if", apply("isNotMissing", given), count)
 
 
-def _characteristics(card: Card, names: Names) -> Iterator[Element]:
+def _characteristics(card: Scorecard, names: PmmlNames) -> Iterator[Element]:
     """PMML leaves ties between reasons open, and counts a shortfall of 0. A fraction off each baseline settles both."""
     groups = card.reason_groups
     step = 0.5 ** len(groups).bit_length()
@@ -115,3 +118,10 @@ def _characteristics(card: Card, names: Names) -> Iterator[Element]:
             reasonCode=each.reason.strip(" ") if card.reasons else None,
             baselineScore=each.baseline - fractions.get(each.name, 0) if card.reasons else None,
         )
+
+
+class PmmlBackend(Backend):
+    """Writes card.pmml."""
+
+    def files(self, card: Scorecard, probes: Table, evidence: Evidence | None) -> Files:
+        return {"card.pmml": pmml_text(card)}

@@ -17,7 +17,7 @@ _PLAIN = {"least": "min", "greatest": "max", **COMPARISONS}
 
 
 @dataclass(frozen=True)
-class Printer:
+class PmmlPrinter:
     """With `total`, the trees are known to be never NULL, and need only PMML's own functions."""
 
     fields: Mapping[str, str]

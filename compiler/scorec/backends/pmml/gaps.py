@@ -4,18 +4,18 @@ import json
 from collections.abc import Iterator
 
 from scorec.backends.pmml.elements import NOT_IN_XML
-from scorec.backends.pmml.names import Names
-from scorec.card.card import Card
+from scorec.backends.pmml.names import PmmlNames
+from scorec.card.card import Scorecard
 from scorec.expr.tree import Call, walk
 
 _ORDERING = ("<", "<=", ">", ">=", "between", "least", "greatest")
 
 
-def limits(card: Card) -> list[str]:
+def pmml_limits(card: Scorecard) -> list[str]:
     """Each way in which card.pmml departs from this card, in a sentence. Most cards have none."""
     found = [
         f'The output "{name}" is called "{written}", because an input has that name and PMML allows a name only once.'
-        for name, written in Names.of(card).outputs.items()
+        for name, written in PmmlNames.of(card).outputs.items()
         if written != name
     ]
     if _orders_text(card):
@@ -29,7 +29,7 @@ def limits(card: Card) -> list[str]:
     return found
 
 
-def _orders_text(card: Card) -> bool:
+def _orders_text(card: Scorecard) -> bool:
     trees = [*card.derived_trees.values(), *card.rule_trees, *filter(None, card.cutoff_trees)]
     calls = (node for tree in trees for node in walk(tree) if isinstance(node, Call))
     return any(call.op in _ORDERING and call.args[0].type == "text" for call in calls)

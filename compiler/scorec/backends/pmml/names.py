@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from scorec.card.card import Card
+from scorec.card.card import Scorecard
 
 
 @dataclass(frozen=True)
-class Names:
+class PmmlNames:
     """Inputs keep their names; so do outputs, unless an input has the same."""
 
     outputs: Mapping[str, str]
@@ -16,7 +16,7 @@ class Names:
     taken: frozenset[str]
 
     @staticmethod
-    def of(card: Card) -> "Names":
+    def of(card: Scorecard) -> "PmmlNames":
         taken = {each.name for each in card.inputs}
 
         def claim(wish: str, role: str) -> str:
@@ -30,7 +30,7 @@ class Names:
         for each in card.inputs:
             as_given = each.type in ("number", "boolean")
             fields[each.name] = each.name if as_given else claim(each.name, "as read")
-        return Names(outputs, fields, frozenset(taken))
+        return PmmlNames(outputs, fields, frozenset(taken))
 
     def inner(self, wish: str) -> str:
         """For a step on the way. Different wishes get different names."""

@@ -4,24 +4,24 @@ from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element
 
 from scorec.backends.pmml.elements import apply, constant, element, field, typed
-from scorec.backends.pmml.expressions import Printer
+from scorec.backends.pmml.expressions import PmmlPrinter
 from scorec.backends.pmml.library import call
-from scorec.backends.pmml.names import Names
+from scorec.backends.pmml.names import PmmlNames
 from scorec.backends.pmml.points import is_unlisted, points_of
 from scorec.backends.trees import DECLINED_BY_RULE, policy_trees
-from scorec.card.card import REASON_FIELDS, UNLISTED, WRONG_CASE, Card, case_variants
+from scorec.card.card import REASON_FIELDS, UNLISTED, WRONG_CASE, Scorecard, case_variants
 from scorec.card.classing import CategoryClassing
 from scorec.expr.tree import Type
 
 
-def output_element(card: Card, names: Names) -> Element:
+def output_element(card: Scorecard, names: PmmlNames) -> Element:
     fields = [*_scores(card, names), *_points(card, names), *_policy(card, names), *_reasons(card, names)]
     warnings = [_warning(card, names, name, classing) for name, classing in card.watched]
     joined = call("trim", _joined(warnings)) if warnings else constant(None)
     return element("Output", *fields, _computed(names.outputs["warnings"], "text", joined))
 
 
-def cell_name(names: Names, characteristic: str) -> str:
+def cell_name(names: PmmlNames, characteristic: str) -> str:
     return names.inner(f"cell of {characteristic}")
 
 
@@ -32,11 +32,11 @@ def _computed(name: str, type: Type, definition: Element, *, final: bool = True)
     )
 
 
-def _printed(card: Card, points: Element) -> Element:
+def _printed(card: Scorecard, points: Element) -> Element:
     return points if card.unit == 1 else apply("/", points, card.unit)
 
 
-def _scores(card: Card, names: Names) -> Iterator[Element]:
+def _scores(card: Scorecard, names: PmmlNames) -> Iterator[Element]:
     if card.unit == 1:
         yield element("OutputField", name=names.outputs["score"], **typed("number"), feature="predictedValue")
     else:
@@ -53,27 +53,27 @@ def _scores(card: Card, names: Names) -> Iterator[Element]:
         return
     formulas, shown = card.probability.formulas(), card.probability.fields
     steps = {name: names.inner(name) for name in formulas if name not in shown}
-    printer = Printer({}, {**names.outputs, **steps}, total=True)
+    printer = PmmlPrinter({}, {**names.outputs, **steps}, total=True)
     for name, formula in formulas.items():
         yield _computed(printer.outputs[name], "number", printer.value(formula), final=name in shown)
 
 
-def _points(card: Card, names: Names) -> Iterator[Element]:
+def _points(card: Scorecard, names: PmmlNames) -> Iterator[Element]:
     for each in card.characteristics:
         points = points_of(each, names.fields, cell_name(names, each.name))
         yield _computed(names.outputs[f"points_{each.name}"], "number", _printed(card, points))
 
 
-def _policy(card: Card, names: Names) -> Iterator[Element]:
-    printer = Printer(names.fields, names.outputs)
+def _policy(card: Scorecard, names: PmmlNames) -> Iterator[Element]:
+    printer = PmmlPrinter(names.fields, names.outputs)
     for name, tree in policy_trees(card).items():
         yield _computed(names.outputs[name], tree.type, printer.value(tree))
 
 
-def _reasons(card: Card, names: Names) -> Iterator[Element]:
+def _reasons(card: Scorecard, names: PmmlNames) -> Iterator[Element]:
     """A rule that declines goes before the Scorecard's own reason codes."""
     by_rule = any(rule.then == "decline" for rule in card.rules)
-    declined = Printer(names.fields, names.outputs).holds(DECLINED_BY_RULE)
+    declined = PmmlPrinter(names.fields, names.outputs).holds(DECLINED_BY_RULE)
     earlier = call("trim", field(names.outputs["rule"]))
     for rank, name in enumerate((names.outputs[each] for each in REASON_FIELDS), start=1):
         if rank > card.reasons:
@@ -89,7 +89,7 @@ def _reasons(card: Card, names: Names) -> Iterator[Element]:
             earlier = field(code)
 
 
-def _warning(card: Card, names: Names, name: str, classing: CategoryClassing) -> Element:
+def _warning(card: Scorecard, names: PmmlNames, name: str, classing: CategoryClassing) -> Element:
     message = constant(f"{name}: {UNLISTED}")
     if card.types[classing.field] == "text" and (variants := case_variants(classing)):
         text = field(names.fields[classing.field])

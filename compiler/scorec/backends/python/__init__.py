@@ -1,5 +1,1 @@
 """scorer.py: the card as one Python file that needs only the standard library."""
-
-from scorec.backends.python.scorer import scorer_text
-
-__all__ = ["scorer_text"]

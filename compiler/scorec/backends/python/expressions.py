@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any
 
-from scorec.backends.python.source import Names, constant, constants
+from scorec.backends.python.source import PythonNames, constant, constants
 from scorec.expr.evaluate import like_regex
 from scorec.expr.functions import expand
 from scorec.expr.tree import ARITHMETIC, COMPARISONS, Call, Field, Literal, Node, Output
@@ -43,11 +43,11 @@ class Code:
         return self.text if self.binding >= binding else f"({self.text})"
 
 
-class Printer:
+class PythonPrinter:
     """With `total`, the trees are known to be never NULL, and print without any guard."""
 
     def __init__(
-        self, names: Names, fields: Mapping[str, str], outputs: Mapping[str, str], *, total: bool = False
+        self, names: PythonNames, fields: Mapping[str, str], outputs: Mapping[str, str], *, total: bool = False
     ) -> None:
         self._names, self._fields, self._outputs, self._total = names, fields, outputs, total
         self._named: dict[str, str] = {}

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from scorec.backends.python.source import comment, constant, constants
-from scorec.card.card import UNLISTED, Card, case_variants
+from scorec.card.card import UNLISTED, Scorecard, case_variants
 from scorec.card.characteristic import Characteristic, Line
 from scorec.card.classing import Category, CategoryClassing, Classing, NumberClassing
 from scorec.expr.tree import Type, number_text
@@ -18,7 +18,7 @@ class Branch:
 
 
 def points_lines(
-    card: Card, characteristic: Characteristic, fields: Mapping[str, str], targets: Sequence[str]
+    card: Scorecard, characteristic: Characteristic, fields: Mapping[str, str], targets: Sequence[str]
 ) -> list[str]:
     """Statements that set `targets`: the variable of the points, and that of the second points if there is one."""
     levels = [(each.size, _branches(card, characteristic, each, fields)) for each in characteristic.classings]
@@ -56,7 +56,7 @@ def _linear(start: int, slope: float, line: Line, field: str) -> str:
 
 
 def _branches(
-    card: Card, characteristic: Characteristic, classing: Classing, fields: Mapping[str, str]
+    card: Scorecard, characteristic: Characteristic, classing: Classing, fields: Mapping[str, str]
 ) -> list[Branch]:
     field = fields[classing.field]
     if isinstance(classing, NumberClassing):

@@ -4,14 +4,16 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from scorec.backends.python.expressions import Printer
+from scorec.backends.backend import Backend, Files
+from scorec.backends.python.expressions import PythonPrinter
 from scorec.backends.python.points import points_lines
 from scorec.backends.python.prune import pruned
-from scorec.backends.python.source import Names, comment, constant, constants, escaped
+from scorec.backends.python.source import PythonNames, comment, constant, constants, escaped
 from scorec.backends.templating import environment
-from scorec.card.card import REASON_FIELDS, UNLISTED, WRONG_CASE, Card
-from scorec.expr.columns import FALSE_TEXTS, MISSING_MARKERS, TRUE_TEXTS, Column
+from scorec.card.card import REASON_FIELDS, UNLISTED, WRONG_CASE, Scorecard
+from scorec.expr.columns import FALSE_TEXTS, MISSING_MARKERS, TRUE_TEXTS, Column, Table
 from scorec.expr.functions import EXP_LIMIT
+from scorec.records.evidence import Evidence
 
 # What the body of `score` refers to, besides the card's own variables.
 _RESERVED = (
@@ -32,21 +34,21 @@ class Variables:
 
 
 @dataclass(frozen=True)
-class Block:
+class CodeBlock:
     """Statements under a comment."""
 
     title: str
     lines: Sequence[str]
 
 
-def scorer_text(card: Card) -> str:
+def scorer_text(card: Scorecard) -> str:
     """The source of scorer.py."""
-    names = Names(_RESERVED)
+    names = PythonNames(_RESERVED)
     variables = _variables(card, names)
     scores = {"score": _printed(card, "total"), "score2": _printed(card, "total2")}
     operands = {name: text if card.unit == 1 else f"({text})" for name, text in scores.items()}
-    printer = Printer(names, variables.fields, operands)
-    formulas = Printer(names, {}, {**operands, **variables.probabilities}, total=True)
+    printer = PythonPrinter(names, variables.fields, operands)
+    formulas = PythonPrinter(names, {}, {**operands, **variables.probabilities}, total=True)
 
     # In the order in which they run, because a later expression may use a part of an earlier one.
     derived = _derived(card, variables, printer)
@@ -76,7 +78,7 @@ def scorer_text(card: Card) -> str:
     return pruned(source)
 
 
-def _variables(card: Card, names: Names) -> Variables:
+def _variables(card: Scorecard, names: PythonNames) -> Variables:
     scored = [each.name for each in card.characteristics]
     return Variables(
         fields={name: names.new(name) for name in card.types},
@@ -87,28 +89,28 @@ def _variables(card: Card, names: Names) -> Variables:
     )
 
 
-def _printed(card: Card, variable: str) -> str:
+def _printed(card: Scorecard, variable: str) -> str:
     return variable if card.unit == 1 else f"{variable} / {card.unit}"
 
 
-def _derived(card: Card, variables: Variables, printer: Printer) -> list[Block]:
+def _derived(card: Scorecard, variables: Variables, printer: PythonPrinter) -> list[CodeBlock]:
     blocks = []
     for field, tree in zip(card.derived, card.derived_trees.values(), strict=True):
         assignment = f"{variables.fields[field.name]} = {printer.value(tree)}"
-        blocks.append(Block(f"{field.name} = {field.expression}", [*printer.take_steps(), assignment]))
+        blocks.append(CodeBlock(f"{field.name} = {field.expression}", [*printer.take_steps(), assignment]))
     return blocks
 
 
-def _characteristics(card: Card, variables: Variables) -> list[Block]:
+def _characteristics(card: Scorecard, variables: Variables) -> list[CodeBlock]:
     blocks = []
     for each in card.characteristics:
         targets = [points[each.name] for points in (variables.points, variables.points2) if points]
         title = each.name if each.fields == [each.name] else f"{each.name}, from {' and '.join(each.fields)}"
-        blocks.append(Block(title, points_lines(card, each, variables.fields, targets)))
+        blocks.append(CodeBlock(title, points_lines(card, each, variables.fields, targets)))
     return blocks
 
 
-def _probabilities(card: Card, variables: Variables, printer: Printer) -> list[str]:
+def _probabilities(card: Scorecard, variables: Variables, printer: PythonPrinter) -> list[str]:
     lines = []
     for name, formula in (card.probability.formulas() if card.probability else {}).items():
         assignment = f"{variables.probabilities[name]} = {printer.value(formula)}"
@@ -116,7 +118,7 @@ def _probabilities(card: Card, variables: Variables, printer: Printer) -> list[s
     return lines
 
 
-def _band_values(card: Card) -> list[list[str]]:
+def _band_values(card: Scorecard) -> list[list[str]]:
     """For each band, and last for no band, its name and then its outputs."""
     columns = [[constant(band.name) for band in card.bands] + ["None"]]
     for name, kind in card.band_fields.items():
@@ -126,7 +128,7 @@ def _band_values(card: Card) -> list[list[str]]:
     return [list(row) for row in zip(*columns, strict=True)]
 
 
-def _whole_codes(card: Card) -> dict[str, list[str]]:
+def _whole_codes(card: Scorecard) -> dict[str, list[str]]:
     """The categories of each text input that a file could also spell with or without `.0`."""
     texts, codes = {each.name for each in card.inputs if each.type == "text"}, dict[str, set[str]]()
     for _, classing in card.watched:
@@ -136,7 +138,7 @@ def _whole_codes(card: Card) -> dict[str, list[str]]:
     return {field: sorted(listed) for field, listed in codes.items()}
 
 
-def _results(card: Card, variables: Variables, scores: Mapping[str, str]) -> dict[str, str]:
+def _results(card: Scorecard, variables: Variables, scores: Mapping[str, str]) -> dict[str, str]:
     """What `score` returns in each output field."""
     known = {**scores, **variables.probabilities, **variables.band_fields}
     known |= {f"points_{name}": _printed(card, variable) for name, variable in variables.points.items()}
@@ -147,3 +149,10 @@ def _results(card: Card, variables: Variables, scores: Mapping[str, str]) -> dic
         trimmed = '.lstrip(" ")' if any(name.startswith(" ") for name, _ in card.watched) else ""
         known["warnings"] = f'"; ".join(warnings){trimmed} or None'
     return {field: known.get(field, "None") for field in card.output_fields}
+
+
+class PythonBackend(Backend):
+    """Writes scorer.py."""
+
+    def files(self, card: Scorecard, probes: Table, evidence: Evidence | None) -> Files:
+        return {"scorer.py": scorer_text(card)}

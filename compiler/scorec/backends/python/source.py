@@ -11,7 +11,7 @@ from scorec.expr.tree import Value, number_text
 _LINE = 80  # of a list of constants, before it is indented
 
 
-class Names:
+class PythonNames:
     """Hands out variable names: close to the user's own, and all different."""
 
     def __init__(self, reserved: Iterable[str]) -> None:

@@ -4,15 +4,14 @@ import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 
-from scorec.backends.sql import literals
-from scorec.backends.sql.dialect import Dialect
-from scorec.backends.sql.layout import Line, after, case
-from scorec.card.characteristic import Characteristic
-from scorec.card.characteristic import Line as LinearTerm
+from scorec.backends.sql.layout import SqlLine, after, case
+from scorec.card.characteristic import Characteristic, Line
 from scorec.card.classing import Category, CategoryClassing, Classing, NumberClassing
+from scorec.dialects import literals
+from scorec.dialects.dialect import Dialect
 
-_Result = Callable[[int], list[Line]]  # of a class or cell
-_Branch = tuple[str, list[Line]]  # a test, which is empty for ELSE, and its result
+_Result = Callable[[int], list[SqlLine]]  # of a class or cell
+_Branch = tuple[str, list[SqlLine]]  # a test, which is empty for ELSE, and its result
 
 
 @dataclass(frozen=True)
@@ -29,32 +28,32 @@ class Binner:
     def position(self, characteristic: Characteristic) -> str:
         """The position of each row's bin, as `Characteristic.assign` gives it."""
         bin_of_cell = characteristic.bin_of_cell
-        lines = self._case(characteristic.classings, lambda cell: [Line(str(bin_of_cell[cell]))])
+        lines = self._case(characteristic.classings, lambda cell: [SqlLine(str(bin_of_cell[cell]))])
         return " ".join(line.code.lstrip() for line in lines)
 
-    def points(self, characteristic: Characteristic, *, second: bool = False) -> list[Line]:
+    def points(self, characteristic: Characteristic, *, second: bool = False) -> list[SqlLine]:
         """Each row's points, as integers."""
         bin_of_cell = characteristic.bin_of_cell
 
-        def result(cell: int) -> list[Line]:
+        def result(cell: int) -> list[SqlLine]:
             bin = characteristic.bins[bin_of_cell[cell]]
             points = bin.points2 if second else bin.points
             if characteristic.line and cell == 0:
                 return self._linear(characteristic.line, self.fields[characteristic.fields[0]], points, second)
-            return [Line(str(points), bin.label if len(bin.label) <= 60 else f"{bin.label[:56]} ...")]
+            return [SqlLine(str(points), bin.label if len(bin.label) <= 60 else f"{bin.label[:56]} ...")]
 
         return self._case(characteristic.classings, result)
 
     def is_among(self, field: str, categories: Sequence[Category]) -> str:
         return self._among(self.fields[field], categories)
 
-    def _case(self, classings: Sequence[Classing], result: _Result, cell: int = 0) -> list[Line]:
+    def _case(self, classings: Sequence[Classing], result: _Result, cell: int = 0) -> list[SqlLine]:
         """A combined characteristic has a CASE on its next field in each branch."""
         if not classings:
             return result(cell)
         classing, x = classings[0], self.fields[classings[0].field]
 
-        def inner(position: int) -> list[Line]:
+        def inner(position: int) -> list[SqlLine]:
             return self._case(classings[1:], result, cell * classing.size + position)
 
         if isinstance(classing, NumberClassing):
@@ -62,7 +61,7 @@ class Binner:
         otherwise = inner(classing.other_class)
         if classing.field in self.unclean:
             first, *rest = _choose(self._categories(classing, self.dialect.say("tidy_text", x), inner, otherwise))
-            otherwise = [Line(first.code, "once more, without spaces around it"), *rest]
+            otherwise = [SqlLine(first.code, "once more, without spaces around it"), *rest]
         return _choose(self._categories(classing, x, inner, otherwise))
 
     def _intervals(self, classing: NumberClassing, x: str, result: _Result) -> list[_Branch]:
@@ -81,7 +80,9 @@ class Binner:
         results[0] = _choose([(f"{x} > {self.dialect.say('minus_infinity')}", results[0]), ("", missing)])
         return [*branches, *zip(tests, results, strict=True), ("", missing)]
 
-    def _categories(self, classing: CategoryClassing, x: str, result: _Result, otherwise: list[Line]) -> list[_Branch]:
+    def _categories(
+        self, classing: CategoryClassing, x: str, result: _Result, otherwise: list[SqlLine]
+    ) -> list[_Branch]:
         groups = [*classing.groups, *((code,) for code in classing.special)]
         listed = ((self._among(x, group), result(position)) for position, group in enumerate(groups))
         return [(f"{x} IS NULL", result(classing.missing_class)), *listed, ("", otherwise)]
@@ -89,7 +90,7 @@ class Binner:
     def _among(self, x: str, categories: Sequence[Category]) -> str:
         return literals.is_among(x, [literals.literal(category, "number", self.dialect) for category in categories])
 
-    def _linear(self, term: LinearTerm, x: str, points: int, second: bool) -> list[Line]:
+    def _linear(self, term: Line, x: str, points: int, second: bool) -> list[SqlLine]:
         slope = term.slope2 if second else term.slope
         low, high, rate, half = (literals.number(each, self.dialect) for each in (term.low, term.high, slope, 0.5))
         distance = f"({x} + {low[1:]})" if low.startswith("-") else f"({x} - {low})" if term.low else x
@@ -97,14 +98,14 @@ class Binner:
         at_high = points + math.floor(slope * (term.high - term.low) + 0.5)
         return case(
             [
-                Line(f"WHEN {x} < {low} THEN {points}", "below the range: as at its start"),
-                Line(f"WHEN {x} > {high} THEN {at_high}", "above the range: as at its end"),
-                Line(f"ELSE {points} + {rounded}" if points else f"ELSE {rounded}", "linear, rounded"),
+                SqlLine(f"WHEN {x} < {low} THEN {points}", "below the range: as at its start"),
+                SqlLine(f"WHEN {x} > {high} THEN {at_high}", "above the range: as at its end"),
+                SqlLine(f"ELSE {points} + {rounded}" if points else f"ELSE {rounded}", "linear, rounded"),
             ]
         )
 
 
-def _choose(branches: Sequence[_Branch]) -> list[Line]:
+def _choose(branches: Sequence[_Branch]) -> list[SqlLine]:
     return case(
         [line for test, result in branches for line in after(f"WHEN {test} THEN " if test else "ELSE ", result)]
     )

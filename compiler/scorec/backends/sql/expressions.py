@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from scorec.backends.sql import literals
 from scorec.backends.sql.bounds import Bounds, bounds
-from scorec.backends.sql.dialect import Dialect
+from scorec.dialects import literals
+from scorec.dialects.dialect import Dialect
 from scorec.expr.functions import EXP_LIMIT, expand
 from scorec.expr.tree import ARITHMETIC, COMPARISONS, Call, Field, Literal, Node, Output, Type, number
 
@@ -26,7 +26,7 @@ class _Sql:
 
 
 @dataclass(frozen=True)
-class Printer:
+class SqlPrinter:
     """`column` gives the SQL of a Field, as `Dialect.read` cleans it, and of an Output, which is any number.
 
     That SQL is repeated and never bracketed, so it should be a name, a function call or a CASE.

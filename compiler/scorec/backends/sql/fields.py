@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 from scorec.backends.sql.bins import Binner
 from scorec.backends.sql.bounds import bounds
-from scorec.backends.sql.dialect import Dialect
-from scorec.backends.sql.expressions import Printer
-from scorec.backends.sql.layout import Item, Step
-from scorec.backends.sql.names import Names
-from scorec.card.card import Card, Input
+from scorec.backends.sql.expressions import SqlPrinter
+from scorec.backends.sql.layout import Item, QueryStep
+from scorec.card.card import Input, Scorecard
 from scorec.card.classing import NumberClassing
+from scorec.dialects.dialect import Dialect
+from scorec.dialects.names import SqlNames
 from scorec.expr.tree import fields
 
 _INTEGER = re.compile(r"-?(0|[1-9][0-9]*)")
@@ -20,12 +20,12 @@ _INTEGER = re.compile(r"-?(0|[1-9][0-9]*)")
 
 @dataclass(frozen=True)
 class Fields:
-    steps: list[Step]
+    steps: list[QueryStep]
     binner: Binner
 
 
 def field_steps(
-    card: Card, names: Names, columns: Mapping[str, str], carried: Mapping[str, str], *, lean: bool = False
+    card: Scorecard, names: SqlNames, columns: Mapping[str, str], carried: Mapping[str, str], *, lean: bool = False
 ) -> Fields:
     """`columns` has each input's SQL over the table `t`, and `carried` the SQL of each column to keep, by quoted name.
 
@@ -42,15 +42,15 @@ def field_steps(
         sql = _read(each, columns[each.name], dialect, codes=each.name in coded, clean=each.name not in unclean)
         items.append(Item(sql, quoted[each.name]))
     about = "The inputs in their types. Spaces around text are dropped; empty text, NaN and infinity are missing."
-    first = Step(
+    first = QueryStep(
         "inputs", "The inputs in their types." if unclean else about, items or [Item("1", names.private("one"))]
     )
     return Fields([first, *_derived_steps(card, quoted, dialect)], Binner(dialect, quoted, unclean))
 
 
-def _derived_steps(card: Card, quoted: Mapping[str, str], dialect: Dialect) -> Iterator[Step]:
+def _derived_steps(card: Scorecard, quoted: Mapping[str, str], dialect: Dialect) -> Iterator[QueryStep]:
     """Each field is in the first step at which all that it reads is known."""
-    printer, trees = Printer(dialect, lambda node: quoted[node.name]), card.derived_trees
+    printer, trees = SqlPrinter(dialect, lambda node: quoted[node.name]), card.derived_trees
     depths, levels = dict[str, int](), dict[int, list[Item]]()
     for derived in (each for each in card.derived if each.name in quoted):
         tree = trees[derived.name]
@@ -62,10 +62,10 @@ def _derived_steps(card: Card, quoted: Mapping[str, str], dialect: Dialect) -> I
         levels.setdefault(depths[derived.name], []).append(item)
     for depth, level in sorted(levels.items()):
         about = "Derived fields." if depth == 1 else "Derived fields that read earlier ones."
-        yield Step("derived" if depth == 1 else f"derived_{depth}", about, level, keeps=True)
+        yield QueryStep("derived" if depth == 1 else f"derived_{depth}", about, level, keeps=True)
 
 
-def _only_binned(card: Card, needed: Collection[str], dialect: Dialect) -> set[str]:
+def _only_binned(card: Scorecard, needed: Collection[str], dialect: Dialect) -> set[str]:
     """Inputs that only plain characteristics read: text as categories, or numbers as intervals."""
     types = {each.name: each.type for each in card.inputs}
     found = {name for name, type in types.items() if type == "text" or (type == "number" and dialect.has("infinity"))}
@@ -77,7 +77,7 @@ def _only_binned(card: Card, needed: Collection[str], dialect: Dialect) -> set[s
     return found
 
 
-def _scored_fields(card: Card) -> set[str]:
+def _scored_fields(card: Scorecard) -> set[str]:
     needed = {name for each in card.characteristics for name in each.fields}
     for name, tree in reversed(card.derived_trees.items()):
         if name in needed:
@@ -85,7 +85,7 @@ def _scored_fields(card: Card) -> set[str]:
     return needed
 
 
-def _coded_fields(card: Card) -> set[str]:
+def _coded_fields(card: Scorecard) -> set[str]:
     """Text fields with categories such as 7, which a table may hold as numbers."""
     return {each.field for _, each in card.watched if any(_INTEGER.fullmatch(str(code)) for code in each.listed)}
 

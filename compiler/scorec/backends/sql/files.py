@@ -3,20 +3,22 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from scorec.backends.sql.dialect import Dialect
-from scorec.backends.sql.dialects import DIALECTS
+from scorec.backends.backend import Backend, Files
 from scorec.backends.sql.layout import HOLE
-from scorec.backends.sql.literals import comment
-from scorec.backends.sql.names import Names, carried_columns, check_names, source_columns, table_name
 from scorec.backends.sql.query import Query, full_query, score_query
 from scorec.backends.sql.selftest import Cases, self_test
 from scorec.backends.templating import environment
-from scorec.card.card import Card
+from scorec.card.card import Scorecard
+from scorec.dialects.dialect import Dialect
+from scorec.dialects.literals import comment
+from scorec.dialects.names import SqlNames, carried_columns, check_names, source_columns, table_name
+from scorec.dialects.registry import DIALECTS
 from scorec.expr.columns import Table
-from scorec.version import __version__
+from scorec.records.evidence import Evidence
+from scorec.support.version import __version__
 
 
-def sql_files(card: Card, probes: Table, dialects: Iterable[Dialect] = DIALECTS.values()) -> dict[str, str]:
+def sql_files(card: Scorecard, probes: Table, dialects: Iterable[Dialect] = DIALECTS.values()) -> dict[str, str]:
     """Every SQL file's text, by its path within the build folder."""
     check_names(card)
     cases, fingerprint = Cases.of(card, probes), card.fingerprint
@@ -26,18 +28,24 @@ def sql_files(card: Card, probes: Table, dialects: Iterable[Dialect] = DIALECTS.
     return files
 
 
-def card_select(card: Card, dialect: Dialect, relation: str, carried: Mapping[str, str] | None = None) -> str:
+def card_select(card: Scorecard, dialect: Dialect, relation: str, carried: Mapping[str, str] | None = None) -> str:
     """The card's query over any table or bracketed subquery whose columns have the inputs' own names.
 
     `carried` adds columns to the result, each as its name and its SQL over the relation, whose alias is `t`.
     """
-    names = Names(dialect)
+    names = SqlNames(dialect)
     columns = {each.name: f"t.{names.private(each.name)}" for each in card.inputs}
     return _render("query", query=full_query(card, dialect, relation, columns, carried or {}))
 
 
-def _dialect_files(card: Card, dialect: Dialect, cases: Cases, fingerprint: str) -> dict[str, str]:
-    options, names = card.outputs, Names(dialect)
+def stamped_version(sql: str) -> str | None:
+    """The version that header.sql.j2 put in a file. In format 1, nothing else records who wrote the artefacts."""
+    found = re.search(r"^-- Written by scorec (\S+)", sql, re.MULTILINE)
+    return found[1] if found else None
+
+
+def _dialect_files(card: Scorecard, dialect: Dialect, cases: Cases, fingerprint: str) -> dict[str, str]:
+    options, names = card.outputs, SqlNames(dialect)
     columns = {name: f"t.{quoted}" for name, quoted in source_columns(card, names).items()}
     carried = {name: columns[name] for name in carried_columns(card)}
     table = table_name(options.table, dialect)
@@ -67,7 +75,7 @@ def _render(template: str, **values: object) -> str:
     return environment().get_template(f"sql/{template}.sql.j2").render(comment=comment, version=__version__, **values)
 
 
-def _model_name(card: Card) -> str:
+def _model_name(card: Scorecard) -> str:
     return "_".join([*re.findall(r"[a-z0-9]+", card.name.lower()), "scores"])
 
 
@@ -76,3 +84,10 @@ def _as_dbt_model(sql: str, table: str) -> str:
     *schema, name = table.split(".")
     relation = f"source({schema[-1]!r}, {name!r})" if schema else f"ref({name!r})"
     return re.sub(r"\{(?=[{%#])", "{{ '{' }}", sql).replace(HOLE, f"{{{{ {relation} }}}}")
+
+
+class SqlBackend(Backend):
+    """Every dialect's query and self-test, and the forms that `outputs` asks for."""
+
+    def files(self, card: Scorecard, probes: Table, evidence: Evidence | None) -> Files:
+        return sql_files(card, probes)

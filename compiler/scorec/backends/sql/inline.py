@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from scorec.backends.sql import literals
-from scorec.backends.sql.dialect import Dialect
 from scorec.backends.sql.layout import INDENT, broken
 from scorec.backends.sql.raw import RawColumn
+from scorec.dialects import literals
+from scorec.dialects.dialect import Dialect
 
 
 def inline_rows(columns: Sequence[RawColumn], dialect: Dialect) -> list[str]:

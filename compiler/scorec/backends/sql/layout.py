@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 
-from scorec.backends.sql.dialect import Dialect
-from scorec.backends.sql.literals import comment
+from scorec.dialects.dialect import Dialect
+from scorec.dialects.literals import comment
 
 INDENT = "    "
 HOLE = "\0"  # stands for code to come; no name, constant or comment can hold it
@@ -15,12 +15,12 @@ _NOTE_COLUMN = 60  # notes line up, unless the code is longer than this
 
 
 @dataclass(frozen=True)
-class Line:
+class SqlLine:
     code: str
     note: str = ""
 
 
-Sql = str | Sequence[Line]
+Sql = str | Sequence[SqlLine]
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Item:
 
 
 @dataclass(frozen=True)
-class Step:
+class QueryStep:
     """One SELECT. With `keeps`, it returns all the columns of the step before, and adds its own."""
 
     name: str
@@ -54,29 +54,29 @@ class Select:
     tail: Sequence[str]
 
 
-def indented(lines: Sequence[Line]) -> list[Line]:
-    return [Line(INDENT + line.code, line.note) for line in lines]
+def indented(lines: Sequence[SqlLine]) -> list[SqlLine]:
+    return [SqlLine(INDENT + line.code, line.note) for line in lines]
 
 
-def case(branches: Sequence[Line], subject: str = "") -> list[Line]:
-    return [Line(f"CASE {subject}".rstrip()), *indented(branches), Line("END")]
+def case(branches: Sequence[SqlLine], subject: str = "") -> list[SqlLine]:
+    return [SqlLine(f"CASE {subject}".rstrip()), *indented(branches), SqlLine("END")]
 
 
-def after(opening: str, lines: Sequence[Line]) -> list[Line]:
+def after(opening: str, lines: Sequence[SqlLine]) -> list[SqlLine]:
     """The lines, with some code in front of the first."""
-    return [Line(opening + lines[0].code, lines[0].note), *lines[1:]]
+    return [SqlLine(opening + lines[0].code, lines[0].note), *lines[1:]]
 
 
-def spread(around: str, operands: Sequence[Sequence[Line]]) -> list[Line]:
+def spread(around: str, operands: Sequence[Sequence[SqlLine]]) -> list[SqlLine]:
     """Code with each HOLE filled by an operand on lines of its own."""
     opening, *joints, closing = around.split(HOLE)
-    lines: list[Line] = []
+    lines: list[SqlLine] = []
     for operand, joint in zip(operands, [*joints, ""], strict=True):
-        lines += [*operand[:-1], Line(operand[-1].code + joint.rstrip(), operand[-1].note)]
-    return [Line(opening), *indented(lines), Line(closing)] if opening else lines
+        lines += [*operand[:-1], SqlLine(operand[-1].code + joint.rstrip(), operand[-1].note)]
+    return [SqlLine(opening), *indented(lines), SqlLine(closing)] if opening else lines
 
 
-def lay_out(steps: Sequence[Step], relation: str, dialect: Dialect, prefix: str) -> list[Select]:
+def lay_out(steps: Sequence[QueryStep], relation: str, dialect: Dialect, prefix: str) -> list[Select]:
     """The steps in a chain that starts from `relation`. The last is the query's own SELECT."""
     selects = []
     for step in steps:
@@ -92,9 +92,9 @@ def lay_out(steps: Sequence[Step], relation: str, dialect: Dialect, prefix: str)
 def _item_lines(item: Item, comma: bool, dialect: Dialect) -> Iterator[str]:
     if item.about:
         yield comment(item.about)
-    *lines, last = [Line(item.sql)] if isinstance(item.sql, str) else item.sql
+    *lines, last = [SqlLine(item.sql)] if isinstance(item.sql, str) else item.sql
     alias = f" AS {item.name}" if item.name not in ("", last.code) else ""
-    lines.append(Line(last.code + alias + "," * comma, last.note))
+    lines.append(SqlLine(last.code + alias + "," * comma, last.note))
     width = max((len(line.code) for line in lines if line.note and len(line.code) <= _NOTE_COLUMN), default=0)
     for line in lines:
         *parts, end = broken(line.code, dialect)

@@ -3,35 +3,37 @@
 from collections.abc import Iterator, Mapping
 from itertools import product
 
-from scorec.backends.sql import literals
 from scorec.backends.sql.bins import Binner
-from scorec.backends.sql.dialect import Dialect
-from scorec.backends.sql.expressions import Printer
-from scorec.backends.sql.layout import HOLE, Item, Line, Sql, Step, after, case, spread
-from scorec.card.card import UNLISTED, WRONG_CASE, Card, case_variants
+from scorec.backends.sql.expressions import SqlPrinter
+from scorec.backends.sql.layout import HOLE, Item, QueryStep, Sql, SqlLine, after, case, spread
+from scorec.card.card import UNLISTED, WRONG_CASE, Scorecard, case_variants
 from scorec.card.characteristic import Characteristic
 from scorec.card.classing import CategoryClassing
 from scorec.card.policy import Cutoff
+from scorec.dialects import literals
+from scorec.dialects.dialect import Dialect
 from scorec.expr.tree import Type, Value
 
 
-def rule_steps(card: Card, printer: Printer, rule_number: str) -> list[Step]:
+def rule_steps(card: Scorecard, printer: SqlPrinter, rule_number: str) -> list[QueryStep]:
     """The step that finds which rule fires, if the card has any."""
     pairs = enumerate(zip(card.rules, card.rule_trees, strict=True), start=1)
-    tests = [Line(f"WHEN {printer.condition(tree)} THEN {number}", rule.name) for number, (rule, tree) in pairs]
+    tests = [SqlLine(f"WHEN {printer.condition(tree)} THEN {number}", rule.name) for number, (rule, tree) in pairs]
     about = "The first rule that is true, by number. NULL is not true."
-    return [Step("rules", about, [Item(case(tests), rule_number)], keeps=True)] if tests else []
+    return [QueryStep("rules", about, [Item(case(tests), rule_number)], keeps=True)] if tests else []
 
 
-def rule_name(card: Card, rule_number: str, dialect: Dialect) -> Sql:
-    names = [Line(f"WHEN {n} THEN {literals.string(rule.name, dialect)}") for n, rule in enumerate(card.rules, start=1)]
+def rule_name(card: Scorecard, rule_number: str, dialect: Dialect) -> Sql:
+    names = [
+        SqlLine(f"WHEN {n} THEN {literals.string(rule.name, dialect)}") for n, rule in enumerate(card.rules, start=1)
+    ]
     return case(names, rule_number) if names else dialect.null("text")
 
 
-def decision(card: Card, printer: Printer, score: str, rule_number: str) -> Sql:
+def decision(card: Scorecard, printer: SqlPrinter, score: str, rule_number: str) -> Sql:
     """`score` is the column of integer points."""
     branches = [
-        Line(f"WHEN {rule_number} = {number} THEN '{rule.then}'", rule.name)
+        SqlLine(f"WHEN {rule_number} = {number} THEN '{rule.then}'", rule.name)
         for number, rule in enumerate(card.rules, start=1)
     ]
     for cutoff, when in zip(card.cutoffs, card.cutoff_trees, strict=True):
@@ -39,16 +41,16 @@ def decision(card: Card, printer: Printer, score: str, rule_number: str) -> Sql:
             branches += _by_score(cutoff, score)
             break
         first, *rest = after(f"WHEN {printer.condition(when)} THEN ", case(_by_score(cutoff, score)))
-        branches += [Line(first.code, cutoff.segment or ""), *rest]
+        branches += [SqlLine(first.code, cutoff.segment or ""), *rest]
     return case(branches) if branches else printer.dialect.null("text")
 
 
-def _by_score(cutoff: Cutoff, score: str) -> list[Line]:
-    refer = [] if cutoff.refer is None else [Line(f"WHEN {score} >= {cutoff.refer} THEN 'refer'")]
-    return [Line(f"WHEN {score} >= {cutoff.accept} THEN 'accept'"), *refer, Line("ELSE 'decline'")]
+def _by_score(cutoff: Cutoff, score: str) -> list[SqlLine]:
+    refer = [] if cutoff.refer is None else [SqlLine(f"WHEN {score} >= {cutoff.refer} THEN 'refer'")]
+    return [SqlLine(f"WHEN {score} >= {cutoff.accept} THEN 'accept'"), *refer, SqlLine("ELSE 'decline'")]
 
 
-def band_outputs(card: Card, score: str, dialect: Dialect) -> dict[str, Sql]:
+def band_outputs(card: Scorecard, score: str, dialect: Dialect) -> dict[str, Sql]:
     """`band`, and each field that the bands carry."""
     outputs = {"band": _by_band(card, [band.name for band in card.bands], "text", score, dialect)}
     for name, kind in card.band_fields.items():
@@ -61,19 +63,19 @@ def band_outputs(card: Card, score: str, dialect: Dialect) -> dict[str, Sql]:
     return outputs
 
 
-def _by_band(card: Card, values: list[Value], type: Type, score: str, dialect: Dialect) -> Sql:
-    branches: list[Line] = []
+def _by_band(card: Scorecard, values: list[Value], type: Type, score: str, dialect: Dialect) -> Sql:
+    branches: list[SqlLine] = []
     for band, value in zip(card.bands, values, strict=True):
         result = literals.literal(value, type, dialect)
         if isinstance(value, float) and (literals.is_integer(value) or dialect.fractions_are_decimal):
             result = dialect.cast(result, "double")
         if band.lowest is None:
-            return case([*branches, Line(f"ELSE {result}")]) if branches else result
-        branches.append(Line(f"WHEN {score} >= {band.lowest} THEN {result}"))
+            return case([*branches, SqlLine(f"ELSE {result}")]) if branches else result
+        branches.append(SqlLine(f"WHEN {score} >= {band.lowest} THEN {result}"))
     return case(branches) if branches else dialect.null(type)
 
 
-def warnings(card: Card, binner: Binner, points: Mapping[str, str]) -> Sql:
+def warnings(card: Scorecard, binner: Binner, points: Mapping[str, str]) -> Sql:
     """Each warning starts with the separator, and the first one's is cut off. `points` names the points' columns."""
     dialect, types = binner.dialect, card.types
     watched = [(name, each) for name, each in card.watched if (types[each.field], len(each.listed)) != ("boolean", 2)]
@@ -88,7 +90,7 @@ def warnings(card: Card, binner: Binner, points: Mapping[str, str]) -> Sql:
         for each in card.characteristics
         if any(isinstance(part, CategoryClassing) and part.field in watched_fields for part in each.classings)
     ]
-    first = Line(f"WHEN {' OR '.join(suspect)}", 'a quick first test: the points of an "other" bin')
+    first = SqlLine(f"WHEN {' OR '.join(suspect)}", 'a quick first test: the points of an "other" bin')
     return case([first, *after("THEN ", joined)])
 
 
@@ -97,14 +99,14 @@ def _points_if_unlisted(characteristic: Characteristic) -> list[str]:
     return list(map(str, sorted({characteristic.bins[bin].points for kinds, bin in cells if "other" in kinds})))
 
 
-def _warning(name: str, classing: CategoryClassing, type: Type, binner: Binner) -> Iterator[Line]:
+def _warning(name: str, classing: CategoryClassing, type: Type, binner: Binner) -> Iterator[SqlLine]:
     dialect, x = binner.dialect, binner.fields[classing.field]
     listed = f" OR {binner.is_among(classing.field, list(classing.listed))}" if classing.listed else ""
-    yield Line(f"WHEN {x} IS NULL{listed} THEN ''")
+    yield SqlLine(f"WHEN {x} IS NULL{listed} THEN ''")
     if variants := case_variants(classing) if type == "text" else []:
         test = literals.is_among(dialect.say("lower", x), [literals.string(each, dialect) for each in variants])
         # Just two other letters have an ASCII lower case: the dotted I and the kelvin sign.
         if dialect.has("is_ascii") and any("i" in each or "k" in each for each in variants):
             test += f" AND {dialect.say('is_ascii', x)}"
-        yield Line(f"WHEN {test} THEN {literals.string(f'; {name}: {WRONG_CASE}', dialect)}")
-    yield Line(f"ELSE {literals.string(f'; {name}: {UNLISTED}', dialect)}")
+        yield SqlLine(f"WHEN {test} THEN {literals.string(f'; {name}: {WRONG_CASE}', dialect)}")
+    yield SqlLine(f"ELSE {literals.string(f'; {name}: {UNLISTED}', dialect)}")

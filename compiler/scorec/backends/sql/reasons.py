@@ -3,17 +3,17 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from scorec.backends.sql import literals
-from scorec.backends.sql.dialect import Dialect
 from scorec.backends.sql.expressions import extreme
-from scorec.backends.sql.layout import HOLE, INDENT, Item, Line, Sql, Step, case, spread
-from scorec.backends.sql.names import Names
-from scorec.card.card import REASON_FIELDS, Card
+from scorec.backends.sql.layout import HOLE, INDENT, Item, QueryStep, Sql, SqlLine, case, spread
+from scorec.card.card import REASON_FIELDS, Scorecard
+from scorec.dialects import literals
+from scorec.dialects.dialect import Dialect
+from scorec.dialects.names import SqlNames
 
 
 @dataclass(frozen=True)
-class Reasons:
-    steps: list[Step]
+class ReasonSteps:
+    steps: list[QueryStep]
     outputs: dict[str, Sql]
 
 
@@ -24,18 +24,18 @@ class _Reason:
     about: str
 
 
-def reasons(card: Card, names: Names, points: Mapping[str, str], rule_number: str) -> Reasons:
+def reasons(card: Scorecard, names: SqlNames, points: Mapping[str, str], rule_number: str) -> ReasonSteps:
     """`points` names each characteristic's column, and `rule_number` the column of the rule that fired."""
     dialect = names.dialect
     listed, widest = _possible_reasons(card, points, rule_number)
     outputs: dict[str, Sql] = dict.fromkeys(REASON_FIELDS, dialect.null("text"))
     if not (places := min(card.reasons, len(listed))):
-        return Reasons([], outputs)
+        return ReasonSteps([], outputs)
 
     scale = 10 ** len(str(len(listed)))
     factor = str(scale) if (widest + 1) * scale <= literals.LARGEST_INTEGER else dialect.cast(str(scale), "bigint")
     keys = [
-        Item([Line(f"{reason.shortfall} * {factor} - {number}", reason.about)], names.private(f"key_{number}"))
+        Item([SqlLine(f"{reason.shortfall} * {factor} - {number}", reason.about)], names.private(f"key_{number}"))
         for number, reason in enumerate(listed, start=1)
     ]
     about = f"A key for each reason: {scale} times its shortfall, less its number, so that ties go to the earlier."
@@ -46,22 +46,22 @@ def reasons(card: Card, names: Names, points: Mapping[str, str], rule_number: st
     ]
     texts = [literals.literal(reason.text.strip(" ") or None, "text", dialect) for reason in listed]
     results: list[Sql] = [
-        case([Line(f"WHEN {n} THEN {text}") for n, text in enumerate(texts, start=1)], item.name) for item in numbers
+        case([SqlLine(f"WHEN {n} THEN {text}") for n, text in enumerate(texts, start=1)], item.name) for item in numbers
     ]
     if by_array := dialect.has("text_array"):
-        rows = [[Line(text, str(number))] for number, text in enumerate(texts, start=1)]
+        rows = [[SqlLine(text, str(number))] for number, text in enumerate(texts, start=1)]
         array = Item(spread(dialect.say("text_array", ", ".join([HOLE] * len(texts))), rows), names.private("reasons"))
         results, numbers = [f"{array.name}[{item.name}]" for item in numbers], [*numbers, array]
     naming = f"The reasons by number. A key of 0, for no further shortfall, gives {scale}, which is no reason."
     steps = [
-        Step("keys", about, keys, keeps=True),
+        QueryStep("keys", about, keys, keeps=True),
         *ranking,
-        Step("reasons", naming, numbers, keeps=True, fenced=not by_array),
+        QueryStep("reasons", naming, numbers, keeps=True, fenced=not by_array),
     ]
-    return Reasons(steps, outputs | dict(zip(REASON_FIELDS, results, strict=False)))
+    return ReasonSteps(steps, outputs | dict(zip(REASON_FIELDS, results, strict=False)))
 
 
-def _possible_reasons(card: Card, points: Mapping[str, str], rule_number: str) -> tuple[list[_Reason], int]:
+def _possible_reasons(card: Scorecard, points: Mapping[str, str], rule_number: str) -> tuple[list[_Reason], int]:
     """Those that can fall short, then the rules that decline; and a bound on the size of any shortfall."""
     listed, widest = [], 1
     for text, group in card.reason_groups.items():
@@ -79,25 +79,25 @@ def _possible_reasons(card: Card, points: Mapping[str, str], rule_number: str) -
     return listed, above_all
 
 
-def _largest(keys: Sequence[str], places: int, names: Names) -> tuple[list[Step], list[str]]:
+def _largest(keys: Sequence[str], places: int, names: SqlNames) -> tuple[list[QueryStep], list[str]]:
     """Steps that find the largest keys, and the SQL of each, largest first and never below 0."""
     dialect = names.dialect
     if dialect.has("sorted_array"):
         array = Item(dialect.say("sorted_array", ", ".join(keys)), names.private("sorted_keys"))
         found = [dialect.say("array_item", array.name, offset=offset, place=offset + 1) for offset in range(places)]
-        step = Step("ranked", "The keys, largest first.", [array], keeps=True)
+        step = QueryStep("ranked", "The keys, largest first.", [array], keeps=True)
         return [step], [extreme("greatest", [each, "0"], dialect) for each in found]
     largest = [names.private(f"largest_{place}") for place in range(1, places + 1)]
     if dialect.has("keys_as_rows"):
         items, join = [Item(f"r.{name}") for name in largest], _sorted_rows(keys, largest, dialect)
-        return [Step("ranked", "The largest keys.", items, keeps=True, join=join)], largest
-    steps: list[Step] = []
+        return [QueryStep("ranked", "The largest keys.", items, keeps=True, join=join)], largest
+    steps: list[QueryStep] = []
     sql: Sql = extreme("greatest", ["0", *keys], dialect)
     for place, name in enumerate(largest, start=1):
         about = "The next largest." if steps else "The largest key."
-        steps.append(Step(f"ranked_{place}", about, [Item(sql, name)], keeps=True, fenced=place < places))
-        below = [[Line(f"CASE WHEN {key} < {name} THEN {key} ELSE 0 END")] for key in keys]
-        sql = spread(extreme("greatest", [HOLE] * (len(keys) + 1), dialect), [[Line("0")], *below])
+        steps.append(QueryStep(f"ranked_{place}", about, [Item(sql, name)], keeps=True, fenced=place < places))
+        below = [[SqlLine(f"CASE WHEN {key} < {name} THEN {key} ELSE 0 END")] for key in keys]
+        sql = spread(extreme("greatest", [HOLE] * (len(keys) + 1), dialect), [[SqlLine("0")], *below])
     return steps, largest
 
 

@@ -4,15 +4,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
 
-from scorec.backends.sql import literals
-from scorec.backends.sql.dialect import Dialect
 from scorec.backends.sql.inline import inline_rows, inline_table
 from scorec.backends.sql.layout import broken
-from scorec.backends.sql.names import Names
 from scorec.backends.sql.query import Query, full_query
 from scorec.backends.sql.raw import RawColumn, raw_columns
-from scorec.card.card import Card
+from scorec.card.card import Scorecard
 from scorec.card.score import score
+from scorec.dialects import literals
+from scorec.dialects.dialect import Dialect
+from scorec.dialects.names import SqlNames
 from scorec.expr.columns import Table
 from scorec.expr.tree import Value
 
@@ -28,7 +28,7 @@ class Cases:
     outputs: Sequence[RawColumn]
 
     @staticmethod
-    def of(card: Card, probes: Table) -> "Cases":
+    def of(card: Scorecard, probes: Table) -> "Cases":
         outputs = []
         for name, column in score(card, probes).items():
             values = column.to_list()
@@ -52,13 +52,13 @@ class SelfTest:
     tests: Sequence[str]
 
 
-def probability_fields(card: Card) -> list[str]:
+def probability_fields(card: Scorecard) -> list[str]:
     """The outputs that agree to PD_TOLERANCE; all others are equal."""
     return card.probability.fields if card.probability else []
 
 
-def self_test(card: Card, dialect: Dialect, cases: Cases) -> SelfTest:
-    names, total = Names(dialect), len(cases.outputs[0].values)
+def self_test(card: Scorecard, dialect: Dialect, cases: Cases) -> SelfTest:
+    names, total = SqlNames(dialect), len(cases.outputs[0].values)
     numbers: list[Value] = [float(number) for number in range(1, total + 1)]
     inputs = [replace(each, name=names.private(each.name)) for each in cases.inputs]
     columns = {each.name: f"t.{quoted.name}" for each, quoted in zip(cases.inputs, inputs, strict=True)}
@@ -80,7 +80,13 @@ def self_test(card: Card, dialect: Dialect, cases: Cases) -> SelfTest:
     return SelfTest(count, total, *tables, query, query.outputs[key], tests)
 
 
-def _tests(card: Card, quoted: Mapping[str, str], dialect: Dialect) -> Iterator[str]:
+def probe_count_query(self_test: str) -> str:
+    """A self-test's text, with a count of its probes in place of its last SELECT."""
+    steps, _, _ = self_test.rpartition("\nSELECT ")
+    return f"{steps}\nSELECT COUNT(*) AS probe_count FROM probes"
+
+
+def _tests(card: Scorecard, quoted: Mapping[str, str], dialect: Dialect) -> Iterator[str]:
     """A WHEN for each output field, which names it if it is wrong."""
     for name, kind in card.output_fields.items():
         actual, expected = f"r.{quoted[name]}", f"e.{quoted[name]}"

@@ -1,1 +1,1 @@
-"""The checks. Each is one function from its options and some figures to a Finding."""
+"""The checks. Each is a function from its limit and some figures to a Finding, with its sentence."""

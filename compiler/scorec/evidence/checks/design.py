@@ -1,46 +1,58 @@
 """Checks of how the card is made."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import pairwise
 
 import numpy as np
 
-from scorec.card.card import Card
 from scorec.card.characteristic import Characteristic
 from scorec.card.classing import NumberClassing
-from scorec.classing.woe import weight_of_evidence
-from scorec.evidence.bins import BinCounts
-from scorec.evidence.cells import Cells, shares
-from scorec.evidence.checks.order import CLEAR_WOE_GAP, risk_contrasts
-from scorec.evidence.checks.verdict import Finding, Limit, critical_z, listing, worst
+from scorec.development.classing.candidate import Candidate
+from scorec.development.population.outcome import Outcome, SampleKind
+from scorec.evidence.checks.figures import BuildFigures, at_build
+from scorec.evidence.checks.order import CLEAR_WOE_GAP
+from scorec.evidence.checks.verdict import Finding, Limit, NotChecked, worst
+from scorec.evidence.measures.bins import BinCounts, BinTable
 from scorec.expr.columns import Column, Table
 from scorec.expr.parse import resolve_name
 from scorec.expr.tree import number_text
-from scorec.population.outcome import Outcome
-from scorec.records.characteristics import CharacteristicRecord
-from scorec.records.model import ModelRecord
+from scorec.reports.formats import listing
+from scorec.spec.model_types import model_type
+from scorec.spec.sections.checks import CHECK_TYPES
+from scorec.stats.rates import risk_contrasts, shares
+from scorec.stats.significance import critical_z
+from scorec.stats.woe import weight_of_evidence
 
-_BADS_FOR_DUMMIES = 1200
 _BEYOND_DOUBT = 3.0  # standard errors
 _ALL_BUT_PERFECT = 0.9  # Gini
+_NO_OUTCOMES = NotChecked("there are no outcomes")
 _ELDERLY, _AGES = 62, np.arange(18.0, 111.0)
 
 
-def bads(limit: Limit, development: Cells, model: ModelRecord) -> Finding:
-    count = round(development.where(development.has(Outcome.BAD)).size, 6)
-    free_dummies = model.encoding == "dummies" and model.type != "additive"  # whose penalty ties them together
-    needed = _BADS_FOR_DUMMIES if free_dummies and not limit.stated else limit.value
+@at_build("bads")
+def bads(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
+    if not build.counts.has_both_classes:
+        return _NO_OUTCOMES
+    count, model = round(build.counts.where(build.counts.has(Outcome.BAD)).size, 6), build.development.model
+    # A curve's penalty ties its dummies together, so they need no more bads than WOE does.
+    free_dummies = model.encoding == "dummies" and not model_type(model.type).cuts_curves
+    for_dummies = CHECK_TYPES["bads"].special_default if free_dummies and not limit.stated else None
+    needed = for_dummies or limit.value
     message = f"The development sample has {count:,.0f} bads"
     if count < needed:
         return Finding(count, needed, f"{message}, fewer than {needed:,.0f}, so the points rest on little evidence.")
     return Finding(count, needed, f"{message}.")
 
 
-def smallest_bin(limit: Limit, learnt: Sequence[BinCounts], information: float) -> Finding | str:
+@at_build("smallest_bin")
+def smallest_bin(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
     """Under the default limit, a small bin may stand if its risk differs beyond doubt from each neighbour's."""
-    sizes, excused = [], 0
-    for counts in learnt:
-        contrasts, parts = np.abs(risk_contrasts(counts, information)), shares(counts.applicants)
+    sizes, excused, information = [], 0, build.counts.information
+    for counts in _classed_counts(build):
+        contrasts, parts = (
+            np.abs(risk_contrasts(counts.goods * information, counts.bads * information)),
+            shares(counts.applicants),
+        )
         ordinary = _ordinary(counts.characteristic)
         for at in range(ordinary if parts.any() and not counts.characteristic.line else 0):
             distinct = all(contrasts[at, near] >= _BEYOND_DOUBT for near in (at - 1, at + 1) if 0 <= near < ordinary)
@@ -49,7 +61,7 @@ def smallest_bin(limit: Limit, learnt: Sequence[BinCounts], information: float) 
             else:
                 sizes.append((round(parts[at], 12), counts.characteristic.name, counts.characteristic.bins[at].label))
     if not sizes:
-        return "no characteristic has ordinary bins to measure"
+        return NotChecked("no characteristic has ordinary bins to measure")
     share, name, label = min(sizes)
     message = f"The smallest bin, {label} of {name}, holds {share:.1%} of rows."
     if (small := sum(size < limit.value for size, _, _ in sizes)) > 1:
@@ -59,61 +71,91 @@ def smallest_bin(limit: Limit, learnt: Sequence[BinCounts], information: float) 
     return Finding(share, limit.value, message)
 
 
-def characteristics(limit: Limit, card: Card) -> Finding:
-    count = len(card.characteristics)
+@at_build("characteristics")
+def characteristics(limit: Limit, build: BuildFigures) -> Finding:
+    count = len(build.card.characteristics)
     effect = ", so the score leans heavily on each" if count < limit.value else ""
     return Finding(count, limit.value, f"The card has {count} characteristic{'s' * (count != 1)}{effect}.")
 
 
-def signs(limit: Limit, learnt: Sequence[BinCounts], trends: Mapping[str, str] | None, information: float) -> Finding:
-    """`trends` is given for a model whose curves are fitted jointly, and so answer to those and not to WOE."""
-    against = [
-        counts.characteristic.name
-        for counts in learnt
-        if (
-            _against_woe(counts, information, len(learnt))
-            if trends is None
-            else _against_trend(counts.characteristic, trends[counts.characteristic.name])
-        )
-    ]
-    standard = "WOE" if trends is None else "trend"
+@at_build("signs")
+def signs(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
+    """Curves that were fitted jointly answer to their trend, and all other points to their WOE."""
+    if not build.counts.has_both_classes:
+        return _NO_OUTCOMES
+    if model_type(build.development.model.type).cuts_curves:
+        standard, characteristics = "trend", [table.characteristic for table in build.selected]
+        against = [each.name for each in characteristics if _against_trend(each, build.candidates[each.name].trend)]
+    else:
+        standard, classed, information = "WOE", _classed_counts(build), build.counts.information
+        against = [each.characteristic.name for each in classed if _against_woe(each, information, len(classed))]
     if not against:
         return Finding(0, limit.value, f"The points of every characteristic follow its {standard}.")
     cause = "Correlated characteristics or manual points are the usual cause."
-    return Finding(len(against), limit.value, f"Points run against the {standard} in {listing(against)}. {cause}")
+    return Finding(
+        len(against), limit.value, f"Points run against the {standard} in {listing(against, most=5)}. {cause}"
+    )
 
 
-def significance(limit: Limit, model: ModelRecord) -> Finding | str:
-    p_values = {name: test.p_value for name, test in model.characteristic_tests.items()}
-    return _highest(limit, p_values, "p-value", ".2g", "chance could explain") or "this model has no such tests"
+@at_build("significance")
+def significance(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
+    p_values = {name: test.p_value for name, test in build.development.model.characteristic_tests.items()}
+    return _highest(limit, p_values, "p-value", ".2g", "chance could explain") or NotChecked(
+        "this model has no such tests"
+    )
 
 
-def collinearity(limit: Limit, model: ModelRecord) -> Finding | str:
-    return _highest(limit, model.vif, "VIF", ".2f", "the others largely repeat") or "this model has no VIF"
+@at_build("collinearity")
+def collinearity(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
+    return _highest(limit, build.development.model.vif, "VIF", ".2f", "the others largely repeat") or NotChecked(
+        "this model has no VIF"
+    )
 
 
-def leak(limit: Limit, records: Mapping[str, CharacteristicRecord]) -> Finding | str:
-    selected = {name: record for name, record in records.items() if record.selected}
+@at_build("leak")
+def leak(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
+    if not build.counts.has_both_classes:
+        return _NO_OUTCOMES
+    selected = {name: record for name, record in build.evidence.characteristics.items() if record.selected}
     values = {name: record.iv for name, record in selected.items()}
     finding = _highest(limit, values, "information value", ".2f", "the outcome may have leaked into")
     if finding is None or finding.value <= finding.limit:
-        return finding or "the card has no characteristics"
+        return finding or NotChecked("the card has no characteristics")
     perfect = [name for name, record in selected.items() if record.gini >= _ALL_BUT_PERFECT]
-    note = f" The target follows all but perfectly from {listing(perfect)}." if perfect else ""
+    note = f" The target follows all but perfectly from {listing(perfect, most=5)}." if perfect else ""
     return Finding(finding.value, finding.limit, finding.message + note)
 
 
-def age_62(card: Card, name: str) -> Finding | str:
+@at_build("age_62")
+def age_62(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
     """Regulation B: the elderly must not be given fewer points than any younger applicant."""
-    field = resolve_name(name, card.types)
-    findings = (
-        Finding(gap, 0, f"In {each.name}, applicants of 62 and over get {_fewer(gap)} points than the best younger.")
-        for each in card.characteristics
-        for axis, classing in enumerate(each.classings)
-        if classing.field == field and isinstance(classing, NumberClassing)
-        for gap in [card.printed(_elderly_shortfall(each, axis))]
-    )
-    return worst(findings) or f'no characteristic scores "{name}" as a number'
+    assert build.checks.age_62
+    card, name = build.card, build.checks.age_62.field
+    field, findings = resolve_name(name, card.types), []
+    for each in card.characteristics:
+        for axis, classing in enumerate(each.classings):
+            if classing.field == field and isinstance(classing, NumberClassing):
+                gap = card.printed(_elderly_shortfall(each, axis))
+                message = f"In {each.name}, applicants of 62 and over get {_fewer(gap)} points than the best younger."
+                findings.append(Finding(gap, limit.value, message))
+    return worst(findings) or NotChecked(f'no characteristic scores "{name}" as a number')
+
+
+def _classed_counts(build: BuildFigures) -> list[BinCounts]:
+    return [_as_classed(table, build.candidates[table.characteristic.name]) for table in build.selected]
+
+
+def _as_classed(table: BinTable, candidate: Candidate) -> BinCounts:
+    """The counts that the bins were made from, inferred outcomes included; or without any, development's."""
+    counts = candidate.counts
+    if candidate.characteristic.line or counts.bads.sum() == 0:
+        return table.sample(SampleKind.DEVELOPMENT)
+    cells = np.zeros(table.weights.shape[2:])
+    first_cells = [bin.cells[0] for bin in table.characteristic.bins]
+    cells[first_cells, Outcome.GOOD], cells[first_cells, Outcome.BAD] = counts.goods, counts.bads
+    cells[first_cells, Outcome.INDETERMINATE] = counts.indeterminates
+    cells[first_cells, Outcome.IMMATURE] = counts.immature
+    return BinCounts(table.characteristic, cells)
 
 
 def _fewer(gap: float) -> str:
@@ -139,7 +181,9 @@ def _highest(limit: Limit, values: Mapping[str, float], measure: str, form: str,
     ranked = sorted(values, key=lambda name: -values[name])
     message = f"The highest {measure} is {values[ranked[0]]:{form}}, of {ranked[0]}"
     over = [name for name in ranked if values[name] > limit.value]
-    return Finding(values[ranked[0]], limit.value, f"{message}; {meaning} {listing(over)}." if over else f"{message}.")
+    return Finding(
+        values[ranked[0]], limit.value, f"{message}; {meaning} {listing(over, most=5)}." if over else f"{message}."
+    )
 
 
 def _ordinary(characteristic: Characteristic) -> int:
@@ -155,7 +199,9 @@ def _against_woe(counts: BinCounts, information: float, characteristics: int) ->
     if (accounts * (points - np.average(points, weights=accounts)) * woe).sum() < -1e-9:
         return True
     count = _ordinary(counts.characteristic)
-    clear = risk_contrasts(counts, information) > critical_z(characteristics * count * (count - 1) // 2)
+    clear = risk_contrasts(counts.goods * information, counts.bads * information) > critical_z(
+        characteristics * count * (count - 1) // 2
+    )
     reversed_ = clear & (np.subtract.outer(woe, woe) > CLEAR_WOE_GAP) & (np.subtract.outer(points, points) < 0)
     return bool(reversed_[:count, :count].any())
 

@@ -3,9 +3,21 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Literal
 
-from scorec.evidence.checks.verdict import Finding, Limit, critical_z, listing
-from scorec.evidence.stability import psi_by_chance
+from scorec.evidence.checks.figures import (
+    NEW_DATA,
+    SAMPLE_TITLES,
+    BuildFigures,
+    MonitorFigures,
+    at_build,
+    at_monitoring,
+)
+from scorec.evidence.checks.verdict import Finding, Limit, NotChecked
+from scorec.reports.formats import listing
+from scorec.stats.significance import critical_z
+from scorec.stats.stability import psi_by_chance
 
 SERIOUS_PSI = 0.25
 # Drift is looked for again and again, so it gets less room for a false alarm than the other checks.
@@ -17,7 +29,7 @@ _HEAVY_TAIL = 10
 
 
 @dataclass(frozen=True)
-class Move:
+class DriftFigure:
     """A figure of the score or of one characteristic, in some applicants."""
 
     subject: str
@@ -30,52 +42,120 @@ class Move:
     period: bool = False  # any period may be short, so even a stated limit allows for its sampling error
 
 
-def psi(limit: Limit, moves: Sequence[Move]) -> Finding | str:
-    moves = _large_enough(moves)
+@at_build("score_psi")
+def score_psi_at_build(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
+    baseline = build.evidence.baseline
+    assert baseline
+    bins, samples = len(baseline.score_shares), {name: each.overall for name, each in build.test_samples.items()}
+    figures = [
+        DriftFigure("the score", name, each.psi, each.effective_size, baseline.size, bins)
+        for name, each in samples.items()
+        if each.psi is not None
+    ]
+    return psi_finding(limit, figures)
+
+
+@at_build("characteristic_psi")
+def characteristic_psi_at_build(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
+    sizes = {name: sample.overall.effective_size for name, sample in build.evidence.samples.items()}
+    figures = [
+        DriftFigure(
+            name, SAMPLE_TITLES[sample], psi, sizes[sample], sizes["development"], len(each.ranges or each.bins)
+        )
+        for name, each in build.evidence.characteristics.items()
+        for sample, psi in each.psi.items()
+    ]
+    return psi_finding(limit, figures)
+
+
+@at_monitoring("score_psi")
+def score_psi_now(limit: Limit, now: MonitorFigures) -> Finding | NotChecked:
+    assert now.evidence.baseline
+    record = now.record
+    figure = partial(DriftFigure, "the score", development_size=now.evidence.baseline.size, bins=len(record.score.bins))
+    figures = [figure(NEW_DATA, record.score.psi, record.overall.effective_size)]
+    if len(record.periods) > 1:
+        figures += [figure(each.name, each.psi or 0.0, each.effective_size, period=True) for each in record.periods]
+    return psi_finding(limit, figures)
+
+
+@at_monitoring("characteristic_psi")
+def characteristic_psi_now(limit: Limit, now: MonitorFigures) -> Finding | NotChecked:
+    return psi_finding(limit, _of_characteristics(now, "psi"))
+
+
+@at_monitoring("missing")
+def missing(limit: Limit, now: MonitorFigures) -> Finding | NotChecked:
+    return rise_finding(limit, _of_characteristics(now, "missing"), "missing")
+
+
+@at_monitoring("unlisted")
+def unlisted(limit: Limit, now: MonitorFigures) -> Finding | NotChecked:
+    return rise_finding(limit, _of_characteristics(now, "unlisted"), "an unlisted category")
+
+
+def _of_characteristics(now: MonitorFigures, field: Literal["psi", "missing", "unlisted"]) -> list[DriftFigure]:
+    """One field of each characteristic's Drift: in all the data, and in each period if there are several."""
+    assert now.evidence.baseline
+    record, size, figures = now.record, now.evidence.baseline.size, []
+    for name, shift in record.characteristics.items():
+        then = {"psi": 0.0, "missing": shift.development_missing, "unlisted": shift.development_unlisted}[field]
+        figure = partial(DriftFigure, name, development_size=size, bins=len(shift.bins), development_value=then)
+        figures.append(figure(NEW_DATA, getattr(shift, field), record.overall.effective_size))
+        if len(record.periods) > 1:
+            for period, moved in zip(record.periods, shift.periods, strict=True):
+                figures.append(figure(period.name, getattr(moved, field), period.effective_size, period=True))
+    return figures
+
+
+def psi_finding(limit: Limit, figures: Sequence[DriftFigure]) -> Finding | NotChecked:
+    figures = _large_enough(figures)
     findings = []
-    for move in moves:
-        risk = _RISK / len(moves) / (_HEAVY_TAIL if move.period else 1)
-        by_chance = psi_by_chance(move.bins, move.development_size, move.size, risk)
-        serious = ", which is serious" if move.value > max(by_chance, SERIOUS_PSI) else ""
-        message = f"The PSI of {move.subject} is {move.value:.3f} in {move.where}{serious}."
-        findings.append(_finding(limit, move, move.value, message, by_chance))
-    return _summary(moves, findings)
+    for figure in figures:
+        risk = _RISK / len(figures) / (_HEAVY_TAIL if figure.period else 1)
+        by_chance = psi_by_chance(figure.bins, figure.development_size, figure.size, risk)
+        serious = ", which is serious" if figure.value > max(by_chance, SERIOUS_PSI) else ""
+        message = f"The PSI of {figure.subject} is {figure.value:.3f} in {figure.where}{serious}."
+        findings.append(_finding(limit, figure, figure.value, message, by_chance))
+    return _summary(figures, findings)
 
 
-def rise(limit: Limit, moves: Sequence[Move], what: str) -> Finding | str:
+def rise_finding(limit: Limit, figures: Sequence[DriftFigure], what: str) -> Finding | NotChecked:
     """In a share, such as that of missing values."""
-    moves = _large_enough(moves)
+    figures = _large_enough(figures)
     findings = []
-    for move in moves:
-        then, now = move.development_value, move.value
+    for figure in figures:
+        then, now = figure.development_value, figure.value
         # On the arcsine scale, a share's error does not depend on the share, so this holds near 0 too.
-        error = math.sqrt(1 / move.size + 1 / move.development_size) / 2
-        angle = math.asin(math.sqrt(min(then, 1))) + critical_z(len(moves), _RISK) * error
-        message = f"In {move.where}, {move.subject} is {what} for {now:.1%} of applicants; in development, {then:.1%}."
+        error = math.sqrt(1 / figure.size + 1 / figure.development_size) / 2
+        angle = math.asin(math.sqrt(min(then, 1))) + critical_z(len(figures), _RISK) * error
+        message = (
+            f"In {figure.where}, {figure.subject} is {what} for {now:.1%} of applicants; in development, {then:.1%}."
+        )
         message = message if now > then else f"No characteristic is {what} more often than in development."
-        findings.append(_finding(limit, move, now - then, message, math.sin(min(angle, math.pi / 2)) ** 2 - then))
-    return _summary(moves, findings)
+        findings.append(_finding(limit, figure, now - then, message, math.sin(min(angle, math.pi / 2)) ** 2 - then))
+    return _summary(figures, findings)
 
 
-def _large_enough(moves: Sequence[Move]) -> list[Move]:
-    return [move for move in moves if not move.period or move.size >= _LEAST_PERIOD]
+def _large_enough(figures: Sequence[DriftFigure]) -> list[DriftFigure]:
+    return [figure for figure in figures if not figure.period or figure.size >= _LEAST_PERIOD]
 
 
-def _finding(limit: Limit, move: Move, value: float, message: str, by_chance: float) -> Finding:
-    return Finding(value, limit.value, message, by_chance if move.period else limit.allowing(by_chance))
+def _finding(limit: Limit, figure: DriftFigure, value: float, message: str, by_chance: float) -> Finding:
+    return Finding(value, limit.value, message, by_chance if figure.period else limit.allowing(by_chance))
 
 
-def _summary(moves: Sequence[Move], findings: Sequence[Finding]) -> Finding | str:
+def _summary(figures: Sequence[DriftFigure], findings: Sequence[Finding]) -> Finding | NotChecked:
     """The highest value that is over its limit, or else the highest of a whole sample; and what else is over."""
-    pairs = list(zip(moves, findings, strict=True))
-    over = [(move, finding) for move, finding in pairs if finding.excess() > 0]
+    pairs = list(zip(figures, findings, strict=True))
+    over = [(figure, finding) for figure, finding in pairs if finding.excess() > 0]
     if not pairs:
-        return "there is nothing to compare with development"
+        return NotChecked("there is nothing to compare with development")
     found = max(over or pairs, key=lambda pair: (not pair[0].period, pair[1].value))[1]
     if len(over) < 2:
         return found
     places: dict[str, list[str]] = {}
-    for move, _ in sorted(over, key=lambda pair: -pair[1].value):
-        places.setdefault(move.subject, []).append(move.where)
-    each = listing(f"{subject} (in {listing(where, most=2)})" for subject, where in places.items())
+    for figure, _ in sorted(over, key=lambda pair: -pair[1].value):
+        places.setdefault(figure.subject, []).append(figure.where)
+    each = listing((f"{subject} (in {listing(where, most=2)})" for subject, where in places.items()), most=5)
     return replace(found, message=f"{found.message} Over the limit: {each}.")

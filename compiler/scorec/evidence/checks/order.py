@@ -6,49 +6,77 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from scorec.classing.standards import log_likelihood
-from scorec.classing.woe import weight_of_evidence
-from scorec.evidence.bins import BinCounts
-from scorec.evidence.checks.verdict import Finding, Limit
+from scorec.development.population.outcome import SampleKind
+from scorec.evidence.checks.figures import (
+    NEW_DATA,
+    SAMPLE_TITLES,
+    BuildFigures,
+    MonitorFigures,
+    at_build,
+    at_monitoring,
+)
+from scorec.evidence.checks.verdict import Finding, Limit, NotChecked
+from scorec.evidence.measures.bins import BinCounts, BinTable
+from scorec.evidence.measures.count_table import SAMPLE_NAMES
+from scorec.evidence.monitoring.shifts import developed_bins
 from scorec.expr.columns import Floats
+from scorec.records.performance import Group
+from scorec.stats.rates import risk_contrasts
+from scorec.stats.woe import weight_of_evidence
 
 # Two bins nearer than this, about a tenth in odds, have no order worth defending.
 CLEAR_WOE_GAP = 0.1
 
 
 @dataclass(frozen=True)
-class History:
+class BinHistory:
     """One characteristic: its bins in development, and in each period or sample by name."""
 
     goods: Floats
     bads: Floats
-    later: Mapping[str, BinCounts]
+    elsewhere: Mapping[str, BinCounts]
 
 
-def risk_contrasts(counts: BinCounts, information: float) -> Floats:
-    """For each two bins, how many standard errors safer the first is: the signed root of the likelihood ratio."""
-    goods, bads = counts.goods * information, counts.bads * information
-    alone = log_likelihood(goods, bads)
-    apart = np.add.outer(alone, alone)
-    together = log_likelihood(np.add.outer(goods, goods), np.add.outer(bads, bads))
-    safer = np.sign(np.outer(goods, bads) - np.outer(bads, goods))
-    contrasts: Floats = safer * np.sqrt(2 * np.maximum(apart - together, 0))
-    return contrasts
+@at_build("bin_order")
+def bin_order_at_build(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
+    histories = []
+    for table in build.selected:
+        kinds = (SampleKind.HOLDOUT, SampleKind.OUT_OF_TIME)
+        elsewhere = {SAMPLE_TITLES[SAMPLE_NAMES[kind]]: table.sample(kind) for kind in kinds}
+        elsewhere |= _by_period(table, build.evidence.periods)
+        counts = table.sample(SampleKind.DEVELOPMENT)
+        histories.append(BinHistory(counts.goods, counts.bads, elsewhere))
+    return _bin_order(limit, histories, build.counts.information)
 
 
-def bin_order(limit: Limit, histories: Sequence[History], information: float) -> Finding | str:
+@at_monitoring("bin_order")
+def bin_order_now(limit: Limit, now: MonitorFigures) -> Finding | NotChecked:
+    histories = []
+    for table in now.tables:
+        goods, bads = np.array(
+            [(bin.goods, bin.bads) for bin in developed_bins(now.evidence, table.characteristic.name)]
+        ).T
+        histories.append(BinHistory(goods, bads, {NEW_DATA: table.overall, **_by_period(table, now.record.periods)}))
+    return _bin_order(limit, histories, now.counts.information)
+
+
+def _by_period(table: BinTable, periods: Sequence[Group]) -> dict[str, BinCounts]:
+    return {period.name: counts for period, counts in zip(periods, table.groups, strict=False)}
+
+
+def _bin_order(limit: Limit, histories: Sequence[BinHistory], information: float) -> Finding | NotChecked:
     """Every clearly ordered pair of ordinary bins is tested in every period; the p-value allows for their number."""
     tests, lowest, message = 0, np.inf, ""
     for history in histories:
         woe = weight_of_evidence(history.goods, history.bads)
-        for name, counts in history.later.items():
+        for name, counts in history.elsewhere.items():
             bins = counts.characteristic.bins
             compared = np.array([bin.kind == "ordinary" for bin in bins]) & (history.goods + history.bads > 0)
             safer, riskier = np.nonzero((np.subtract.outer(woe, woe) > CLEAR_WOE_GAP) & np.outer(compared, compared))
             if not len(safer) or counts.goods.sum() == 0 or counts.bads.sum() == 0:
                 continue
             tests += len(safer)
-            contrasts = risk_contrasts(counts, information)[safer, riskier]
+            contrasts = risk_contrasts(counts.goods * information, counts.bads * information)[safer, riskier]
             if contrasts.min() < lowest:
                 lowest, at = contrasts.min(), contrasts.argmin()
                 message = (
@@ -56,7 +84,7 @@ def bin_order(limit: Limit, histories: Sequence[History], information: float) ->
                     f"{bins[riskier[at]].label}, beyond sampling error. In development it was safer."
                 )
     if not tests:
-        return "there is no period or other sample with outcomes"
+        return NotChecked("there is no period or other sample with outcomes")
     p_value = min(1.0, float(ndtr(lowest)) * tests)
     quiet = "No two bins swap their order of risk beyond sampling error."
     return Finding(p_value, limit.value, message if p_value < limit.value else quiet)

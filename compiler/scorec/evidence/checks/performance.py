@@ -3,25 +3,68 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 
-from scorec.evidence.calibration import Observed, observed, predicted
-from scorec.evidence.cells import ratio
-from scorec.evidence.checks.verdict import Finding, Limit, critical_z, worst
-from scorec.evidence.groups import Parts
-from scorec.records.performance import FairnessRecord, Group, Measures
+from scorec.evidence.checks.figures import (
+    NEW_DATA,
+    SAMPLE_TITLES,
+    BuildFigures,
+    MonitorFigures,
+    at_build,
+    at_monitoring,
+)
+from scorec.evidence.checks.verdict import Finding, Limit, NotChecked, worst
+from scorec.evidence.measures.calibration import observed, predicted
+from scorec.evidence.measures.groups import Subgroups, calibration_parts
+from scorec.records.performance import Group, Measures
+from scorec.stats.calibration import ObservedRate
+from scorec.stats.rates import ratio
+from scorec.stats.significance import critical_z
 
 # On enough rows any PD is significantly wrong, so the default test lets the bad rate be this much higher.
 PD_MARGIN = 0.1
 
 
-def gini_gap(
+@at_build("gini_gap")
+def gini_gap_at_build(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
+    development = build.evidence.samples["development"]
+    return _gini_gap(limit, development, build.test_samples, absolute=build.checks.gini_gap.absolute)
+
+
+@at_monitoring("gini_gap")
+def gini_gap_now(limit: Limit, now: MonitorFigures) -> Finding | NotChecked:
+    outcomes, absolute = now.outcomes, now.checks.gini_gap.absolute
+    return _gini_gap(limit, outcomes.development, {NEW_DATA: outcomes.measures}, absolute=absolute, monitoring=True)
+
+
+@at_build("calibration")
+def calibration_at_build(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
+    """In the samples that test the card; in development only if there is no other with outcomes."""
+    samples, card = build.scores.samples, build.scored.card
+    tests = {name: counts for name, counts in samples.items() if name != "development" and counts.has_both_classes}
+    bands = [
+        band
+        for name, counts in (tests or samples).items()
+        for band in calibration_parts(counts, card, SAMPLE_TITLES[name])
+    ]
+    return _calibration(
+        limit, bands, _relative_bads(build.evidence.samples["development"], build.test_samples.values())
+    )
+
+
+@at_monitoring("calibration")
+def calibration_now(limit: Limit, now: MonitorFigures) -> Finding | NotChecked:
+    bands = calibration_parts(now.counts, now.scored.card, NEW_DATA)
+    return _calibration(limit, bands, _relative_bads(now.outcomes.development, [now.outcomes.measures]))
+
+
+def _gini_gap(
     limit: Limit, development: Measures, others: Mapping[str, Measures], *, absolute: bool, monitoring: bool = False
-) -> Finding | str:
+) -> Finding | NotChecked:
     """A fall must be beyond the limit and beyond chance. In monitoring it must be beyond their sum, since the
     optimism of development's Gini, which the build has judged, is part of every later fall.
     """
     then = development.gini
     if then is None or (then <= 0 and not absolute):
-        return "development has no Gini above 0"
+        return NotChecked("development has no Gini above 0")
     scale, findings = 1.0 if absolute else then, []
     for name, other in others.items():
         if other.gini is None:
@@ -36,22 +79,22 @@ def gini_gap(
             f"a {'fall' if fall >= 0 else 'rise'} of {size}, with a standard error of {noise}."
         )
         findings.append(Finding(fall, limit.value, message, limit.allowing(by_chance)))
-    return worst(findings) or "there is no other sample with goods and bads"
+    return worst(findings) or NotChecked("there is no other sample with goods and bads")
 
 
-def calibration(limit: Limit, bands: Parts, novelty: float) -> Finding | str:
+def _calibration(limit: Limit, bands: Subgroups, relative_bads: float) -> Finding | NotChecked:
     """Jeffreys' test in each band, with the significance shared between them.
 
     The PD is itself an estimate. So by default the bands count for fewer accounts, as in a test of two samples.
     """
-    margin, discount = (0.0, 1.0) if limit.stated else (PD_MARGIN, 1 / (1 + novelty))
+    margin, discount = (0.0, 1.0) if limit.stated else (PD_MARGIN, 1 / (1 + relative_bads))
     results = [
-        (Observed(seen.rate, seen.size * discount).jeffreys(pd * (1 + margin)), name, seen.rate, pd)
-        for name, cells in bands
-        if (seen := observed(cells)) and (pd := predicted(cells)) is not None
+        (ObservedRate(seen.rate, seen.size * discount).jeffreys(pd * (1 + margin)), name, seen.rate, pd)
+        for name, counts in bands
+        if (seen := observed(counts)) and (pd := predicted(counts)) is not None
     ]
     if not results:
-        return "there is no PD, or no outcome to compare it with"
+        return NotChecked("there is no PD, or no outcome to compare it with")
     p_value, name, rate, pd = min(results)
     adjusted = min(1.0, p_value * len(results))
     figures = f"{name}, with a bad rate of {rate:.2%} against a mean PD of {pd:.2%}"
@@ -61,15 +104,16 @@ def calibration(limit: Limit, bands: Parts, novelty: float) -> Finding | str:
     return Finding(adjusted, limit.value, f"No bad rate is significantly {excess} its PD. The nearest is {figures}.")
 
 
-def novelty(development: Measures, others: Iterable[Measures]) -> float:
-    """For `calibration`: the bads that the PD is tested on, over those that it was estimated from."""
+def _relative_bads(development: Measures, others: Iterable[Measures]) -> float:
+    """For `_calibration`: the bads that the PD is tested on, over those that it was estimated from."""
     return ratio(max((other.bads for other in others), default=0), development.bads) or 0.0
 
 
-def adverse_impact(limit: Limit, fairness: Mapping[str, FairnessRecord]) -> Finding | str:
+@at_build("adverse_impact")
+def adverse_impact(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
     pairs = [
         (attribute, group, _named(record.groups, record.reference), record.impact_ratios[group.name])
-        for attribute, record in fairness.items()
+        for attribute, record in build.evidence.fairness.items()
         for group in record.groups
         if record.reference and group.name in record.impact_ratios and group.name not in (record.reference, "missing")
     ]
@@ -81,7 +125,7 @@ def adverse_impact(limit: Limit, fairness: Mapping[str, FairnessRecord]) -> Find
             f"{reference.approval_rate:.1%} of {reference.name}: a ratio of {impact:.2f}."
         )
         findings.append(Finding(impact, limit.value, message, limit.allowing(by_chance)))
-    return worst(findings, "min") or "it takes a cut-off, and a prohibited attribute with two groups"
+    return worst(findings, "min") or NotChecked("it takes a cut-off, and a prohibited attribute with two groups")
 
 
 def _named(groups: Sequence[Group], name: str) -> Group:

@@ -5,33 +5,40 @@ import math
 import numpy as np
 
 from scorec.card.characteristic import Bin
-from scorec.evidence.cells import Cells, shares
-from scorec.evidence.checks.verdict import Finding, Limit, critical_z, listing
-from scorec.evidence.scored import ScoredBook
+from scorec.evidence.checks.figures import BuildFigures, at_build
+from scorec.evidence.checks.verdict import Finding, Limit
+from scorec.evidence.measures.scored import ScoredPopulation
 from scorec.expr.tree import number_text
+from scorec.reports.formats import listing
+from scorec.stats.rates import shares
+from scorec.stats.significance import critical_z
 
 
-def largest_tie(limit: Limit, development: Cells, scored: ScoredBook) -> Finding:
-    tally = development.tally()
-    parts = shares(tally.applicants)
+@at_build("largest_tie")
+def largest_tie(limit: Limit, build: BuildFigures) -> Finding:
+    development, scored = build.counts, build.scored
+    distribution = development.distribution()
+    parts = shares(distribution.applicants)
     top = int(parts.argmax())
     by_chance = critical_z(len(parts)) * math.sqrt(limit.value * (1 - limit.value) / development.size)
-    message = f"{parts[top]:.1%} of applicants have the most common score, {number_text(tally.values[top])}."
+    message = f"{parts[top]:.1%} of applicants have the most common score, {number_text(distribution.values[top])}."
     if parts[top] > limit.value:
         # On too coarse a scale the next scores are about as common; one common profile stands alone.
-        nearby = parts[np.abs(tally.values - tally.values[top]) * scored.card.unit < 2.5].sum() - parts[top]
+        nearby = (
+            parts[np.abs(distribution.values - distribution.values[top]) * scored.card.unit < 2.5].sum() - parts[top]
+        )
         if nearby / 4 > parts[top] / 2:
             message += " The scale is coarse for this spread of risk: raise `scaling.pdo`, or add `scaling.decimals`."
         else:
-            message += " " + _cause(_shared_bins(scored, tally.values[top]), len(scored.card.characteristics))
+            message += " " + _cause(_shared_bins(scored, distribution.values[top]), len(scored.card.characteristics))
     return Finding(parts[top], limit.value, message, limit.allowing(limit.value + by_chance))
 
 
-def _shared_bins(scored: ScoredBook, score: float) -> dict[str, Bin]:
+def _shared_bins(scored: ScoredPopulation, score: float) -> dict[str, Bin]:
     """By characteristic, the bin that holds most of development's applicants with this score, if one does."""
     characteristics, shared = scored.card.characteristics, {}
-    for each, cells in zip(characteristics, scored.count_each(characteristics), strict=True):
-        tied = cells.where(cells["score"] == score).development.tally("key")
+    for each, counts in zip(characteristics, scored.count_each(characteristics), strict=True):
+        tied = counts.where(counts["score"] == score).development.distribution("key")
         fullest = int(tied.applicants.argmax())
         bin = each.bins[int(tied.values[fullest])]
         if shares(tied.applicants)[fullest] > 0.5 and not (each.line and bin.kind == "ordinary"):
@@ -59,4 +66,4 @@ def _bins_text(bins: dict[str, Bin], characteristics: int) -> str:
         return some[0] if len(some) == 1 else f"{'all ' * (len(some) == characteristics)}{len(some)} characteristics"
 
     commonest = sorted(names, key=lambda label: -len(names[label]))
-    return listing(f'"{label}" of {owners(names[label])}' for label in commonest)
+    return listing((f'"{label}" of {owners(names[label])}' for label in commonest), most=5)

@@ -1,5 +1,0 @@
-"""Drafts a spec from a dataset."""
-
-from scorec.authoring.job import Drafted, init
-
-__all__ = ["Drafted", "init"]

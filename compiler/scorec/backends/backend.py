@@ -1,0 +1,20 @@
+"""What every back end offers."""
+
+from collections.abc import Mapping
+from typing import Protocol
+
+from scorec.card.card import Scorecard
+from scorec.expr.columns import Table
+from scorec.records.evidence import Evidence
+
+Files = Mapping[str, str | bytes]  # by path within the build folder
+
+
+class Backend(Protocol):
+    """Writes a card in one language or file format. Every file must hold the card's fingerprint."""
+
+    # False: the files are text that follows from the card alone, so `verify` can compare what it cannot run.
+    shows_evidence: bool = False
+
+    def files(self, card: Scorecard, probes: Table, evidence: Evidence | None) -> Files:
+        """`probes` are made-up applicants, for a self-test. `evidence` comes only with `shows_evidence`, if at all."""

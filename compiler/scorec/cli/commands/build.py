@@ -1,0 +1,65 @@
+"""`scorec build`"""
+
+from pathlib import Path
+from textwrap import fill
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from scorec.cli.console import say, say_checks, say_table, showing_progress, warn
+from scorec.cli.options import DataOption, SpecArgument
+
+if TYPE_CHECKING:
+    from scorec.card.card import Scorecard
+    from scorec.records.evidence import Evidence
+
+
+def build(
+    spec: SpecArgument,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The build folder.")],
+    data: DataOption = None,
+) -> None:
+    """Fit a spec, and write the card, its artefacts and the pack."""
+    from scorec.jobs.build import build as job
+
+    with showing_progress() as progress:
+        result = job(spec, data or None, progress=progress)
+        progress("Writing", 0.9)
+        result.write(out)
+    warn(result.warnings)
+    _summarise(result._card, result._evidence, out)
+    if not result.passed:
+        raise typer.Exit(1)
+
+
+def _summarise(card: "Scorecard", evidence: "Evidence", out: Path) -> None:
+    for note in evidence.source.inferred:
+        say(f"inferred: {note}")
+    say(f"\n{card.name}: {evidence.model.type} model, fingerprint {card.fingerprint[:12]}")
+    excluded = sum(step.rows for step in evidence.waterfall)
+    read = f"{evidence.source.rows:,} rows read" if evidence.source.rows else "no data, so the card is untested"
+    say(f"  {read}" + (f", {excluded:,} excluded" if excluded else ""))
+    names = ", ".join(characteristic.name for characteristic in card.characteristics)
+    chosen = f"{len(card.characteristics)} of {len(evidence.characteristics)} characteristics: {names}"
+    say(fill(chosen, 100, initial_indent="  ", subsequent_indent="    ", max_lines=4, break_on_hyphens=False))
+    if evidence.samples:
+        say()
+        figures = (
+            [name.replace("_", " "), f"{each.rows:,}", f"{each.bads:,.0f}", _share(each.gini), _share(each.ks)]
+            for name, each in evidence.samples.items()
+        )
+        say_table([["sample", "rows", "bads", "Gini", "KS"], *figures])
+    if evidence.refit:
+        say("  These figures are the first fit's. The card was then refitted on all samples.")
+    say()
+    say_checks(evidence.checks)
+    for run in evidence.verification.runs if evidence.verification else ():
+        if run.disagreements:
+            say(f"NOT VERIFIED: {run.artefact} disagrees with the card on {run.engine}. Run: scorec verify {out}")
+    if evidence.verification and not any(run.disagreements for run in evidence.verification.runs):
+        say(f"Verified against the card: {', '.join(run.artefact for run in evidence.verification.runs)}")
+    say(f"Next, open {out / 'pack.html'}. The SQL is in {out / 'sql'}.")
+
+
+def _share(value: float | None) -> str:
+    return "-" if value is None else f"{value:.3f}"

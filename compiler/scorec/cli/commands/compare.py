@@ -1,0 +1,44 @@
+"""`scorec compare`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from scorec.cli.console import figure, say, say_table, showing_progress, warn
+from scorec.cli.options import with_reading_options
+
+
+@with_reading_options
+def compare(
+    builds: Annotated[list[Path], Argument(metavar="DIR DIR...", help="Build folders, the champion's first.")],
+    data: Annotated[
+        list[str], Option(metavar="FILE", help="The population: a file, a glob or a database's URL. May be repeated.")
+    ],
+    out: Annotated[Path, Option(metavar="DIR", help="Where to write compare.html and compare.json.")],
+    **reading: object,
+) -> None:
+    """Compare a champion with its challengers on the same data: ranking power, decisions and swap sets."""
+    from scorec.jobs.compare import compare as job
+
+    with showing_progress() as progress:
+        result = job(builds, data, progress=progress, **reading)
+        result.write(out)
+    record = result._record
+    warn(record.warnings)
+    for note in record.source.inferred:
+        say(f"inferred: {note}")
+    say(f"\n{record.cards[0].overall.rows:,} of {record.source.rows:,} rows\n")
+    rows = [
+        [
+            card.name,
+            figure(card.gini, ".3f"),
+            figure(card.challenge.test.p_value if card.challenge else None, ".3f"),
+            figure(card.ks, ".3f"),
+            figure(card.decisions.accept.share, ".1%"),
+            figure(card.decisions.accept.bad_rate, ".2%"),
+        ]
+        for card in record.cards
+    ]
+    say_table([["card", "Gini", "DeLong p", "KS", "accepted", "their bad rate"], *rows])
+    say(f"\nNext, open {out / 'compare.html'}.")

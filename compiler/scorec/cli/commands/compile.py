@@ -1,0 +1,18 @@
+"""`scorec compile`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from scorec.cli.console import say
+
+
+def compile(
+    card: Annotated[Path, typer.Argument(metavar="CARD", help="A card.json, or a build folder.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write into.")],
+) -> None:
+    """Write a card's scoring artefacts again, with no data."""
+    from scorec.jobs.compile import compile as job
+
+    say(f"Wrote {len(job(card, out))} files to {out}. To prove them: scorec verify {out}")

@@ -1,0 +1,18 @@
+"""`scorec demo`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from scorec.cli.commands.build import build
+from scorec.cli.console import say
+
+
+def demo(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write into.")]) -> None:
+    """Write a generated loan book and its spec, and build them into DIR/build."""
+    from scorec.jobs.demo.job import DATA, write_demo
+
+    spec = write_demo(folder)
+    say(f"Wrote {folder / DATA}, a generated book that describes no real person, and its spec {spec}.")
+    build(spec, folder / "build")

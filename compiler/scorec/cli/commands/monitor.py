@@ -1,0 +1,49 @@
+"""`scorec monitor`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from scorec.cli.console import figure, say, say_checks, say_table, showing_progress, warn
+from scorec.cli.options import with_reading_options
+
+
+@with_reading_options
+def monitor(
+    build: Annotated[Path, Argument(metavar="DIR", help="A build folder.")],
+    data: Annotated[
+        list[str], Argument(metavar="DATA...", help="Later applicants: files, a glob or a database's URL.")
+    ],
+    out: Annotated[Path, Option(metavar="DIR", help="Where to write monitor.html and monitor.json.")],
+    **reading: object,
+) -> None:
+    """Compare a later population with development: stability, and with outcomes also performance."""
+    from scorec.jobs.monitor import monitor as job
+
+    with showing_progress() as progress:
+        result = job(build, data, progress=progress, **reading)
+        result.write(out)
+    record = result._record
+    warn(record.warnings)
+    for note in record.source.inferred:
+        say(f"inferred: {note}")
+    for note in record.notes:
+        say(note)
+    say(f"\n{record.name}: {record.overall.rows:,} of {record.source.rows:,} rows, score PSI {record.score.psi:.3f}\n")
+    measures = (
+        ("mean score", "mean_score", ".1f"),
+        ("approval rate", "approval_rate", ".1%"),
+        ("bad rate", "bad_rate", ".2%"),
+        ("Gini", "gini", ".3f"),
+    )
+    rows = [
+        [title, *(figure(getattr(group, name), form) for group in (record.development, record.overall))]
+        for title, name, form in measures
+    ]
+    say_table([["", "development", "now"], *rows])
+    say()
+    say_checks(record.checks)
+    say(f"Next, open {out / 'monitor.html'}.")
+    if not result.passed:
+        raise Exit(1)

@@ -1,0 +1,1 @@
+"""Connects to a database or to Spark, and reads rows from it."""

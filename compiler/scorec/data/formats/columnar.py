@@ -1,0 +1,104 @@
+"""Parquet, Feather, and Arrow tables in memory."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import pyarrow as pa
+
+from scorec.data.arrays import Array
+from scorec.data.source import BATCH_ROWS, MemorySource, Raw, RowBlock, Source
+from scorec.data.streams import File, plain_errors
+
+
+def from_arrow(table: Array, name: str) -> Source:
+    return MemorySource(name).hold(
+        _header(table.column_names), table.num_rows, lambda position: Raw(table.column(position))
+    )
+
+
+class Parquet(Source):
+    def __init__(self, file: File) -> None:
+        import pyarrow.parquet as pq
+
+        super().__init__(file.name)
+        self._content = _content(file)
+        with plain_errors(self.name, ValueError), pq.ParquetFile(self._content) as reader:
+            self._metadata, self._fields = reader.metadata, list(reader.schema_arrow)
+        self.name_columns(_header(field.name for field in self._fields))
+
+    def whole(self, names: Sequence[str]) -> RowBlock:
+        def fetch(name: str) -> Raw:
+            with plain_errors(self.name, UnicodeError), self._open([name]) as reader:
+                return self._column(reader.read([self._stored(name)], use_threads=False), name)
+
+        return RowBlock(self._metadata.num_rows, fetch)
+
+    def batches(self, names: Sequence[str], *, keep_empty: bool = False) -> Iterator[RowBlock]:
+        start = 0
+        with plain_errors(self.name, UnicodeError), self._open(names) as reader:
+            for batch in reader.iter_batches(BATCH_ROWS, columns=list(map(self._stored, names)), use_threads=False):
+                done = (start + batch.num_rows) / max(self._metadata.num_rows, 1)
+                yield RowBlock(batch.num_rows, partial(self._column, batch), start, done=done)
+                start += batch.num_rows
+
+    def _open(self, names: Sequence[str]) -> Any:
+        import pyarrow.parquet as pq
+
+        fields = [self._fields[self.positions[name]] for name in names]
+        texts = [field.name for field in fields if field.type in (pa.string(), pa.large_string())]
+        # Unbuffered reading would hold a whole row group, and pre-buffering the whole file.
+        return pq.ParquetFile(
+            self._content, metadata=self._metadata, read_dictionary=texts, pre_buffer=False, buffer_size=1 << 18
+        )
+
+    def _stored(self, name: str) -> str:
+        return str(self._fields[self.positions[name]].name)
+
+    def _column(self, table: Array, name: str) -> Raw:
+        return Raw(table.column(self._stored(name)))
+
+
+class Feather(Source):
+    def __init__(self, file: File) -> None:
+        super().__init__(file.name)
+        self._content = _content(file)
+        with plain_errors(self.name, UnicodeError), pa.input_stream(self._content, compression=None) as stream:
+            self.name_columns(_header(pa.ipc.open_file(stream).schema.names))
+
+    def whole(self, names: Sequence[str]) -> RowBlock:
+        def fetch(name: str) -> Raw:
+            with plain_errors(self.name, UnicodeError), pa.input_stream(self._content, compression=None) as stream:
+                return Raw(self._open(stream, [name]).read_all().column(0))
+
+        return RowBlock(sum(rows.count for rows in self.batches(self.names[:1])), fetch)
+
+    def batches(self, names: Sequence[str], *, keep_empty: bool = False) -> Iterator[RowBlock]:
+        start, stored = 0, sorted(names, key=self.positions.__getitem__)
+        with plain_errors(self.name, UnicodeError), pa.input_stream(self._content, compression=None) as stream:
+            reader = self._open(stream, stored)
+            for number in range(reader.num_record_batches):
+                batch = reader.get_batch(number)
+                columns = dict(zip(stored, map(Raw, batch.columns), strict=False))
+                yield RowBlock(
+                    batch.num_rows, columns.__getitem__, start, done=(number + 1) / reader.num_record_batches
+                )
+                start += batch.num_rows
+
+    def _open(self, stream: Any, names: Sequence[str]) -> Any:
+        options = pa.ipc.IpcReadOptions(included_fields=[self.positions[name] for name in names])
+        return pa.ipc.open_file(stream, options=options)
+
+
+def _content(file: File) -> Any:
+    """Something that Arrow can open many times over."""
+    if file.packing is None:
+        return str(file.path)
+    with file.open() as stream:
+        return pa.py_buffer(stream.read())
+
+
+def _header(names: Iterable[str]) -> list[str]:
+    """pandas stores a frame's row labels as a column, which is no part of the data."""
+    return ["" if re.fullmatch(r"__index_level_\d+__", name) else name for name in names]

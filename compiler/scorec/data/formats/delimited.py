@@ -1,0 +1,266 @@
+"""Delimited text. Arrow splits the blocks that have one row to a line; Python's reader takes the others."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain, islice
+from typing import IO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv as arrow_csv
+
+from scorec.data.arrays import Array, chunks, from_numpy, strings, to_mask
+from scorec.data.formats.layout import SAMPLE_ROWS, TOTAL, RowTexts, filled, find_header, usual_width, warn_of_unnamed
+from scorec.data.source import Raw, RowBlock, Source, quoted
+from scorec.data.streams import File, find_encoding
+from scorec.errors import ScorecError
+from scorec.expr.columns import Codes, Mask
+from scorec.spec.sections.data import DataSpec
+
+_DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
+_SAMPLE_CHARACTERS = 1 << 20
+
+BLOCK_CHARACTERS = 1 << 23
+
+# What exports write below a table: "(2000 rows affected)", a closing code fence, the end-of-file character.
+_FOOTER = re.compile(r"\W*\d+ (rows?|records?)\b.*|[^\W\d]+ .*[^\W\d].*|```|\x1a", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class TextFormat:
+    delimiter: str
+    header: RowTexts  # one cell for each field of a row
+    header_lines: int  # up to and including the header
+    padded: bool  # has spaces between a delimiter and a quote, which Arrow would take for text
+
+
+def find_dialect(source: Source, stream: IO[str], options: DataSpec, usual: DataSpec) -> TextFormat:
+    sample = _sample(stream, SAMPLE_ROWS + (options.header_row or 0))
+    if sum(line.count("\0") for line in sample[:5]) > 1 or any("\1" in line for line in sample[:5]):
+        hint = "scorec reads delimited text, Excel, Parquet, Feather, JSON Lines, SAS, SPSS and Stata files"
+        raise ScorecError(f"{source.name} is neither text nor a known kind of data file", hint=hint)
+    declared = re.fullmatch(r'"?sep=([^"\n])"?\n', sample[0], re.IGNORECASE) if sample else None
+    if declared:
+        sample[0] = "\n"
+    below_titles = sample[(options.header_row or 1) - 1 :]
+    delimiter = options.delimiter or (declared[1] if declared else _likely_delimiter(below_titles, usual.delimiter))
+    if not options.delimiter and delimiter != ",":
+        source.note(f"delimiter {_DELIMITERS.get(delimiter) or quoted(delimiter)}")
+    ends, rows = [0], []
+    for end, row in split_lines(sample, delimiter):
+        ends.append(end)
+        rows.append(row)
+    position = find_header(source, rows, [end + 1 for end in ends[:-1]], options.header_row, usual.header_row)
+    header = _as_wide_as_rows(rows[position], rows[position + 1 :])
+    warn_of_unnamed(source, header, [row for row in rows[position + 1 :] if len(row) == len(header)])
+    padded = any(re.search(re.escape(delimiter) + ' +"', line) for line in sample)
+    return TextFormat(delimiter, header, ends[position + 1], padded)
+
+
+def split_lines(lines: Iterable[str], delimiter: str, *, strict: bool = False) -> Iterator[tuple[int, list[str]]]:
+    """Each record's fields, after the number of lines read so far."""
+    csv.field_size_limit(max(csv.field_size_limit(), 1 << 30))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+    return ((reader.line_num, row) for row in reader)
+
+
+def _sample(stream: IO[str], most: int) -> list[str]:
+    lines: list[str] = []
+    size = 0
+    for line in islice(stream, most):
+        lines.append(line)
+        size += len(line)
+        if size > _SAMPLE_CHARACTERS and len(lines) > most - SAMPLE_ROWS + 10:
+            break
+    return lines
+
+
+def _likely_delimiter(lines: Sequence[str], usual: str | None) -> str:
+    """The one that gives most rows the same number of fields."""
+
+    def merit(delimiter: str) -> tuple[int, int]:
+        if not any(delimiter in line for line in lines):
+            return 0, 0
+        rows = [row for _, row in split_lines(lines, delimiter) if filled(row)]
+        width = usual_width(rows)
+        return (sum(len(row) == width for row in rows), width) if width > 1 else (0, 0)
+
+    merits = {delimiter: merit(delimiter) for delimiter in [usual or "\t", *_DELIMITERS]}
+    best = max(merits, key=merits.__getitem__)
+    return best if merits[best][1] else next((each for each in ",;\t" if each in "".join(lines[:1])), ",")
+
+
+def _as_wide_as_rows(header: RowTexts, rows: Sequence[RowTexts]) -> RowTexts:
+    """Some programs end only the header, or only the rows, with a delimiter."""
+    width = usual_width(rows) or len(header)
+    if filled(header[width:]) or any(filled(row[len(header) :]) for row in rows if len(row) == width):
+        return header
+    return [*header[:width], *[""] * (width - len(header))]
+
+
+@dataclass(frozen=True)
+class _Block:
+    columns: Sequence[Array]
+    lines: Codes
+    ragged: Mapping[int, Sequence[str]] = field(default_factory=dict)  # by line; such a row's columns are null
+
+    def without(self, rows: Mask) -> "_Block":
+        if not rows.any():
+            return self
+        kept = from_numpy(~rows)
+        return _Block([column.filter(kept) for column in self.columns], self.lines[~rows], self.ragged)
+
+
+class Delimited(Source):
+    broken_hint = "each row needs one field for each column, with quotes around any value that holds the delimiter"
+
+    def __init__(self, file: File, options: DataSpec, usual: DataSpec) -> None:
+        super().__init__(file.name)
+        self._file = file
+        self._encoding = find_encoding(file, self, options.encoding, usual.encoding)
+        with file.text(self._encoding) as stream:
+            self._dialect = find_dialect(self, stream, options, usual)
+        self.name_columns(self._dialect.header)
+        self.point_is_usual = self._dialect.delimiter == ","
+
+    def whole(self, names: Sequence[str]) -> RowBlock:
+        pieces: dict[str, list[Array]] = {name: [] for name in names}
+        lines: list[Codes] = [np.zeros(0, np.int64)]
+        broken: dict[int, str] = {}
+        for rows in self.batches(names):
+            for name in names:
+                pieces[name] += chunks(rows.fetch(name).values)
+            lines += [] if rows.lines is None else [rows.lines]
+            broken |= {rows.start + row: cause for row, cause in rows.broken.items()}
+
+        def fetch(name: str) -> Raw:
+            return Raw(pa.chunked_array(pieces.pop(name), pa.string()), untyped=True)
+
+        return RowBlock(sum(map(len, lines)), fetch, lines=np.concatenate(lines), broken=broken)
+
+    def batches(self, names: Sequence[str], *, keep_empty: bool = False) -> Iterator[RowBlock]:
+        start, size, width = 0, self._file.path.stat().st_size, len(self._dialect.header)
+        with self._file.text(self._encoding) as stream:
+            for block, characters, last in self._blocks(stream):
+                if not keep_empty and (empty := _empty_rows(block)).any():
+                    self.note("rows with no values are left out")
+                    block = block.without(empty)
+                if last:
+                    block = self._without_footer(block)
+                columns = {name: Raw(block.columns[self.positions[name]], untyped=True) for name in names}
+                rows = np.flatnonzero(np.isin(block.lines, list(block.ragged))).tolist()
+                counts = {row: len(block.ragged[int(block.lines[row])]) for row in rows}
+                broken = {row: f"has {n} field{'s' * (n > 1)}, but the header has {width}" for row, n in counts.items()}
+                done = None if self._file.packing else min(characters / size, 1)
+                yield RowBlock(len(block.lines), columns.__getitem__, start, block.lines, broken, done)
+                start += len(block.lines)
+
+    def _blocks(self, stream: IO[str]) -> Iterator[tuple[_Block, int, bool]]:
+        """Each block, the characters read so far, and whether it is the last."""
+        line = 1 + self._dialect.header_lines
+        characters = sum(len(stream.readline()) for _ in range(self._dialect.header_lines))
+        ahead = _up_to_content(stream)
+        while ahead:
+            text = ahead + stream.read(BLOCK_CHARACTERS) + stream.readline()
+            if text.endswith("\n\n") or not text.endswith("\n"):
+                text = (text + _up_to_content(stream)).rstrip("\n") + "\n"
+            if block := _split_quickly(text, line, self._dialect):
+                line += len(block.lines)
+            else:
+                block, line = self._split_carefully(text, line, stream)
+            characters += len(text)
+            ahead = _up_to_content(stream)
+            yield block, characters, not ahead
+
+    def _split_carefully(self, text: str, first: int, stream: IO[str]) -> tuple[_Block, int]:
+        """The block's rows, and the next line's number. A quoted field may run on into the stream."""
+        lines = re.findall(r"[^\n]*\n", text)
+        count, width, read = len(lines), len(self._dialect.header), 0
+
+        def further() -> Iterator[str]:
+            while line := stream.readline():
+                lines.append(line)
+                yield line
+
+        rows, numbers, ragged = [], [], {}
+        for end, row in split_lines(chain(lines[:], further()), self._dialect.delimiter):
+            if end - read > 1 or (row and row[-1].endswith("\n")):
+                self._check_quotes(lines[read:end], first + read)
+            row = row or [""]  # in a file of one column, an empty line is a row
+            if filled(row) or len(row) == width:
+                if len(row) != width:
+                    ragged[first + read], row = row, [""] * width
+                rows.append(row)
+                numbers.append(first + read)
+            read = end
+            if read >= count:
+                break
+        columns = [strings(cells) for cells in zip(*rows, strict=True)] or [strings([])] * width
+        return _Block(columns, np.array(numbers, np.int64), ragged), first + read
+
+    def _check_quotes(self, lines: Sequence[str], first: int) -> None:
+        """A quote that is never closed would swallow the rows after it."""
+        try:
+            list(split_lines(lines, self._dialect.delimiter, strict=True))
+        except csv.Error:
+            message = f"{self.name}: line {first} opens a quote that is not closed: {quoted(lines[0].strip())}"
+            raise ScorecError(message, hint='inside a quoted field, write a quote twice: "a ""b"" c"') from None
+
+    def _without_footer(self, block: _Block) -> _Block:
+        end = len(block.lines)
+        while end:
+            line = int(block.lines[end - 1])
+            if cells := block.ragged.get(line):
+                label = cells[0].strip()
+                if not (TOTAL.fullmatch(label) or (len(cells) == 1 and _FOOTER.fullmatch(label))):
+                    break
+            else:
+                label = block.columns[0][end - 1].as_py() or ""
+                if not TOTAL.fullmatch(label) or end == 1 or label in block.columns[0][: end - 1].to_pylist():
+                    break
+            self.warn(f"line {line}, {quoted(label)}, is taken for a total or a note below the table, and is left out")
+            end -= 1
+        return block.without(np.arange(len(block.lines)) >= end)
+
+
+def _up_to_content(stream: IO[str]) -> str:
+    """The next line that is not blank, with the blank ones before it; nothing if the rest of the file is blank."""
+    lines = [stream.readline()]
+    while lines[-1].isspace():
+        lines.append(stream.readline())
+    return "".join(lines) if lines[-1] else ""
+
+
+def _split_quickly(text: str, first: int, dialect: TextFormat) -> _Block | None:
+    """None unless each line is one row of the right width."""
+    if dialect.padded or not dialect.delimiter.isascii() or text.count('"', text.rfind("\n", 0, -1) + 1) % 2:
+        return None
+    names, data = [str(position) for position in range(len(dialect.header))], text.encode()
+    try:
+        table = arrow_csv.read_csv(
+            pa.BufferReader(data),
+            arrow_csv.ReadOptions(column_names=names, block_size=BLOCK_CHARACTERS // 2 + (1 << 16)),
+            arrow_csv.ParseOptions(delimiter=dialect.delimiter),
+            arrow_csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()),
+                null_values=[""],
+                strings_can_be_null=True,
+                check_utf8=False,
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if table.num_rows != np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")):
+        return None
+    return _Block(table.columns, np.arange(first, first + table.num_rows))
+
+
+def _empty_rows(block: _Block) -> Mask:
+    empty = ~np.isin(block.lines, list(block.ragged))
+    for column in block.columns:
+        if empty.any():
+            empty &= ~to_mask(pc.binary_length(pc.ascii_trim_whitespace(column)).cast(pa.bool_()))
+    return empty

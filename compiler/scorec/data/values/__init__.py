@@ -1,0 +1,1 @@
+"""Decodes numbers, dates and texts as people write them."""

@@ -1,0 +1,69 @@
+"""A decoded column, with what its reader has to say about it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from scorec.data.arrays import Array
+from scorec.data.source import EXCEL_EPOCH, RowBlock, listed, quoted
+from scorec.data.values.dates import DAY, from_numbers
+from scorec.errors import Problem
+from scorec.expr.columns import Column, Floats, Mask
+from scorec.expr.render import name_text
+from scorec.expr.tree import Type
+
+_NOUNS = {"number": "a number", "boolean": "true or false", "date": "a date", "timestamp": "a date", "text": "text"}
+_YEARS_1_TO_9999 = (-62_135_596_800, 253_402_300_800)
+
+
+@dataclass(frozen=True)
+class Decoded:
+    column: Column
+    unreadable: Mask | None = None  # rows whose value is not of the column's type, and is missing in it
+    inferred: tuple[str, ...] = ()
+    warnings: tuple[Problem, ...] = ()  # each message goes on from the column's name
+
+    def unreadable_rows(self) -> list[int]:
+        return [] if self.unreadable is None else np.flatnonzero(self.unreadable).tolist()
+
+    def cause(self, values: Array, row: int) -> str:
+        return f"{quoted(values[row])} is not {_NOUNS[self.column.type]}"
+
+
+def as_numbers(values: Floats, unreadable: Mask | None = None) -> Decoded:
+    infinite = np.isinf(values)
+    if not infinite.any():
+        return Decoded(Column("number", values), unreadable)
+    values[infinite] = np.nan
+    return Decoded(Column("number", values), unreadable, warnings=(Problem("has infinite values, read as missing"),))
+
+
+def as_dates(seconds: Floats, type: Type | None, unreadable: Mask | None = None) -> Decoded:
+    """Without a type, a timestamp if any value has a time of day."""
+    beyond = (seconds < _YEARS_1_TO_9999[0]) | (seconds >= _YEARS_1_TO_9999[1])
+    seconds[beyond] = np.nan
+    days = np.floor(seconds / DAY)
+    type = type or ("timestamp" if (days * DAY < seconds).any() else "date")
+    column = Column(type, days if type == "date" else seconds)
+    return Decoded(column, beyond if unreadable is None else unreadable | beyond)
+
+
+def numbers_as_dates(numbers: Floats, epoch: int) -> tuple[Floats, tuple[str, ...]]:
+    """Seconds for the numbers that can be dates, and a note if any was taken for a count of days."""
+    seconds = from_numbers(numbers, epoch)
+    origin = "Excel serial numbers" if epoch == EXCEL_EPOCH else "days from 1960"
+    return seconds, (f"dates as {origin}",) if (~np.isnan(seconds) & (numbers < 1e5)).any() else ()
+
+
+def stray_problem(place: str, name: str, decoded: Decoded, values: Array, rows: RowBlock, *, imposed: bool) -> Problem:
+    """Shows the values that are not of their column's type, each at its first row."""
+    strays = decoded.unreadable_rows()
+    first = {str(values[row]).strip(): row for row in reversed(strays[:10_000])}
+    shown = sorted(first, key=first.__getitem__)
+    examples = listed([f"{quoted(text)} in {rows.label(first[text])}" for text in shown])
+    count = "a value that is" if len(strays) == 1 else f"{len(strays):,} values that are"
+    markers = ", ".join(map(quoted, shown[:5]))
+    hint = f"correct the data, or list what stands for no value in the spec: data.missing: [{markers}]"
+    if not imposed:
+        hint += f"; if the column holds categories, set data.types: {{{name_text(name)}: text}}"
+    return Problem(f"{place}: column {quoted(name)} has {count} not {_NOUNS[decoded.column.type]}: {examples}", hint)

@@ -1,0 +1,45 @@
+"""Warnings about columns that were read as they are, but may not mean what they seem to."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+
+from scorec.data.source import EXCEL_EPOCH, Raw
+from scorec.data.values.dates import from_numbers
+from scorec.errors import Problem
+from scorec.expr.columns import Column
+
+TYPES_HINT = "set its type under data.types to say what is meant"
+
+_SAMPLE = 1_000
+_DATE_NAME = re.compile(r"(?<![A-Za-z])(?i:date|dob)|[a-z]Date|_(?i:on|at|dt)$")
+_AMOUNT = re.compile(r"-?(0|[1-9][\d,.]{0,13}|0[.,]\d+)")
+
+
+def find_doubts(name: str, column: Column, raw: Raw, *, imposed: bool) -> list[Problem]:
+    """Each message goes on from the column's name. A type that was imposed is not doubted."""
+    doubts = _look_alikes(column.levels) if len(column.levels) <= _SAMPLE else []
+    if imposed:
+        return doubts
+    if column.type == "number" and _DATE_NAME.search(name):
+        sample = column.values[~column.missing][:_SAMPLE]
+        if len(sample) and not np.isnan(from_numbers(sample, EXCEL_EPOCH)).any():
+            doubts.append(Problem("is read as numbers, which look like dates", TYPES_HINT))
+    if len(column.levels) > 50 and not raw.untyped:
+        texts = column.levels[:: len(column.levels) // _SAMPLE + 1]
+        if sum(bool(_AMOUNT.fullmatch(text)) for text in texts) > 0.95 * len(texts):
+            doubts.append(Problem("holds numbers that are stored as text", TYPES_HINT))
+    return doubts
+
+
+def _look_alikes(levels: Sequence[str]) -> list[Problem]:
+    """Text is never tidied, since SQL on the raw table would then disagree. So the user has to be told."""
+    seen: dict[str, str] = {}
+    for level in levels:
+        visible = "".join(filter(str.isprintable, " ".join(unicodedata.normalize("NFKC", level).split())))
+        if (twin := seen.setdefault(visible, level)) != level:
+            message = f"has categories that look alike but differ: {twin[:60]!a} and {level[:60]!a}"
+            return [Problem(message, "correct the data, or put them in one group")]
+    return []

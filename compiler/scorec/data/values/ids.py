@@ -1,0 +1,53 @@
+"""The column that identifies a row."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from scorec.data.arrays import Array, LazyTexts, from_numpy, holds, matches, to_mask, to_numpy, whole
+from scorec.data.source import Raw
+from scorec.data.values.texts import trimmed
+from scorec.data.values.typed import spelt
+from scorec.expr.columns import Codes, Column
+
+
+def id_texts(raw: Raw) -> Array:
+    """Each id with every digit, trimmed, and null where it is missing. 1001.0 in a text file is 1001."""
+    texts = trimmed(spelt(raw.values).cast(pa.string()))
+    if raw.untyped and (holds(texts, ".") or holds(texts, ",")):
+        return pc.replace_substring_regex(texts, r"^(\d+)[.,]0{1,2}$", r"\1")
+    return texts
+
+
+def are_digits(texts: Array) -> bool:
+    """Whether the ids may be numbers, to judge by the first few."""
+    return bool(matches(texts[:100].drop_null(), r"[-\d.,' \x{a0}\x{202f}]+").all())
+
+
+def id_column(texts: Array) -> Column:
+    """Ids as a text column. They are distinct, so each is its own level."""
+    return Column("text", np.arange(len(texts), dtype=np.int32), LazyTexts(texts))
+
+
+def repeats(texts: Array, column: Column | None) -> tuple[Codes, Codes]:
+    """The rows whose id came earlier, and for each the earlier row."""
+    none = np.zeros(0, np.int64)
+    # Most ids are numbers or ascend, and either is far quicker to check than hashing text.
+    if column is not None and column.type == "number" and np.diff(np.sort(column.values)).all():
+        return none, none
+    if to_mask(pc.less(texts[:-1], texts[1:])).all():
+        return none, none
+    codes = to_numpy(whole(texts).dictionary_encode().indices, np.int32, -1)
+    newest = np.maximum.accumulate(np.append(-1, codes))
+    is_new = codes > newest[:-1]
+    repeated = np.flatnonzero(~is_new & (codes >= 0))
+    return repeated, np.flatnonzero(is_new)[codes[repeated]]
+
+
+def whole_number_texts(column: Column) -> Array | None:
+    """The ids of a number column without their thousands separators, if they are whole and exact."""
+    missing = column.missing
+    values = np.where(missing, 0, column.values)
+    if (np.floor(values) < values).any() or (np.abs(values) > 2**53).any():
+        return None
+    return from_numpy(values.astype(np.int64), missing).cast(pa.string())

@@ -1,0 +1,104 @@
+"""Columns from sources that know their types."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from scorec.data.arrays import Array, from_numpy, strings, to_floats, to_mask, to_numpy, whole
+from scorec.data.python_values import cell_text
+from scorec.data.values.dates import DAY
+from scorec.data.values.decoded import Decoded, as_dates, as_numbers, numbers_as_dates
+from scorec.data.values.texts import Texts, is_text
+from scorec.errors import Problem
+from scorec.expr.columns import Column, Floats, decode
+from scorec.expr.tree import Type
+
+_TICKS = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+_NARROW = Problem(
+    "holds 32-bit floats, in which 0.1 is 0.10000000149; such a value can fall on the other side of a cut",
+    "store the column with 64 bits, or keep cuts clear of its values",
+)
+
+
+def stored_type(values: Array) -> Type:
+    """The type that a source declares. A timestamp without times of day may yet turn out to be a date."""
+    stored = values.type.value_type if pa.types.is_dictionary(values.type) else values.type
+    if pa.types.is_boolean(stored):
+        return "boolean"
+    if pa.types.is_date(stored) or pa.types.is_timestamp(stored):
+        return "timestamp"
+    numeric = (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal, pa.types.is_duration, pa.types.is_null)
+    return "number" if any(test(stored) for test in numeric) else "text"
+
+
+def decode_typed(values: Array, type: Type | None, epoch: int) -> Decoded:
+    """A column of numbers, booleans or dates, as its own type or as another."""
+    stored = stored_type(values)
+    if type == "text":
+        return Decoded(Texts.of(spelt(values)).column())
+    floats = _floats(values)
+    present = ~np.isnan(floats) if type not in (None, stored) else None
+    match stored, type:
+        case "timestamp", None | "date" | "timestamp":
+            return as_dates(floats, type)
+        case ("number", None) | ("number" | "boolean", "number"):
+            decoded = as_numbers(floats)
+            narrow = values.type in (pa.float32(), pa.float16()) and (np.floor(floats) < floats).any()
+            return replace(decoded, warnings=(*decoded.warnings, _NARROW)) if narrow else decoded
+        case "boolean", None | "boolean":
+            return Decoded(Column("boolean", floats))
+        case "number", "boolean":
+            flags = np.where((floats == 0) | (floats == 1), floats, np.nan)
+            return Decoded(Column("boolean", flags), np.isnan(flags) & ~np.isnan(floats))
+        case "number", "date" | "timestamp":
+            seconds, inferred = numbers_as_dates(floats, epoch)
+            return replace(as_dates(seconds, type, np.isnan(seconds) & ~np.isnan(floats)), inferred=inferred)
+    return Decoded(Column(type or stored, np.full(len(values), np.nan)), present)
+
+
+def spelt(values: Array) -> Array:
+    """Any column as text. A whole number has every digit, and no decimal point."""
+    if is_text(values.type):
+        return values
+    values = _undictionary(values)
+    if pa.types.is_integer(values.type) or pa.types.is_boolean(values.type) or pa.types.is_null(values.type):
+        return values.cast(pa.string())
+    if pa.types.is_decimal(values.type):
+        return pc.replace_substring_regex(values.cast(pa.string()), r"(\.\d*[1-9])0+$|\.0+$|^(0)\.?E-\d+$", r"\1\2")
+    stored = stored_type(values)
+    if stored == "text":
+        return strings(map(cell_text, values.to_pylist()))
+    floats = _floats(values)
+    missing = ~np.isfinite(floats)
+    floats[missing] = 0
+    if stored == "number" and (np.floor(floats) == floats).all() and (np.abs(floats) < 2**63).all():
+        return from_numpy(floats.astype(np.int64), missing).cast(pa.string())
+    distinct, codes = np.unique(floats, return_inverse=True)
+    texts = (cell_text(decode(value, stored)).removesuffix(" 00:00:00") for value in distinct.tolist())
+    return strings(texts).take(from_numpy(codes, missing))
+
+
+def _floats(values: Array) -> Floats:
+    """Numbers as they are, dates and times in seconds, and durations in days."""
+    values = _undictionary(values)
+    stored = values.type
+    if pa.types.is_integer(stored) or pa.types.is_floating(stored):
+        return to_floats(values)
+    if pa.types.is_decimal(stored):
+        # Arrow's direct cast can miss the nearest float, which matters to a value on a cut.
+        return to_floats(values.cast(pa.string()).cast(pa.float64()))
+    if pa.types.is_duration(stored):
+        return to_floats(values.cast(pa.int64())) / (_TICKS[stored.unit] * DAY)
+    if pa.types.is_date(stored):
+        return to_floats(values.cast(pa.date32(), safe=False).cast(pa.int32())) * DAY
+    if pa.types.is_timestamp(stored):
+        clock = pc.local_timestamp(values) if stored.tz else values
+        seconds = to_numpy(clock.cast(pa.int64()), np.int64, 0) // _TICKS[stored.unit]
+        return np.where(to_mask(values.is_null()), np.nan, seconds)
+    return to_floats(values.cast(pa.float64()))
+
+
+def _undictionary(values: Array) -> Array:
+    return whole(values).dictionary_decode() if pa.types.is_dictionary(values.type) else values

@@ -1,0 +1,1 @@
+"""Spec and data in, card out. `pipeline.py` has the steps in order."""

@@ -1,0 +1,42 @@
+"""What the evidence says about an additive fit."""
+
+from scorec.development.estimation.inference import describe
+from scorec.development.models.additive.backfit import Backfit
+from scorec.development.models.additive.estimate import AdditiveEstimate
+from scorec.development.models.additive.pruning import against_own_evidence
+from scorec.development.models.equations import equation_of
+from scorec.development.models.fit import Fit
+from scorec.development.models.regression import extended
+from scorec.development.selection.result import SelectionResult
+from scorec.errors import Problem
+from scorec.reports.wording.models import method_paragraph
+from scorec.reports.wording.notes import ADDITIVE_ERRORS, ADDITIVE_PENALTY, reversed_curves
+from scorec.spec.sections.model import Model
+
+
+def to_fit(model: Model, selection: SelectionResult, found: AdditiveEstimate, backfit: Backfit, penalty: float) -> Fit:
+    solution, names = found.solution, [candidate.name for candidate in selection.candidates]
+    record = extended(
+        describe(solution, model.type, method_paragraph(model)),
+        encoding="dummies",
+        penalty=penalty,
+        vif=selection.vif,
+        tests={"wald": found.test(names)},
+        characteristic_tests={name: found.test([name]) for name in names},
+        notes=[*([ADDITIVE_PENALTY] if penalty else []), ADDITIVE_ERRORS, *_reversals(selection, backfit)],
+    )
+    equation, warnings = equation_of(solution, selection.candidates), (*selection.warnings, *_flat(found))
+    return Fit(selection.shortlist.all_candidates, "logit", equation, None, record, selection.record(), warnings)
+
+
+def _flat(found: AdditiveEstimate) -> list[Problem]:
+    cause = "has the same points throughout: beside the others it runs against its trend"
+    flat = [block.candidate for block in found.blocks if not block.basis.size]
+    hint = "remove it, or change its `trend`"
+    return [Problem(f'"{each.name}" {cause}', hint, each.plan.key, on_key=True) for each in flat]
+
+
+def _reversals(selection: SelectionResult, backfit: Backfit) -> list[str]:
+    curves = {curve.name: curve for curve in backfit.curves}
+    names = [each.name for each in selection.candidates if against_own_evidence(curves[each.name], each)]
+    return [reversed_curves(names)] if names else []

@@ -1,0 +1,143 @@
+"""`auto`: the best of a list of model types, by cross-validation inside the development sample."""
+
+import zlib
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scorec.development.classing.candidate import Candidate
+from scorec.development.classing.classify import class_candidates
+from scorec.development.models.additive.model import reclass_against_trend
+from scorec.development.models.equations import sum_of_effects
+from scorec.development.models.fit import Fit
+from scorec.development.models.fitters import fit_by_type, fits
+from scorec.development.models.regression import extended
+from scorec.development.population.outcome import Outcome
+from scorec.development.population.sample import Sample
+from scorec.errors import ScorecError
+from scorec.expr.columns import Column, Floats
+from scorec.records.model import Trial
+from scorec.reports.wording.selection import type_chosen_by_auto
+from scorec.spec.model_types import AUTO_CHOICES
+from scorec.spec.spec import Spec
+from scorec.stats.discrimination import gini_of_rows
+
+# A less simple type must gain this many standard errors, and this much Gini, to be preferred.
+_STANDARD_ERRORS = 1.0
+_LEAST_GAIN = 0.001
+
+FOLDS = 5
+# A large sample is thinned, but never to fewer rows than this, nor to fewer of the rarer class than that.
+_AMPLE_ROWS = 50_000
+_AMPLE_RARER = 3_000
+
+
+@dataclass(frozen=True)
+class _Result:
+    """Of one type in one fold."""
+
+    gini: float
+    characteristics: int
+
+
+@fits("auto")
+def fit_auto(spec: Spec, candidates: Sequence[Candidate], sample: Sample) -> Fit:
+    specs = {
+        type: spec.model_copy(update={"model": spec.model.model_copy(update={"type": type})})
+        for type in AUTO_CHOICES
+        if type in spec.model.among
+    }
+    plans = [candidate.plan for candidate in candidates if not reclass_against_trend(candidate, sample).unusable]
+    results: dict[str, list[_Result]] = {type: [] for type in specs}
+    rows = 0.0
+    for learning, measured in folds(sample, (field for plan in plans for field in plan.fields)):
+        rows += float(measured.weight.sum())
+        if len(set(learning.outcome.tolist())) < 2 or len(set(measured.outcome.tolist())) < 2:
+            hint = "name a type, such as `woe`"
+            raise ScorecError(f"`auto` needs at least {FOLDS} goods and {FOLDS} bads", hint=hint, key=("model", "type"))
+        classed = class_candidates(plans, learning)
+        for type, each in specs.items():
+            results[type].append(_tried(each, classed, learning, measured))
+    trials = _compared(results)
+    chosen = next(trial.name for trial in trials if trial.chosen)
+    fit = fit_by_type(specs[chosen], candidates, sample)
+    choice = type_chosen_by_auto(trials, rows / float(sample.weight.sum()), FOLDS, _LEAST_GAIN)
+    description = f"{fit.selection.description} {choice}"
+    selection = fit.selection.model_copy(update={"description": description})
+    return replace(fit, model=extended(fit.model, cross_validation=trials), selection=selection)
+
+
+def _tried(spec: Spec, candidates: Sequence[Candidate], learning: Sample, measured: Sample) -> _Result:
+    """A fold in which no card can be made ranks nothing. If the fault is the spec's, the final fit will report it."""
+    usable = {candidate.name for candidate in candidates if not candidate.unusable}
+    selection = spec.selection.model_copy(update={"force": tuple(n for n in spec.selection.force if n in usable)})
+    try:
+        fit = fit_by_type(spec.model_copy(update={"selection": selection}), candidates, learning)
+    except ScorecError:
+        return _Result(0.0, 0)
+    assigned = [replace(each, bins=each.characteristic.assign(measured.table)) for each in fit.selected]
+    return _Result(_gini(sum_of_effects(fit.equation.effects, assigned, measured), measured), len(assigned))
+
+
+def _gini(risks: Floats, sample: Sample) -> float:
+    goods, bads = (sample.weight * (sample.outcome == each) for each in (Outcome.GOOD, Outcome.BAD))
+    return gini_of_rows(-risks.round(9), goods, bads)
+
+
+def _compared(results: Mapping[str, Sequence[_Result]]) -> tuple[Trial, ...]:
+    """Each type against the best of those that are simpler."""
+    ginis = {type: np.array([result.gini for result in each]) for type, each in results.items()}
+    best, trials = next(iter(results)), []
+    for type, each in results.items():
+        size = float(np.mean([result.characteristics for result in each]))
+        trial = Trial(name=type, gini=ginis[type].mean(), fold_ginis=tuple(ginis[type].tolist()), characteristics=size)
+        if type != best:
+            gains = ginis[type] - ginis[best]
+            gain, error = float(gains.mean()), float(gains.std(ddof=1) / np.sqrt(len(gains)))
+            trial = trial.model_copy(update={"gain": gain, "gain_std_error": error})
+            best = type if gain > max(_STANDARD_ERRORS * error, _LEAST_GAIN) else best
+        trials.append(trial)
+    return tuple(trial.model_copy(update={"chosen": trial.name == best}) for trial in trials)
+
+
+def folds(sample: Sample, fields: Iterable[str]) -> Iterator[tuple[Sample, Sample]]:
+    """For each fold, the rows to learn from and the rows to be measured on.
+
+    Goods and then bads are shuffled by a hash of the seed and their fields, and dealt out like cards. A row with a
+    whole frequency of 3 is dealt as three rows.
+    """
+    order = np.lexsort((_hashes(sample, fields), sample.outcome))
+    countable = not sample.sampling_weights and bool((sample.weight % 1 == 0).all())
+    units = sample.weight[order] if countable else np.ones(len(order))
+    rarer = min(units[sample.outcome[order] == outcome].sum() for outcome in (Outcome.GOOD, Outcome.BAD))
+    hands = max(FOLDS, int(FOLDS * min(units.sum() / _AMPLE_ROWS, rarer / _AMPLE_RARER)))
+    dealt = np.append(0, units.cumsum())
+    shares = [np.diff((dealt + hands - 1 - hand) // hands) for hand in range(FOLDS)]
+    used = sum(shares)
+
+    def part(share: Floats) -> Sample:
+        rows = np.flatnonzero(share)
+        taken = sample.take(order[rows])
+        return replace(taken, weight=taken.weight * share[rows] / units[rows] if not countable else share[rows])
+
+    return ((part(used - share), part(share)) for share in shares)
+
+
+def _hashes(sample: Sample, fields: Iterable[str]) -> NDArray[np.uint64]:
+    hashes = np.full(len(sample.weight), sample.seed % 2**64, np.uint64)
+    for field in sorted(set(fields)):
+        hashes ^= _bits(sample.table[field])
+        hashes ^= hashes >> np.uint64(32)
+        hashes *= np.uint64(0x9E3779B97F4A7C15)
+        hashes ^= hashes >> np.uint64(29)
+    return hashes
+
+
+def _bits(column: Column) -> NDArray[np.uint64]:
+    if column.type == "text":  # by the text itself, since the codes follow the order of the rows
+        by_level = [*(zlib.crc32(level.encode(errors="replace")) for level in column.levels), 0]
+        bits: NDArray[np.uint64] = np.array(by_level, np.uint64)[column.values]
+        return bits
+    return np.where(column.missing, np.inf, column.values + 0.0).view(np.uint64)

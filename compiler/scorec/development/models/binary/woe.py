@@ -1,0 +1,156 @@
+"""`woe`: a logistic regression on weights of evidence, with its default filters, penalty and search."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from scorec.development.classing.candidate import Candidate
+from scorec.development.estimation.design import Design, only
+from scorec.development.estimation.estimate import estimate
+from scorec.development.estimation.likelihood import Likelihood
+from scorec.development.estimation.solution import Solution
+from scorec.development.models.binary.regressions import Logit
+from scorec.development.models.fit import Fit
+from scorec.development.models.fitters import fits
+from scorec.development.models.regression import design_of, dropping_unfit, regress
+from scorec.development.population.sample import Sample
+from scorec.development.selection.chance import freedom, level_for, p_value
+from scorec.development.selection.result import SelectionResult
+from scorec.development.selection.search import search
+from scorec.development.selection.shortlist import DEFAULTS, Shortlist, screen
+from scorec.records.model import Test
+from scorec.records.selection import Step
+from scorec.reports.wording.selection import default_woe_search
+from scorec.reports.wording.selection_reasons import (
+    AddsTooLittle,
+    ExplainedByChance,
+    IvGain,
+    PlainReason,
+    PValue,
+    RemovedAt,
+    SelectionReason,
+    WeakestOfTooMany,
+)
+from scorec.spec.spec import Spec
+from scorec.stats.significance import discovery_limit
+
+# The usual floor of 0.02 would drop a rare flag of high risk, so the test against chance does that job.
+_DEFAULT_FILTERS = DEFAULTS.model_copy(update={"min_iv": 0.002})
+
+# In a large book everything is significant, so a characteristic must also add about this much IV to the others.
+_LEAST_GAIN = 0.001
+
+_RIDGE = 2.0
+_RIDGE_PER_FREEDOM = 0.7
+
+
+@dataclass(frozen=True)
+class _Removal:
+    name: str
+    reason: SelectionReason
+    test: Test
+
+
+@fits("woe")
+def fit_woe(spec: Spec, candidates: Sequence[Candidate], sample: Sample) -> Fit:
+    likelihood, penalty = Logit(sample), spec.model.penalty
+    automatic = spec.selection.method == "auto" and not spec.selection.names_a_criterion
+
+    def attempt(shortlist: Shortlist) -> Fit:
+        design = design_of(shortlist.candidates, sample, likelihood, "woe", penalty or 0.0)
+        if penalty is None:
+            design = _with_default_ridge(design, shortlist.candidates)
+        choose = _default_search if automatic and design else search
+        return regress(spec.model, "woe", choose(shortlist, likelihood, design), likelihood, design).to_fit()
+
+    filters = _DEFAULT_FILTERS if automatic else DEFAULTS
+    return dropping_unfit(screen(spec.selection, candidates, sample, filters), attempt)
+
+
+def _with_default_ridge(design: Design, candidates: Sequence[Candidate]) -> Design:
+    """The design with its default ridge, which depends on a characteristic's own bins and on nothing else.
+
+    The information on a WOE coefficient is about the characteristic's chi-squared. A ridge in step with the part of
+    that which chance supplies takes back what WOE overstates, and fades as the sample grows.
+    """
+    freedoms = {candidate.name: freedom(candidate) for candidate in candidates}
+    return tuple(
+        replace(term, ridge=_RIDGE + _RIDGE_PER_FREEDOM * (freedoms[term.characteristic] if term.kind == "woe" else 0))
+        for term in design
+    )
+
+
+def _default_search(shortlist: Shortlist, likelihood: Likelihood, design: Design) -> SelectionResult:
+    """A test of each candidate against chance, then backward elimination by sign and Wald test."""
+    dropped, limit = _explained_by_chance(shortlist, likelihood)
+    level, removals = level_for(likelihood, small=0.5, ample=0.05), list[_Removal]()
+    by_iv = sorted(shortlist.candidates, key=lambda candidate: -round(candidate.iv, 10))
+    waiting = [each.name for each in by_iv if each.name not in dropped and each.name not in shortlist.forced]
+    names, solution = shortlist.forced, None
+    # One that waits because it is too like another gets its turn if that other is removed.
+    while (entering := _admissible(shortlist, names, waiting)) or (names and not solution):
+        waiting = [name for name in waiting if name not in entering]
+        solution = estimate(likelihood, only(design, [*names, *entering]), solution)
+        solution, removed = _eliminated(shortlist, solution, level)
+        names, removals = list(solution.characteristics), [*removals, *removed]
+    dropped |= {name: conflict for name in waiting if (conflict := shortlist.overlap.conflict(name, names))}
+    dropped |= {each.name: RemovedAt(step, each.reason) for step, each in enumerate(removals, start=1)}
+    tests = {name: solution.wald(at) for name, at in solution.characteristics.items()} if solution else {}
+    kept = {name: PValue("wald", test.p_value) for name, test in tests.items()}
+    steps = tuple(
+        Step(action="remove", characteristic=each.name, reason=str(each.reason), **dict(each.test)) for each in removals
+    )
+    description = default_woe_search(limit, level, _LEAST_GAIN)
+    return SelectionResult(shortlist, kept, dropped, "auto", description, "wald", steps, near=solution)
+
+
+def _explained_by_chance(shortlist: Shortlist, likelihood: Likelihood) -> tuple[dict[str, SelectionReason], float]:
+    """The candidates that fail, and the p-value that they had to reach."""
+    usable = [each for each in shortlist.all_candidates if not each.unusable and not each.characteristic.line]
+    p_values = {each.name: p_value(each, shortlist.sample.information) for each in usable}
+    limit = discovery_limit(list(p_values.values()), level_for(likelihood, small=0.7, ample=0.02))
+    if shortlist.settings.min_characteristics:  # those that fall short may be needed, so the elimination must judge
+        listed = sorted(p_values.get(each.name, 0.0) for each in shortlist.candidates)
+        limit = max(limit, listed[: 2 * shortlist.settings.min_characteristics][-1])
+    failing = [each.name for each in shortlist.candidates if p_values.get(each.name, 0.0) > limit]
+    return {name: ExplainedByChance(p_values[name]) for name in failing if name not in shortlist.forced}, limit
+
+
+def _admissible(shortlist: Shortlist, names: Sequence[str], waiting: Sequence[str]) -> list[str]:
+    entering: list[str] = []
+    for name in waiting:
+        if not shortlist.overlap.conflict(name, [*names, *entering]):
+            entering.append(name)
+    return entering
+
+
+def _eliminated(shortlist: Shortlist, fitted: Solution, level: float) -> tuple[Solution, list[_Removal]]:
+    """Steps use the quadratic approximation, and a refit confirms them."""
+    solution, removals = fitted, []
+    while True:
+        if removal := _weakest(shortlist, solution, level):
+            removals.append(removal)
+            solution = solution.without(solution.characteristics[removal.name])
+        elif solution is fitted:
+            return solution, removals
+        else:
+            fitted = solution = estimate(solution.likelihood, solution.design, solution)
+
+
+def _weakest(shortlist: Shortlist, solution: Solution, level: float) -> _Removal | None:
+    settings, size = shortlist.settings, len(solution.characteristics)
+    tests = {name: solution.wald(at) for name, at in solution.characteristics.items() if name not in settings.force}
+    wrong = [name for name in solution.wrong_signs() if name in tests] if settings.right_signs else []
+    name = max(wrong or tests, key=lambda name: (tests[name].p_value, -tests[name].statistic), default=None)
+    if name is None:
+        return None
+    test, spare = tests[name], size > (settings.min_characteristics or 0)
+    gain = test.statistic * float((1 / solution.likelihood.class_weights).sum())
+    if wrong:
+        return _Removal(name, PlainReason.WRONG_SIGN, test)
+    if spare and test.p_value > level:
+        return _Removal(name, AddsTooLittle(PValue("wald", test.p_value)), test)
+    if spare and gain < _LEAST_GAIN:
+        return _Removal(name, AddsTooLittle(IvGain(gain)), test)
+    if settings.max_characteristics and size > settings.max_characteristics:
+        return _Removal(name, WeakestOfTooMany(settings.max_characteristics), test)
+    return None

@@ -1,0 +1,124 @@
+"""A population that is held in memory."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import reduce
+
+import numpy as np
+import pandas as pd
+
+from scorec.card.card import Scorecard
+from scorec.card.characteristic import Characteristic
+from scorec.card.score import add_up, decide
+from scorec.development.population.group_by import Coded, coded_column, coded_positions, compact, cross, tally
+from scorec.development.population.outcome import Outcome, SampleKind
+from scorec.development.population.population import GroupBy, Waterfall
+from scorec.development.population.rules import exclusion_tree, modelled_outcomes, outcome_tree, stated_sample_tree
+from scorec.development.population.sample import Sample, make_sample
+from scorec.development.population.split import hash_ids, hash_positions, held_out
+from scorec.expr.columns import Codes, Column, Floats, Mask, Table
+from scorec.expr.evaluate import evaluate, with_derived
+from scorec.expr.tree import Node
+from scorec.spec.plan import Plan
+from scorec.support.parallel import parallel_map
+
+# Excluded rows stay in the table under a sample kind of their own, which spares a copy of every column.
+_EXCLUDED = len(SampleKind)
+
+
+@dataclass(frozen=True)
+class MemoryPopulation:
+    """See `Population`."""
+
+    plan: Plan
+    table: Table
+    sample_kind: Codes
+    outcome: Codes
+    weight: Floats | None
+    waterfall: Waterfall
+    outputs: Mapping[str, Column] = field(default_factory=dict)
+    _bins: dict[Hashable, Codes] = field(default_factory=dict)  # shared by all scored copies
+    _coded: dict[Node | None, Coded] = field(default_factory=dict)
+
+    @staticmethod
+    def of(plan: Plan, columns: Table, ids: Iterable[str] | None) -> "MemoryPopulation":
+        table = with_derived(columns, plan.derived)
+        exclusion = evaluate(exclusion_tree(plan), table).values.astype(np.intp)
+        outcome = evaluate(outcome_tree(plan), table).values.astype(np.int8)
+        sample_kind = evaluate(stated_sample_tree(plan), table).values.astype(np.int8)
+        sample_kind[exclusion >= 0] = _EXCLUDED
+        if isinstance(plan.holdout, float) and plan.holdout > 0:
+            seed = plan.spec.samples.seed
+            hashes = hash_positions(table.rows, seed) if ids is None else hash_ids(ids, seed)
+            sample_kind[held_out(hashes, outcome, sample_kind == SampleKind.DEVELOPMENT, plan.holdout)] = (
+                SampleKind.HOLDOUT
+            )
+        excluded = np.bincount(exclusion + 1, minlength=len(plan.exclusions) + 1)[1:]
+        weight = np.nan_to_num(table[plan.weight].values) if plan.weight else None
+        return MemoryPopulation(
+            plan, table, sample_kind, outcome, weight, Waterfall(table.rows, tuple(excluded.tolist()))
+        )
+
+    def count(self, by: Mapping[str, GroupBy] | None = None, sums: Mapping[str, Node] | None = None) -> pd.DataFrame:
+        values = {name: evaluate(node, self.table, self.outputs).values for name, node in (sums or {}).items()}
+        return self._tally(self._groups(by or {}), list(by or {}), values)
+
+    def count_each(self, keys: Sequence[GroupBy], by: Mapping[str, GroupBy] | None = None) -> list[pd.DataFrame]:
+        groups = compact(self._groups(by or {}))
+        return parallel_map(lambda key: self._tally(cross(groups, self._code(key)), [*(by or {}), "key"], {}), keys)
+
+    def scored(self, card: Scorecard) -> "MemoryPopulation":
+        missing = {name: node for name, node in card.derived_trees.items() if self.plan.derived.get(name) != node}
+        if not missing:
+            bins = parallel_map(self._assign, card.characteristics)
+            return self.with_outputs(decide(card, self.table, add_up(card, self.table, bins)))
+        # Another spec's card, whose derived fields may share names with this one's but not definitions.
+        table = with_derived(self.table, card.derived_trees)
+        return self.with_outputs(decide(card, table, add_up(card, table)))
+
+    def with_outputs(self, outputs: Mapping[str, Column]) -> "MemoryPopulation":
+        """The same rows with further Output nodes, each a column as long as `table`."""
+        return replace(self, outputs={**self.outputs, **outputs}, _coded={})
+
+    def modelled_rows(self, *, all_samples: bool = False) -> Sample:
+        learnt = np.array([outcome in modelled_outcomes(self.plan) for outcome in Outcome])
+        return self._sample(learnt[self.outcome], all_samples)
+
+    def rejected_rows(self, *, all_samples: bool = False) -> Sample:
+        return self._sample(self.outcome == Outcome.REJECTED, all_samples)
+
+    def some_rows(self, limit: int) -> Table:
+        return self.table.take(np.linspace(0, self.table.rows - 1, min(limit, self.table.rows)).astype(np.intp))
+
+    def _sample(self, chosen: Mask, all_samples: bool) -> Sample:
+        chosen = chosen & (self.sample_kind != _EXCLUDED if all_samples else self.sample_kind == SampleKind.DEVELOPMENT)
+        rows = np.flatnonzero(chosen if self.weight is None else chosen & (self.weight > 0))
+        weight = np.ones(len(rows)) if self.weight is None else self.weight[rows]
+        table = self.table if len(rows) == self.table.rows else self.table.take(rows)
+        return make_sample(self.plan, table, self.outcome[rows], weight)
+
+    def _groups(self, by: Mapping[str, GroupBy]) -> Coded:
+        if None not in self._coded:
+            sample_kind, outcome = (
+                coded_positions(self.sample_kind, _EXCLUDED + 1),
+                coded_positions(self.outcome, len(Outcome)),
+            )
+            self._coded[None] = compact(cross(sample_kind, outcome))
+        return reduce(cross, map(self._code, by.values()), self._coded[None])
+
+    def _code(self, key: GroupBy) -> Coded:
+        if isinstance(key, Characteristic):
+            return coded_positions(self._assign(key), len(key.bins))
+        if key not in self._coded:
+            self._coded[key] = coded_column(evaluate(key, self.table, self.outputs))
+        return self._coded[key]
+
+    def _assign(self, characteristic: Characteristic) -> Codes:
+        shape = (characteristic.classings, tuple(characteristic.bin_of_cell))
+        if shape not in self._bins:
+            self._bins[shape] = characteristic.assign(self.table)
+        return self._bins[shape]
+
+    def _tally(self, groups: Coded, names: Sequence[str], sums: Mapping[str, Floats]) -> pd.DataFrame:
+        counted = tally(groups, ["sample", "outcome", *names], self.weight, sums)
+        return counted[counted["sample"] != _EXCLUDED] if any(self.waterfall.excluded) else counted

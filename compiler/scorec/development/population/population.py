@@ -1,0 +1,52 @@
+"""The population, wherever it lives. All figures about it come from count tables, so a database can stand in."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import pandas as pd
+
+from scorec.card.card import Scorecard
+from scorec.card.characteristic import Characteristic
+from scorec.development.population.sample import Sample
+from scorec.expr.columns import Table
+from scorec.expr.tree import Node
+
+# What to count by: an expression's value, or the position of a characteristic's bin.
+GroupBy = Node | Characteristic
+
+
+@dataclass(frozen=True)
+class Waterfall:
+    rows: int  # as read
+    excluded: tuple[int, ...]  # by each of the spec's exclusions
+
+
+class Population(Protocol):
+    """The rows that are left after the exclusions, each with its sample, outcome and weight."""
+
+    @property
+    def waterfall(self) -> Waterfall: ...
+
+    def count(self, by: Mapping[str, GroupBy] | None = None, sums: Mapping[str, Node] | None = None) -> pd.DataFrame:
+        """One row for each combination that occurs, sorted by its keys.
+
+        Columns: `sample` (a SampleKind), `outcome` (an Outcome), one for each of `by`, then `rows`, `weight`,
+        `weight_squared`, and for each of `sums` the sum of weight times its value, with NULL as 0.
+        Key values are text or None; otherwise floats as a Column holds them, with NaN for NULL; bins are integers.
+        """
+
+    def count_each(self, keys: Sequence[GroupBy], by: Mapping[str, GroupBy] | None = None) -> list[pd.DataFrame]:
+        """`count({**by, "key": key})` for each key, and faster than one at a time."""
+
+    def scored(self, card: Scorecard) -> "Population":
+        """The same rows, with these as Output nodes: score, score2, the probabilities, decision, rule and band."""
+
+    def modelled_rows(self, *, all_samples: bool = False) -> Sample:
+        """The development rows that the spec's model type learns from; or those of every sample, for a refit."""
+
+    def rejected_rows(self, *, all_samples: bool = False) -> Sample:
+        """The rejects, likewise."""
+
+    def some_rows(self, limit: int) -> Table:
+        """Up to `limit` rows spread over the data, for verification."""

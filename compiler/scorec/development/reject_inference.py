@@ -1,0 +1,85 @@
+"""Fits a model on accepts and rejects together, and keeps out the fields that would give a reject away.
+
+`population/rejects.py` infers the rejects' outcomes, from the scores of a card that is fitted here.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from scorec.card.score import add_up, pd_at
+from scorec.development.classing.candidate import Candidate
+from scorec.development.models.fit import Fit
+from scorec.development.models.fitting import refit_model
+from scorec.development.population.rejects import infer
+from scorec.development.population.sample import Sample
+from scorec.development.strategy.assemble import bare_card
+from scorec.development.strategy.scaling import scale
+from scorec.errors import Problem
+from scorec.records.strategy import RejectsRecord
+from scorec.reports.wording.selection_reasons import DecisionLeak
+from scorec.spec.plan import Plan
+
+
+@dataclass(frozen=True)
+class FittedModel:
+    """A fit, with the rows that it was fitted on: the accepts, and any rejects with their inferred outcomes."""
+
+    fit: Fit
+    sample: Sample
+    rejects: RejectsRecord | None = None
+
+
+def with_inferred_rejects(plan: Plan, fit: Fit, accepts: Sample, rejects: Sample) -> tuple[Sample, RejectsRecord]:
+    """The sample of all applicants, by the scores of a fit on the accepts alone."""
+    assert plan.spec.rejects is not None
+    options = plan.spec.rejects.model_copy(update={"method": "reweight"} if _must_reweight(plan) else {})
+    card = bare_card(plan, scale(fit, accepts, plan.spec.scaling))
+    assert card.probability is not None
+    accept_scores, reject_scores = (add_up(card, each.table).score / card.unit for each in (accepts, rejects))
+    return infer(options, accepts, rejects, accept_scores, reject_scores, pd_at(card.probability, reject_scores))
+
+
+def refit_with_rejects(plan: Plan, fit: Fit, accepts: Sample, rejects: Sample) -> FittedModel:
+    """The same characteristics and bins, estimated on these rows; on the rejects too, if the spec infers them."""
+    fit = refit_model(plan.spec, fit, accepts)
+    if not plan.spec.rejects:
+        return FittedModel(fit, accepts)
+    sample, record = with_inferred_rejects(plan, fit, accepts, rejects)
+    return FittedModel(refit_model(plan.spec, fit, sample), sample, record)
+
+
+def without_leaks(plan: Plan, candidates: Sequence[Candidate], leaks: Mapping[str, DecisionLeak]) -> list[Candidate]:
+    """The candidates, with those that would leak the old decision into reject inference made unusable."""
+    return [
+        replace(each, unusable=leaks[each.name]) if each.name in leaks and _is_barred(plan, each.name) else each
+        for each in candidates
+    ]
+
+
+def leak_warnings(plan: Plan, fit: Fit, leaks: Mapping[str, DecisionLeak]) -> Iterator[Problem]:
+    """Of each leak that was left out, or that is in the card."""
+    for candidate in (each for each in fit.candidates if each.name in leaks):
+        name, key, emptiness = candidate.name, candidate.plan.key, leaks[candidate.name].emptiness
+        if _is_barred(plan, name):
+            message = f'"{name}" is left out: it is {emptiness}, so it would leak the old decision'
+            yield Problem(message, "to use it anyway, list it under `rejects.keep`", key, on_key=True)
+        elif name in fit.equation.effects:
+            message = f'"{name}" is {emptiness}, so it leaks the old decision'
+            yield Problem(message, "is it known before the decision? If not, `ignore` it", key, on_key=True)
+
+
+def method_warnings(plan: Plan) -> Iterator[Problem]:
+    if _must_reweight(plan):
+        message = f"this method infers only good or bad, too little for `{plan.spec.model.type}`, so `reweight` is used"
+        yield Problem(message, "write `method: reweight`", ("rejects", "method"))
+
+
+def _is_barred(plan: Plan, leak: str) -> bool:
+    rejects = plan.spec.rejects
+    return rejects is not None and leak.casefold() not in map(str.casefold, rejects.keep)
+
+
+def _must_reweight(plan: Plan) -> bool:
+    """The other methods infer only good or bad: no middle class, and no time to default."""
+    rejects = plan.spec.rejects
+    return rejects is not None and rejects.method != "reweight" and plan.spec.model.description.family != "binary"

@@ -1,0 +1,30 @@
+"""Runs the search that the spec names."""
+
+from scorec.development.estimation.design import Design
+from scorec.development.estimation.likelihood import Likelihood
+from scorec.development.selection.criterion import SelectionCriterion
+from scorec.development.selection.exhaustive import exhaustive
+from scorec.development.selection.result import SelectionResult, keep_all
+from scorec.development.selection.shortlist import Shortlist
+from scorec.development.selection.stepwise import backward, forward
+from scorec.development.selection.subset_fits import SubsetFits
+from scorec.spec.sections.model import Criterion
+
+
+def search(shortlist: Shortlist, likelihood: Likelihood, design: Design) -> SelectionResult:
+    """The characteristics for this likelihood. `design` has the regressors of the whole shortlist."""
+    method = shortlist.settings.method
+    if method == "none" or not shortlist.candidates:
+        return keep_all(shortlist)
+    # Under sampling weights only the Wald test, with its robust errors, keeps its level.
+    default: Criterion = (
+        "bic" if method == "exhaustive" else "wald" if likelihood.sampling_weights else "likelihood_ratio"
+    )
+    criterion = SelectionCriterion.of(shortlist.settings, default, likelihood.observations)
+    by_wald = criterion.name == "wald" or (method == "exhaustive" and criterion.cost is None)
+    subset_fits = SubsetFits(likelihood, design, exact_errors=by_wald)
+    if method == "exhaustive":
+        return exhaustive(shortlist, subset_fits, criterion)
+    if method == "backward":
+        return backward(shortlist, subset_fits, criterion)
+    return forward(shortlist, subset_fits, criterion, stepwise=method != "forward")

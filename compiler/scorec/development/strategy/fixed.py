@@ -1,0 +1,154 @@
+"""A card whose points are typed into the spec: an expert's, or one that the bank already uses."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from scorec.card.characteristic import Characteristic, Line
+from scorec.card.probability import Probability
+from scorec.development.classing.candidate import make_candidate
+from scorec.development.classing.combine import crossed
+from scorec.development.classing.layout import as_written, is_hand_set, with_cuts
+from scorec.development.classing.merging import merged
+from scorec.development.estimation.estimate import UnfitError
+from scorec.development.models.binary.regressions import logit_on_score
+from scorec.development.population.outcome import Outcome
+from scorec.development.population.population import Population
+from scorec.development.population.rules import modelled_outcomes
+from scorec.development.population.sample import Sample
+from scorec.development.result import FitSummary
+from scorec.development.strategy.assemble import bare_card
+from scorec.development.strategy.cutoffs import development
+from scorec.development.strategy.scaling import Scaled, anchor_line, exact_points, scaling_record
+from scorec.errors import Key, Problem, ScorecError
+from scorec.expr.columns import Table
+from scorec.expr.tree import Output
+from scorec.records.model import ModelRecord
+from scorec.records.selection import SelectionRecord, SelectionStatus
+from scorec.reports.wording.models import fixed_card_paragraph
+from scorec.reports.wording.selection import LISTED_IN_SPEC
+from scorec.reports.wording.selection_reasons import PlainReason
+from scorec.spec.plan import CandidatePlan, Plan
+
+_ROW_KEYS = {"special": "special_points", "missing": "missing_points", "other": "other_points"}
+
+
+def fixed_card(plan: Plan, population: Population) -> tuple[Scaled, FitSummary]:
+    options = plan.spec.scaling
+    characteristics, warnings = typed_in(plan)
+    base = exact_points(float(options.base_points), options.decimals, ("scaling", "base_points"))
+    scaled = Scaled(characteristics, base, None, None)
+    stated = bool(options.model_fields_set & {"points", "odds", "pdo"})
+    if stated:
+        offset, factor = anchor_line("logit", options)
+        probability: Probability | None = Probability(link="logit", intercept=offset / factor, slope=-1 / factor)
+    else:
+        probability = _fitted_pd(plan, population, scaled)
+    sample = population.modelled_rows()
+    candidates = tuple(
+        replace(make_candidate(each, sample, characteristic), unusable=None)
+        for each, characteristic in zip(plan.candidates, characteristics, strict=True)
+    )
+    selection = SelectionRecord(
+        method="none",
+        description=LISTED_IN_SPEC,
+        statuses={each.name: SelectionStatus("given", str(PlainReason.GIVEN)) for each in candidates},
+    )
+    record = scaling_record(probability, options) if probability else None
+    method = fixed_card_paragraph(plan.spec.model, has_pd=probability is not None, stated=stated)
+    summary = FitSummary(candidates, ModelRecord(type=plan.spec.model.type, method=method), selection, None, warnings)
+    return replace(scaled, probability=probability, record=record), summary
+
+
+def typed_in(plan: Plan) -> tuple[tuple[Characteristic, ...], tuple[Problem, ...]]:
+    """The characteristics with their points, and warnings about rows for which the spec gives none."""
+    characteristics, warnings, errors = [], list[Problem](), list[Problem]()
+    for candidate in plan.candidates:
+        try:
+            characteristics.append(_with_points(candidate, _bins(candidate), plan.spec.scaling.decimals, warnings))
+        except ScorecError as error:
+            errors += error.problems
+    if errors:
+        raise ScorecError(*errors)
+    return tuple(characteristics), tuple(warnings)
+
+
+def _bins(plan: CandidatePlan) -> Characteristic:
+    key = ("characteristics", plan.name)
+    if plan.options.kind == "linear":
+        if plan.options.clamp is None:
+            raise ScorecError("a linear term of a fixed card needs `clamp: [low, high]`", key=key)
+        return merged(plan, with_cuts(plan, (), Line(low=plan.options.clamp[0], high=plan.options.clamp[1])))
+    if not all(map(is_hand_set, plan.parts or (plan,))) or plan.options.points is None:
+        hint = "such as {bins: [25, 40], points: [10, 25, 40]} or {points: {own: 30, rent: 10}}"
+        raise ScorecError(f'in a fixed card, "{plan.name}" needs `bins` or `groups`, and `points`', hint=hint, key=key)
+    return merged(plan, crossed(plan, list(map(as_written, plan.parts))) if plan.parts else as_written(plan))
+
+
+def _with_points(plan: CandidatePlan, bare: Characteristic, decimals: int, warnings: list[Problem]) -> Characteristic:
+    options, key = plan.options, ("characteristics", plan.name)
+
+    def typed(option: str, labels: list[str]) -> list[int] | None:
+        given = getattr(options, option)
+        if given is None:
+            return None
+        given = list(given.values()) if isinstance(given, dict) else given
+        values = [given] * len(labels) if isinstance(given, float) else given
+        where: Key = (*key, option)
+        if len(values) != len(labels) or not labels:
+            hint = f"one for each of: {'; '.join(labels)}" if labels else "there is no such row; remove it"
+            raise ScorecError(f"`{option}` needs {len(labels)} values, not {len(values)}", hint=hint, key=where)
+        return [exact_points(value, decimals, where) for value in values]
+
+    labels = {kind: [bin.label for bin in bare.bins if bin.kind == kind] for kind in ("ordinary", *_ROW_KEYS)}
+    ordinary = typed("points", ["the low end", "the high end"] if bare.line else labels["ordinary"])
+    if not ordinary:
+        raise ScorecError(f'in a fixed card, "{plan.name}" needs `points`', key=key)
+    points = {"ordinary": iter(ordinary)}
+    unstated = []
+    for kind, option in _ROW_KEYS.items():
+        stated = typed(option, labels[kind])
+        points[kind] = iter(stated or [min(ordinary)] * len(labels[kind]))
+        unstated += [f"`{option}`"] if labels[kind] and stated is None else []
+    if unstated:
+        message = f'"{plan.name}" has no {" or ".join(unstated)}, so those rows get its lowest points'
+        warnings.append(Problem(message, key=key, on_key=True))
+    line = bare.line
+    if line:
+        line = line.model_copy(update={"slope": (ordinary[1] - ordinary[0]) / (line.high - line.low)})
+    bins = tuple(bin.model_copy(update={"points": next(points[bin.kind])}) for bin in bare.bins)
+    return bare.model_copy(update={"bins": bins, "line": line})
+
+
+def _fitted_pd(plan: Plan, population: Population, scaled: Scaled) -> Probability | None:
+    """A logistic regression of bad on the score, where development has both classes."""
+    counted = development(population.scored(bare_card(plan, scaled)).count({"score": Output("score")}))
+    outcome = counted["outcome"].map({int(found): int(taken) for found, taken in modelled_outcomes(plan).items()})
+    if not {Outcome.GOOD, Outcome.BAD} <= set(outcome):
+        return None
+    scores, known = counted["score"].to_numpy(float), outcome.isin([Outcome.GOOD, Outcome.BAD]).to_numpy()
+    mean, deviation = float(scores.mean()), float(scores.std())
+    # Each line of the count table stands for its rows, with their weight.
+    sample = Sample(
+        Table.of({}, known.sum()), outcome[known].to_numpy(np.int8), counted["weight"].to_numpy(float)[known]
+    )
+
+    def no_pd(cause: str) -> ScorecError:
+        hint = "state the PD instead, with `scaling.points`, `odds` and `pdo`"
+        return ScorecError(f"{cause}, so no PD can be fitted", hint=hint, key=("model", "type"))
+
+    not_safer = no_pd("higher scores are not safer in this data")
+    if np.ptp(scores[known]) == 0:
+        raise not_safer
+    try:
+        solution = logit_on_score("score", scores[known], mean, deviation, sample)
+    except UnfitError:
+        raise no_pd("the score parts goods from bads completely") from None
+    intercept, slope = solution.parameters
+    if slope >= 0:
+        raise not_safer
+    if rate := plan.spec.model.population_bad_rate:
+        goods, bads = solution.likelihood.class_weights
+        intercept += math.log(rate / (1 - rate) / (bads / goods))
+    return Probability(link="logit", intercept=intercept - slope * mean / deviation, slope=slope / deviation)

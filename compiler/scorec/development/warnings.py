@@ -1,0 +1,60 @@
+"""Where a spec can be obeyed to the letter, but the result is hardly what its author meant."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from scorec.development.classing.layout import is_hand_set
+from scorec.development.models.fit import Fit
+from scorec.development.population.outcome import Outcome, SampleKind
+from scorec.development.population.rules import RELATIVE_WEIGHTS_HINT
+from scorec.development.population.sample import Sample
+from scorec.errors import Problem
+from scorec.expr.tree import number_text
+from scorec.spec.plan import Plan
+
+
+def spec_warnings(plan: Plan, counted: pd.DataFrame, sample: Sample, fit: Fit) -> list[Problem]:
+    return [*_light_weights(plan, sample), *_idle_samples(plan, counted), *_lost_codes(plan, sample), *_lost_bins(fit)]
+
+
+def _light_weights(plan: Plan, sample: Sample) -> Iterator[Problem]:
+    if plan.weight and plan.spec.data.weight_kind == "frequency" and (mean := sample.weight.mean()) < 0.95:
+        message = f"the weights are frequencies with a mean of {mean:.2g}, so the tests count fewer rows than there are"
+        yield Problem(message, RELATIVE_WEIGHTS_HINT, ("data", "weight"))
+
+
+def _idle_samples(plan: Plan, counted: pd.DataFrame) -> Iterator[Problem]:
+    asked = {SampleKind.HOLDOUT: plan.holdout != 0, SampleKind.OUT_OF_TIME: plan.out_of_time is not None}
+    for kind in filter(asked.get, asked):
+        found = set(counted["outcome"][(counted["sample"] == kind) & (counted["weight"] > 0)])
+        absent = [f"{outcome.name.lower()}s" for outcome in (Outcome.BAD, Outcome.GOOD) if outcome not in found]
+        if absent:
+            name, lacking = kind.name.lower(), " or ".join(absent) if found else "rows"
+            yield Problem(f"the `{name}` sample has no {lacking}, so it cannot test the card", key=("samples", name))
+
+
+def _lost_codes(plan: Plan, sample: Sample) -> Iterator[Problem]:
+    """A characteristic's `special` replaces that of `binning`, and is easily taken to add to it."""
+    general = [code for code in plan.spec.binning.special if isinstance(code, float)]
+    for each in plan.candidates:
+        lost = [code for code in general if code not in each.options.special] if each.type == "number" else []
+        found = [code for code in lost if np.any(sample.table[each.field].values == code)]
+        if found and each.options.special:
+            codes = ", ".join(map(number_text, found))
+            message = f'"{each.name}" holds {codes} as an ordinary value: its own `special` replaces `binning.special`'
+            yield Problem(message, f"list {codes} here too", ("characteristics", each.name, "special"))
+
+
+def _lost_bins(fit: Fit) -> Iterator[Problem]:
+    """Bins that were set by hand are work that someone expects to find in the card."""
+    used = {field for candidate in fit.selected for field in candidate.plan.fields}
+    told = {warning.key for warning in fit.warnings}
+    for candidate in fit.candidates:
+        plan = candidate.plan
+        left_out = candidate.name not in fit.equation.effects and not (plan.field and plan.field in used)
+        if left_out and is_hand_set(plan) and not candidate.unusable and plan.key not in told:
+            reason = fit.selection.statuses[plan.name].reason
+            message = f'"{plan.name}" has hand-set bins, but was not selected: {reason}'
+            yield Problem(message, "to keep it, list it under `selection.force`", plan.key, on_key=True)

@@ -1,0 +1,1 @@
+"""Turns count tables into the records of the evidence, with the statistics of `stats`."""

@@ -1,0 +1,138 @@
+"""Turns a date, a segment or a prohibited attribute into a few named groups."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from scorec.card.classing import NumberClassing, category_text
+from scorec.development.population.rules import month_of
+from scorec.evidence.measures.count_table import CountTable, Distribution
+from scorec.evidence.measures.groups import Subgroups, ranked_group
+from scorec.evidence.measures.scored import ScoredPopulation
+from scorec.expr.columns import Codes
+from scorec.expr.tree import Call, Literal, Node, number, number_text
+from scorec.records.evidence import Baseline
+from scorec.records.performance import Group
+from scorec.stats.discrimination import equal_groups
+
+MOST_GROUPS = 12
+_RANGES = 5
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """What to count by, and the group of each value of it. NULL is the last group."""
+
+    key: Node
+    names: tuple[str, ...]
+    group_of: Mapping[str | float, int]
+
+    def positions(self, counts: CountTable, column: str = "key") -> Codes:
+        codes, values = pd.factorize(counts[column])
+        return np.array([*(self.group_of[value] for value in values), len(self.names) - 1], np.intp)[codes]
+
+    def split(self, counts: CountTable) -> Subgroups:
+        positions = self.positions(counts)
+        return [(name, counts.where(positions == position)) for position, name in enumerate(self.names)]
+
+    def describe(self, counts: CountTable, baseline: Baseline | None) -> tuple[Group, ...]:
+        return tuple(ranked_group(name, part, counts, baseline) for name, part in self.split(counts))
+
+
+@dataclass(frozen=True)
+class Periods(Grouping):
+    months: tuple[str, str]  # the first and the last
+
+
+def periods_of(scored: ScoredPopulation, most: int) -> Periods | None:
+    """Months, quarters or years: the finest of which there are at most `most`. None without dates."""
+    date = scored.plan.date
+    if date is None:
+        return None
+    key = month_of(date, scored.plan.types[date])
+    values = scored.count_unscored([key])[0]["key"]
+    months = np.unique(values[~np.isnan(values)]).astype(int).tolist()
+    if not months:
+        return None
+    length = next(n for n in (1, 3, 12, 120, 1200, 12000) if len({month // n for month in months}) <= most)
+    names, group_of = _named({month: _period_name(month, length) for month in months})
+    undated = ("no date",) if np.isnan(values).any() else ()
+    return Periods(key, names + undated, group_of, (_period_name(months[0], 1), _period_name(months[-1], 1)))
+
+
+def groupings_of(scored: ScoredPopulation, nodes: Mapping[str, Node]) -> dict[str, Grouping]:
+    """Each value is a group; but many numbers form ranges, and of many texts the rarest are pooled."""
+    keys = [_year_if_date(node) for node in nodes.values()]
+    counted = scored.count_unscored(keys)
+    return {name: _grouping(key, counts) for name, key, counts in zip(nodes, keys, counted, strict=True)}
+
+
+def describe_groups(
+    scored: ScoredPopulation, groupings: Mapping[str, Grouping], baseline: Baseline
+) -> dict[str, tuple[Group, ...]]:
+    counted = scored.count_each([grouping.key for grouping in groupings.values()])
+    return {
+        name: each.describe(counts, baseline) for (name, each), counts in zip(groupings.items(), counted, strict=True)
+    }
+
+
+def quantile_cuts(distribution: Distribution, count: int) -> tuple[float, ...]:
+    """Short cut points that part the values into up to `count` ranges of about equal weight."""
+    values = distribution.values
+    starts = equal_groups(distribution.applicants, count)[1:] if distribution.applicants.sum() > 0 else ()
+    # A cut may move by a twentieth of a range to become round.
+    slack = len(values) // (20 * count)
+    bounds = [(values[max(start - 1 - slack, 0)], values[min(start + slack, len(values) - 1)]) for start in starts]
+    return tuple(sorted({_shortest(low, high) for low, high in bounds}))
+
+
+def _shortest(low: float, high: float) -> float:
+    """A number with few digits that is above `low` and at most `high`."""
+    options = (float(f"{near:.{digits}g}") for digits in range(1, 17) for near in (high, low / 2 + high / 2))
+    return next((option for option in options if low < option <= high), float(high))
+
+
+def _grouping(key: Node, counts: CountTable) -> Grouping:
+    absent = pd.isna(counts["key"])
+    distribution = counts.where(~absent).distribution("key")
+    values = distribution.values.tolist()
+    labels: dict[str | float, str]
+    if key.type == "boolean":
+        labels = {value: "yes" if value else "no" for value in reversed(values)}
+    elif len(values) <= MOST_GROUPS:
+        labels = {value: category_text(value) for value in values}
+    elif key.type == "text":
+        common = sorted(values[at] for at in np.argsort(-distribution.applicants, kind="stable")[: MOST_GROUPS - 1])
+        labels = {value: category_text(value) for value in common}
+        labels |= {value: "other" for value in values if value not in labels}
+    else:
+        cuts = quantile_cuts(distribution, _RANGES)
+        key, labels = _range_key(key, cuts), dict(enumerate(NumberClassing(field="", cuts=cuts).labels[:-1]))
+    names, group_of = _named(labels)
+    return Grouping(key, names + (("missing",) if absent.any() else ()), group_of)
+
+
+def _named(labels: Mapping[str | float, str]) -> tuple[tuple[str, ...], dict[str | float, int]]:
+    names = tuple(dict.fromkeys(labels.values()))
+    return names, {value: names.index(label) for value, label in labels.items()}
+
+
+def _range_key(node: Node, cuts: Sequence[float]) -> Node:
+    branches: list[Node] = [Call("is_null", (node,), "boolean"), Literal(None, "number")]
+    for position, cut in enumerate(cuts):
+        branches += [Call("<", (node, number(cut)), "boolean"), number(position)]
+    return Call("case", (*branches, number(len(cuts))), "number")
+
+
+def _year_if_date(node: Node) -> Node:
+    node = Call("date", (node,), "date") if node.type == "timestamp" else node
+    return Call("year", (node,), "number") if node.type == "date" else node
+
+
+def _period_name(month: int, length: int) -> str:
+    year = month // length * length // 12
+    if length < 12:
+        return f"{year}-{month % 12 + 1:02}" if length == 1 else f"{year}-Q{month % 12 // 3 + 1}"
+    return number_text(year) if length == 12 else f"{year} to {year + length // 12 - 1}"

@@ -1,0 +1,143 @@
+"""What the decisions do: the strategy table, the confusion matrix, and the hits of each rule."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from scorec.card.card import Scorecard
+from scorec.development.population.outcome import Outcome
+from scorec.evidence.measures.count_table import CountTable
+from scorec.evidence.measures.scored import ACCEPT, DECLINE, REFER
+from scorec.expr.columns import Floats, Mask
+from scorec.expr.tree import Node
+from scorec.records.decisions import Confusion, CutoffRecord, Decisions, RuleRecord, Slice, StrategyRow
+from scorec.stats.cutoffs import at_or_above
+from scorec.stats.discrimination import equal_groups
+from scorec.stats.rates import ratio
+
+_MOST_ROWS = 300
+
+
+def policy_keys(card: Scorecard) -> dict[str, Node]:
+    """What a table must be counted by for `rule_hits` and `cutoffs`."""
+    keys = {f"rule_{position}": tree for position, tree in enumerate(card.rule_trees)}
+    return keys | {f"cutoff_{position}": tree for position, tree in enumerate(card.cutoff_trees) if tree}
+
+
+def slice_of(counts: CountTable, chosen: Mask) -> Slice:
+    part = counts.where(chosen)
+    return Slice(
+        applicants=part.total(),
+        share=ratio(part.total(), counts.total()) or 0.0,
+        goods=part.total(Outcome.GOOD),
+        bads=part.total(Outcome.BAD),
+        bad_rate=part.bad_rate,
+        mean_pd=part.mean("pd"),
+    )
+
+
+def decisions(counts: CountTable) -> Decisions:
+    accept, refer, decline = (slice_of(counts, counts["decision"] == code) for code in (ACCEPT, REFER, DECLINE))
+    return Decisions(accept=accept, refer=refer, decline=decline)
+
+
+def confusion(counts: CountTable) -> Confusion:
+    accepted, refused = counts.where(counts["decision"] == ACCEPT), counts.where(counts["decision"] != ACCEPT)
+    caught, missed = refused.total(Outcome.BAD), accepted.total(Outcome.BAD)
+    lost, kept = refused.total(Outcome.GOOD), accepted.total(Outcome.GOOD)
+    return Confusion(
+        bads_refused=caught,
+        bads_accepted=missed,
+        goods_refused=lost,
+        goods_accepted=kept,
+        accuracy=ratio(caught + kept, caught + missed + lost + kept),
+        sensitivity=ratio(caught, caught + missed),
+        specificity=ratio(kept, kept + lost),
+        positive_predictive_value=ratio(caught, caught + lost),
+        negative_predictive_value=ratio(kept, kept + missed),
+        odds_ratio=ratio(caught * kept, missed * lost),
+    )
+
+
+def rule_hits(counts: CountTable, card: Scorecard) -> tuple[RuleRecord, ...]:
+    hits = np.array([counts[f"rule_{position}"] == 1 for position in range(len(card.rules))])
+    return tuple(
+        RuleRecord(
+            name=rule.name,
+            when=rule.when,
+            then=rule.then,
+            hits=slice_of(counts, hits[position]),
+            alone=slice_of(counts, hits[position] & (hits.sum(axis=0) == 1)),
+            decided=slice_of(counts, hits[position] & ~hits[:position].any(axis=0)),
+        )
+        for position, rule in enumerate(card.rules)
+    )
+
+
+def cutoffs(counts: CountTable, card: Scorecard, methods: Sequence[str]) -> tuple[CutoffRecord, ...]:
+    records = []
+    for position, cutoff in enumerate(card.cutoffs):
+        inside = counts[f"cutoff_{position}"] == 1 if cutoff.when else np.ones(len(counts["weight"]), bool)
+        records.append(
+            CutoffRecord(
+                segment=cutoff.segment,
+                accept=card.printed(cutoff.accept),
+                refer=None if cutoff.refer is None else card.printed(cutoff.refer),
+                method=methods[position],
+                decisions=decisions(counts.where(inside)),
+            )
+        )
+        counts = counts.where(~inside)
+    return tuple(records)
+
+
+def strategy_table(counts: CountTable, card: Scorecard) -> tuple[StrategyRow, ...]:
+    """Rules apply at every cut-off. A table that has the sums `gain` and `loss` gives the money too."""
+    distribution = counts.with_columns(standing=_standing(counts, card)).distribution("standing")
+    applicants, bads = at_or_above(distribution.applicants), at_or_above(distribution.bads)
+    accounts = at_or_above(distribution.goods + distribution.bads)
+    amounts = {name: at_or_above(distribution.add_up(values)) for name, values in _amounts(counts).items()}
+    expected_bads = at_or_above(distribution.add_up(counts["weight"] * counts["pd"])) if "pd" in counts else None
+    scores = _cutoffs_to_show(counts, card)
+    return tuple(
+        StrategyRow(
+            score=score,
+            approval_rate=applicants[at] / applicants[0],
+            bad_rate=ratio(bads[at], accounts[at]),
+            mean_pd=None if expected_bads is None else ratio(expected_bads[at], applicants[at]),
+            lift=ratio((bads[0] - bads[at]) * accounts[0], (accounts[0] - accounts[at]) * bads[0]),
+            **{name: sums[at] for name, sums in amounts.items()},
+        )
+        for score, at in zip(scores, np.searchsorted(distribution.values, scores), strict=True)
+    )
+
+
+def _standing(counts: CountTable, card: Scorecard) -> Floats:
+    """The score; but above or below every cut-off where a rule decides."""
+    standing = counts["score"]
+    for position, rule in reversed(list(enumerate(card.rules))):
+        standing = np.where(counts[f"rule_{position}"] == 1, np.inf if rule.then == "accept" else -np.inf, standing)
+    return standing
+
+
+def _cutoffs_to_show(counts: CountTable, card: Scorecard) -> Floats:
+    distribution = counts.distribution()
+    scores = (
+        distribution.values[equal_groups(distribution.applicants, _MOST_ROWS)]
+        if len(distribution.values) > _MOST_ROWS
+        else distribution.values
+    )
+    chosen = [card.printed(score) for each in card.cutoffs for score in (each.accept, each.refer) if score is not None]
+    return np.union1d(scores, chosen)
+
+
+def _amounts(counts: CountTable) -> dict[str, Floats]:
+    """Each cell's part of the strategy table's sums of money, as far as the spec and the card give them."""
+    amounts = {}
+    if "loss" in counts and "pd" in counts:
+        amounts["expected_loss"] = counts["pd"] * counts["loss"]
+    if "loss" in counts and "gain" in counts:
+        amounts["profit"] = counts.has(Outcome.GOOD) * counts["gain"] - counts.has(Outcome.BAD) * counts["loss"]
+        if "pd" in counts:
+            amounts["expected_profit"] = (1 - counts["pd"]) * counts["gain"] - amounts["expected_loss"]
+    return amounts

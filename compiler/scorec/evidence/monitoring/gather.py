@@ -1,0 +1,109 @@
+"""Gathers the figures of monitor.json."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from scorec.errors import ScorecError
+from scorec.evidence.about import waterfall
+from scorec.evidence.checks.figures import MonitorFigures
+from scorec.evidence.checks.run import monitor_checks
+from scorec.evidence.measures import discrimination, strategy
+from scorec.evidence.measures.bins import count_bins
+from scorec.evidence.measures.count_table import CountTable
+from scorec.evidence.measures.grouping import describe_groups, groupings_of, periods_of
+from scorec.evidence.measures.groups import by_band, by_decile, groups, ranked_group
+from scorec.evidence.measures.samples import count_scores
+from scorec.evidence.measures.scored import ScoredPopulation
+from scorec.evidence.monitoring.newest import with_newest
+from scorec.evidence.monitoring.shifts import as_developed, characteristic_shift, score_shift
+from scorec.evidence.new_data import NewData, nothing_to_count, warnings_of
+from scorec.expr.parse import Scope, parse
+from scorec.records.evidence import Evidence
+from scorec.records.monitor import MonitorRecord, Outcomes
+from scorec.records.performance import Measures, SampleRecord
+from scorec.stats.delong import fall_p_value
+
+_MOST_PERIODS = 24
+
+
+def monitor_record(new_data: NewData, evidence: Evidence) -> MonitorRecord:
+    population, notes = with_newest(new_data.population, evidence)
+    new_data = replace(new_data, population=population)
+    card, plan, baseline = new_data.card, new_data.plan, evidence.baseline
+    assert baseline
+    development = (evidence.refit.samples if evidence.refit else evidence.samples)["development"]
+    scored = ScoredPopulation.of(new_data.population, card, plan)
+    counts = count_scores(scored)
+    if counts.total() == 0:
+        raise nothing_to_count(new_data)
+    overall = ranked_group("now", counts, counts, baseline)
+    periods, segments = periods_of(scored, _MOST_PERIODS), groupings_of(scored, plan.segments)
+    by_period = periods.split(scored.count({"key": periods.key})) if periods else []
+    characteristics = as_developed(card, evidence)
+    tables = count_bins(scored, characteristics, periods)
+    by_segment = {name: count_bins(scored, characteristics, grouping) for name, grouping in segments.items()}
+    record = MonitorRecord(
+        name=card.name,
+        fingerprint=card.fingerprint,
+        about=evidence.about,
+        checks=(),
+        source=new_data.source,
+        waterfall=waterfall(plan.spec, new_data.population),
+        overall=overall,
+        development=development.overall,
+        score=score_shift(baseline, development, counts, by_period),
+        characteristics={
+            table.characteristic.name: characteristic_shift(
+                evidence, table, {name: each[at] for name, each in by_segment.items()}, overall, by_period=bool(periods)
+            )
+            for at, table in enumerate(tables)
+        },
+        periods=tuple(ranked_group(name, part, counts, baseline) for name, part in by_period),
+        segments=describe_groups(scored, segments, baseline),
+        decisions=strategy.decisions(counts) if card.cutoffs else None,
+        development_decisions=development.decisions,
+        rules=strategy.rule_hits(counts, card),
+        outcomes=_outcomes(scored, counts, development) if counts.has_both_classes else None,
+        alternatives=_alternatives(scored),
+        development_alternatives=development.alternatives,
+        notes=tuple(notes),
+        warnings=(*warnings_of(new_data), *_left_out(new_data, counts)),
+    )
+    checks = monitor_checks(MonitorFigures(evidence, record, scored, counts, tables))
+    return record.model_copy(update={"checks": checks})
+
+
+def _outcomes(scored: ScoredPopulation, counts: CountTable, development: SampleRecord) -> Outcomes:
+    now = discrimination.measures(counts)
+    return Outcomes(
+        measures=now,
+        development=Measures(**{name: getattr(development, name) for name in Measures.model_fields}),
+        gini_p_value=fall_p_value(development.gini, now.gini, now.gini_std_error),
+        curve=discrimination.curve(counts),
+        development_curve=development.curve,
+        calibration_basis=scored.basis.text,
+        bands=groups(by_band(counts, scored.card) if scored.card.bands else by_decile(counts), counts),
+    )
+
+
+def _alternatives(scored: ScoredPopulation) -> dict[str, Measures]:
+    """Bound one by one, since an early target is of most use while the data still lacks the main one."""
+    target, conditions = scored.plan.spec.target, {}
+    for name, text in target.alternatives.items() if target else ():
+        with suppress(ScorecError):
+            conditions[name] = parse(text, Scope(scored.plan.types, is_flag=lambda _: True), "boolean")
+    measured = zip(
+        conditions, map(discrimination.on_alternative, scored.count_each(list(conditions.values()))), strict=True
+    )
+    return {name: each for name, each in measured if each.bad_rate is not None}
+
+
+def _left_out(new_data: NewData, counts: CountTable) -> list[str]:
+    plan, spec = new_data.plan, new_data.plan.spec
+    absent = [name for name in spec.segments if name not in plan.segments]
+    warnings = [f'the segment "{name}" is left out: the data lacks its columns' for name in absent]
+    if spec.data.date and not plan.date:
+        warnings.append(f'the data has no column "{spec.data.date}", so there are no figures by period')
+    if counts.bad_rate in (0, 1):
+        warnings.append(f"the data has no {'goods' if counts.bad_rate else 'bads'}, so performance is not measured")
+    return warnings

@@ -1,0 +1,114 @@
+"""What `monitor` and `compare` share: new data, read as a build describes it."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from scorec.card.card import Scorecard
+from scorec.card.file import read_card
+from scorec.data.read import Data, open_data, read_data
+from scorec.development.inputs import columns_of, memory_population
+from scorec.development.population.memory import MemoryPopulation
+from scorec.errors import Problem, ScorecError
+from scorec.expr.columns import Table
+from scorec.expr.parse import resolve_name
+from scorec.expr.tree import Type
+from scorec.records.data import SourceRecord
+from scorec.records.evidence import Evidence
+from scorec.records.file import read_evidence
+from scorec.spec.binding.bind import bind_what_fits, wanted_columns
+from scorec.spec.load import Document, load_spec
+from scorec.spec.plan import Plan
+from scorec.spec.sections.data import DataSpec
+
+Folder = str | os.PathLike[str]
+_AS_FOUND = DataSpec()
+
+
+@dataclass(frozen=True)
+class NewData:
+    """A build's card and spec, with other data in place of its own."""
+
+    card: Scorecard
+    document: Document
+    plan: Plan
+    population: MemoryPopulation
+    source: SourceRecord
+    warnings: tuple[Problem, ...]
+
+
+def open_new_data(build: Folder, data: Data, options: DataSpec = _AS_FOUND, types: Mapping[str, Type] = {}) -> NewData:
+    """Reads new data as a build's card and spec describe it. All its rows count as one sample.
+
+    Only the card's inputs must be there: the parts of the spec that need other columns are left out of the plan.
+    `options` say how to read this data, and `types` name further columns that must be read, such as another card's.
+    """
+    folder = folder_of(build)
+    card, document = read_card(folder), load_spec(folder / "spec.yaml")
+    inputs: dict[str, Type] = {**types, **{each.name: each.type for each in card.inputs}}
+    spec = document.spec
+    document = replace(document, spec=spec.model_copy(update={"other_columns": "ignore", "characteristics": {}}))
+    wanted = wanted_columns(document)
+    header = [name for source in open_data(data, options, spec.data) for name in source.names]
+    roles = {"date": spec.data.date, "weight": spec.data.weight}
+    present = {role: name for role, name in roles.items() if name and resolve_name(name, dict.fromkeys(header))}
+    reading = options.model_copy(
+        update={"missing": (*spec.data.missing, *options.missing), "file_column": spec.data.file_column, **present}
+    )
+    dataset = read_data(
+        data,
+        reading,
+        wanted=lambda name: wanted(name) or resolve_name(name, inputs) is not None,
+        types={**spec.data.types, **inputs},
+        usual=spec.data,
+    )
+    spelt = {name: resolve_name(name, dataset.table.types) for name in inputs}
+    if absent := [f'"{name}"' for name, found in spelt.items() if found is None]:
+        raise ScorecError(f"{dataset.source.name} has no column {', '.join(absent)}, which the card needs")
+    renamed = {found: name for name, found in spelt.items()}
+    table = Table.of({renamed.get(name, name): dataset.table[name] for name in dataset.table.types}, dataset.table.rows)
+    dataset = replace(dataset, table=table, names=tuple(table.types), ids=None)
+    plan = replace(bind_what_fits(document, columns_of(dataset))[0], spec=spec, holdout=0.0, out_of_time=None)
+    skipped = [
+        Problem(f'the exclusion "{exclusion.name}" was not applied: the data lacks its columns')
+        for exclusion, condition in zip(spec.exclusions, plan.exclusions, strict=True)
+        if condition is None
+    ]
+    return NewData(
+        card, document, plan, memory_population(plan, dataset), dataset.source, (*dataset.warnings, *skipped)
+    )
+
+
+def folder_of(build: Folder) -> Path:
+    """A build is named by its folder, or by its card.json."""
+    if not isinstance(build, str | os.PathLike):
+        message = f"a build is given by its folder, not as a {type(build).__name__}"
+        raise ScorecError(message, hint='write it first, with result.write("build"), and pass "build"')
+    return Path(build).parent if Path(build).is_file() else Path(build)
+
+
+def evidence_of(build: Folder, card: Scorecard) -> Evidence:
+    evidence = read_evidence(folder_of(build) / "evidence.json")
+    if evidence.fingerprint != card.fingerprint:
+        message = f"{folder_of(build)}: evidence.json belongs to another card than card.json"
+        raise ScorecError(message, hint="build the folder again")
+    return evidence
+
+
+def nothing_to_count(new_data: NewData) -> ScorecError:
+    name, rows = new_data.source.name, new_data.population.waterfall.rows
+    if rows == 0:
+        return ScorecError(f"{name} has no rows")
+    if sum(new_data.population.waterfall.excluded) == rows:
+        return ScorecError(f"{name}: the spec's exclusions remove all {rows:,} rows")
+    return ScorecError(f"{name}: no row has a weight above 0")
+
+
+def warnings_of(new_data: NewData) -> list[str]:
+    """The reader's, and the parts of the spec that this data has no columns for."""
+    plan, spec = new_data.plan, new_data.plan.spec
+    warnings = [warning.message for warning in new_data.warnings]
+    if spec.data.weight and not plan.weight:
+        warnings.append(f'the data has no column "{spec.data.weight}", so each row has a weight of 1')
+    return warnings

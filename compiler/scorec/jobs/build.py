@@ -1,0 +1,146 @@
+"""`build`: develops a card, then compiles, verifies and measures it."""
+
+import os
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from scorec.backends.backend import Files
+from scorec.backends.pmml.gaps import pmml_limits
+from scorec.backends.registry import evidence_files, scoring_files
+from scorec.card.card import Scorecard
+from scorec.card.file import card_text
+from scorec.data.read import Data
+from scorec.development.inputs import open_inputs
+from scorec.development.pipeline import develop
+from scorec.errors import Problem, ScorecError
+from scorec.evidence.gather import Presentation, gather
+from scorec.expr.columns import Table
+from scorec.jobs.card import Card
+from scorec.proof.artefacts import check_files
+from scorec.proof.probes import make_probes
+from scorec.records.evidence import Evidence
+from scorec.records.file import evidence_text
+from scorec.records.verification import VerificationRecord
+from scorec.reports.notebook import result_fragment
+from scorec.reports.pack.branding import logo_uri, template_folder
+from scorec.reports.pack.pack import pack_html
+from scorec.spec.load import SpecSource, load_spec
+from scorec.support.folder import write_folder, written_by
+from scorec.support.progress import Progress, silent
+
+VERIFIED_ROWS = 1000
+
+
+@dataclass(frozen=True)
+class _Compiled:
+    probes: Table
+    files: Files
+    verification: VerificationRecord
+
+
+class Build:
+    """A card with its evidence and artefacts. Nothing is on disk until `write`."""
+
+    def __init__(
+        self,
+        card: Scorecard,
+        evidence: Evidence,
+        compiled: _Compiled,
+        spec_text: str,
+        templates: Path | None,
+        warnings: Sequence[Problem],
+    ) -> None:
+        self._card, self._evidence, self._templates = card, evidence, templates
+        self._compiled, self._spec_text = compiled, spec_text
+        self._warnings = warnings
+
+    @property
+    def card(self) -> Card:
+        return Card(self._card)
+
+    @property
+    def evidence(self) -> dict[str, Any]:
+        """The content of evidence.json."""
+        return self._evidence.model_dump(mode="json")
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(map(str, self._warnings))
+
+    @property
+    def passed(self) -> bool:
+        """False if the artefacts disagreed with the card, or a check of severity `fail` did not hold."""
+        runs = self._evidence.verification.runs if self._evidence.verification else ()
+        return not any(run.disagreements for run in runs) and all(
+            each.status != "fail" for each in self._evidence.checks
+        )
+
+    def write(self, folder: str | os.PathLike[str]) -> None:
+        """Writes the build folder. An earlier build there is replaced only once this one is whole."""
+        card, evidence, folder = self._card, self._evidence, Path(folder)
+        files = {
+            "card.json": card_text(card),
+            **self._compiled.files,
+            "evidence.json": evidence_text(evidence),
+            "pack.html": pack_html(card, evidence, self._templates),
+            **evidence_files(card, self._compiled.probes, evidence),
+            **_spec_file(folder, self._spec_text),
+        }
+        write_folder(folder, files)
+
+    def __repr__(self) -> str:
+        ginis = (
+            f"{name} Gini {each.gini:.3f}" for name, each in self._evidence.samples.items() if each.gini is not None
+        )
+        return f"<Build {', '.join([self._card.name, *ginis])}>"
+
+    def _repr_html_(self) -> str:
+        return result_fragment(self._card, self._evidence)
+
+
+def build(spec: SpecSource, data: "Data | None" = None, *, progress: Progress = silent) -> Build:
+    """Fits a spec, given as a path or a mapping. `data` (a data frame, paths or a URL) replaces `data.source`."""
+    progress("Reading", 0.0)
+    with ExitStack() as resources:
+        inputs = open_inputs(spec, data, resources)
+        document = inputs.document
+        resources.enter_context(document.locating())
+        presentation, templates = Presentation(document.text, logo_uri(document)), template_folder(document)
+        development = develop(inputs, progress)
+        card = development.card
+
+        progress("Compiling, verifying and measuring", 0.7)
+        aside = resources.enter_context(ThreadPoolExecutor(1))
+        compiling = aside.submit(_compile_and_verify, card, inputs.population.some_rows(VERIFIED_ROWS))
+        evidence = gather(development, presentation)
+        compiled = compiling.result()
+        proved = {"verification": compiled.verification, "pmml_limits": tuple(pmml_limits(card))}
+    warnings = document.locate(development.warnings)
+    return Build(card, evidence.model_copy(update=proved), compiled, document.text, templates, warnings)
+
+
+def _compile_and_verify(card: Scorecard, rows: Table) -> _Compiled:
+    probes = make_probes(card)
+    files = scoring_files(card, probes.table)
+    return _Compiled(probes.table, files, check_files(card, files, probes, rows))
+
+
+def _spec_file(folder: Path, text: str) -> dict[str, str | bytes]:
+    """The build's spec.yaml, if it is to be written. Users give their own spec that name too, and it must survive."""
+    path = folder / "spec.yaml"
+    if not os.path.isfile(path):  # noqa: PTH113 - pathlib raises where the name is too long
+        return {path.name: text}
+    try:
+        same = load_spec(path).text == text
+    except ScorecError:
+        same = False
+    if path.name in written_by(folder, "build"):
+        return {path.name: path.read_bytes() if same else text}
+    if not same:
+        hint = f"move it, or build into a folder of its own, such as {folder / 'build'}"
+        raise ScorecError(f"{path} was not written by a build, and would be overwritten", hint=hint)
+    return {}

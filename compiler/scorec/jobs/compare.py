@@ -1,0 +1,59 @@
+"""`compare`: a champion and its challengers on one population."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from scorec.data.options import reading_options
+from scorec.data.read import Data
+from scorec.errors import ScorecError
+from scorec.evidence.compare import compare_cards, input_types, read_stored_cards
+from scorec.evidence.new_data import Folder, open_new_data
+from scorec.records.compare import CompareRecord
+from scorec.reports.compare import compare_html
+from scorec.reports.notebook import compare_fragment
+from scorec.support.folder import write_folder
+from scorec.support.progress import Progress, silent
+from scorec.support.stored import json_text
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison:
+    """What `compare` found. Nothing is on disk until `write`."""
+
+    _record: CompareRecord
+
+    @property
+    def report(self) -> dict[str, Any]:
+        """The content of compare.json."""
+        return self._record.model_dump(mode="json")
+
+    def write(self, folder: Folder) -> None:
+        """Writes compare.html and compare.json."""
+        files = {"compare.json": json_text(self.report), "compare.html": compare_html(self._record)}
+        write_folder(Path(folder), files, "compare")
+
+    def __repr__(self) -> str:
+        return f"<Comparison {', '.join(card.name for card in self._record.cards)}>"
+
+    def _repr_html_(self) -> str:
+        return compare_fragment(self._record)
+
+
+def compare(builds: Sequence[Folder], data: Data, *, progress: Progress = silent, **reading: object) -> Comparison:
+    """Scores one population, a data frame or files, with the cards of several build folders.
+
+    The first is the champion, and its spec defines the exclusions and the target for all.
+    `reading` takes keys of the spec's `data` section that say how to read a file, such as `sheet`.
+    """
+    if isinstance(builds, str | os.PathLike) or len(builds) < 2:
+        raise ScorecError(
+            "there is nothing to compare", hint="give the champion's build folder, then each challenger's"
+        )
+    progress("Reading", 0.0)
+    cards = read_stored_cards(builds)
+    new_data = open_new_data(builds[0], data, reading_options(reading), input_types(cards))
+    progress("Measuring", 0.6)
+    return Comparison(compare_cards(new_data, cards))

@@ -1,0 +1,38 @@
+"""Writes the demo's data and spec."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from scorec.errors import ScorecError
+from scorec.jobs.demo.loan_book import make_book
+from scorec.support.folder import write_folder
+from scorec.support.resources import resource
+
+if TYPE_CHECKING:
+    from scorec.jobs.build import Build
+
+SPEC, DATA = "loans.yaml", "loans.csv"
+
+
+def demo(folder: str | os.PathLike[str]) -> "Build":
+    """Writes a generated loan book and its spec into a folder, and builds them into its `build`."""
+    from scorec.jobs.build import build
+
+    result = build(write_demo(Path(folder)))
+    result.write(Path(folder) / "build")
+    return result
+
+
+def write_demo(folder: Path) -> Path:
+    """Returns the spec's path. A file of the same name that differs is the user's work, and stops this."""
+    files = {
+        SPEC: (resource("templates") / "demo" / SPEC).read_bytes(),
+        DATA: make_book().to_csv(index=False, lineterminator="\n").encode(),
+    }
+    for name, content in files.items():
+        if (folder / name).is_file() and (folder / name).read_bytes() != content:
+            hint = f"choose another folder, or run `scorec build {folder / SPEC} --out {folder / 'build'}`"
+            raise ScorecError(f"{folder / name} differs from the demo's, and would be overwritten", hint=hint)
+    write_folder(folder, files, job="demo")
+    return folder / SPEC

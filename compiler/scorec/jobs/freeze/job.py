@@ -1,0 +1,120 @@
+"""Freezes a spec."""
+
+import os
+import shutil
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import yaml
+
+from scorec.card.card import Scorecard
+from scorec.card.file import read_card
+from scorec.errors import Problem, ScorecError
+from scorec.jobs.freeze.outline import YamlBlock
+from scorec.jobs.freeze.paths import relocated
+from scorec.jobs.freeze.sections import with_findings
+from scorec.jobs.freeze.values import without_aliases, without_notes
+from scorec.records.evidence import Evidence
+from scorec.records.file import read_evidence
+from scorec.spec.load import load_spec, read_spec_text
+from scorec.spec.spec import Spec
+from scorec.spec.validate import validate_spec
+from scorec.spec.yaml_text import read_yaml
+from scorec.support.folder import replacing
+
+# The sections that bear on scores and that freezing leaves alone.
+_UNTOUCHED = {"derive", "exclusions", "target", "samples", "binning", "scaling", "adjustments", "decision"}
+# The options of a characteristic that freezing may write.
+_WRITTEN = {
+    "source",
+    "kind",
+    "bins",
+    "closed",
+    "groups",
+    "rare",
+    "special",
+    "merge",
+    "combine",
+    "parts",
+    "clamp",
+    "trend",
+}
+
+
+@dataclass(frozen=True)
+class FrozenSpec:
+    """What `freeze` wrote."""
+
+    path: Path
+    text: str = field(repr=False)
+    characteristics: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+
+
+def freeze(spec: str | os.PathLike[str], build: str | os.PathLike[str], out: str | os.PathLike[str]) -> FrozenSpec:
+    """Writes `spec` to `out` with the bins and the selection of the build in this folder, keeping its comments.
+
+    Built on the same data, the result gives the same scores. `out` may be `spec` itself.
+    """
+    path, folder, out = Path(spec), Path(build), Path(out)
+    stated = load_spec(path).spec
+    folder = folder.parent if folder.name == "card.json" else folder
+    card, evidence = read_card(folder / "card.json"), read_evidence(folder / "evidence.json")
+    if evidence.fingerprint != card.fingerprint:
+        raise ScorecError(f"{folder}: evidence.json is not that of card.json", hint="build again")
+    if card.name != stated.name:
+        message = f'{folder} holds a build of "{card.name}", but {path} is the spec of "{stated.name}"'
+        raise ScorecError(message, hint=f"give the folder that `scorec build {path}` wrote")
+    if out.is_dir() or (out.exists() and out.suffix.lower() not in (".yaml", ".yml") and not out.samefile(path)):
+        raise ScorecError(f"will not replace {out}: it is not a spec", hint="name a file, such as frozen.yaml")
+
+    written = read_spec_text(path)
+    text = _frozen_text(path, written.replace("\r\n", "\n"), out, stated, card, evidence)
+    with replacing(out.resolve() if out.is_symlink() else out) as temporary:
+        temporary.write_text(text, encoding="utf-8", newline="\r\n" if "\r\n" in written else "\n")
+        if out.exists():
+            shutil.copymode(out, temporary)  # a spec that holds a password may be private
+    names = tuple(characteristic.name for characteristic in card.characteristics)
+    return FrozenSpec(out, text, names, tuple(map(str, _changes_since(folder, path, stated))))
+
+
+def _frozen_text(path: Path, text: str, out: Path, stated: Spec, card: Scorecard, evidence: Evidence) -> str:
+    """The result is read back, so YAML too odd to edit is refused and not mangled."""
+    try:
+        text = relocated(read_yaml(str(path), without_aliases(without_notes(text))), path.parent, out.parent)
+        text = "\n".join(with_findings(YamlBlock.of(text), stated, card, evidence).closed().lines) + "\n"
+        source = read_yaml(str(out), text)
+        frozen, problems = validate_spec(source.content)
+    except (yaml.YAMLError, ScorecError):
+        pass
+    else:
+        if not problems and not source.problems and _is_faithful(frozen, stated, card):
+            return text
+    hint = "write `characteristics` and `selection` with one plain key to a line, and no `?` or `<<` keys"
+    raise ScorecError(f"{path}: cannot edit this spec's YAML without changing its meaning", hint=hint)
+
+
+def _is_faithful(frozen: Spec, stated: Spec, card: Scorecard) -> bool:
+    names = {characteristic.name for characteristic in card.characteristics}
+    return (
+        frozen.characteristics.keys() == names
+        and not _differences(frozen, stated)
+        and all(
+            frozen.characteristics[name].model_dump(exclude=_WRITTEN) == options.model_dump(exclude=_WRITTEN)
+            for name, options in stated.characteristics.items()
+            if name in names
+        )
+    )
+
+
+def _changes_since(folder: Path, path: Path, stated: Spec) -> tuple[Problem, ...]:
+    try:
+        changed = _differences(stated, load_spec(folder / "spec.yaml").spec)
+    except ScorecError:
+        return ()  # the copy is only a record, and freezing can do without it
+    message = f"{path} differs from the spec that was built, in {', '.join(f'`{name}`' for name in changed)}"
+    return (Problem(message, "the bins are the build's, but the scores may not be"),) if changed else ()
+
+
+def _differences(one: Spec, other: Spec) -> list[str]:
+    return [name for name in Spec.model_fields if name in _UNTOUCHED and getattr(one, name) != getattr(other, name)]

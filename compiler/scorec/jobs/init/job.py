@@ -1,0 +1,149 @@
+"""`init`: reads a dataset, and writes a spec for it."""
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from scorec.data.files import check_output
+from scorec.data.options import reading_options
+from scorec.data.read import Dataset, as_paths, url_in
+from scorec.data.source import listed, quoted
+from scorec.data.values.decode import PERCENT_DROPPED
+from scorec.errors import Place, Problem, ScorecError
+from scorec.expr.columns import Column
+from scorec.expr.evaluate import evaluate
+from scorec.expr.tree import fields
+from scorec.jobs.init.draft import SCHEMA_FILE, DraftContent, draft_text
+from scorec.jobs.init.profile import profile
+from scorec.jobs.init.repairs import Repairs, read_with_repairs
+from scorec.jobs.schema import schema_text
+from scorec.spec.binding.names import DataColumns, NameResolver
+from scorec.spec.sections.data import FORMAT_KEYS, DataSpec
+from scorec.support.folder import replacing
+from scorec.support.passwords import without_password
+
+_PASSWORD = "SCOREC_PASSWORD"
+
+
+@dataclass(frozen=True, repr=False)
+class DraftSpec:
+    """What `init` found."""
+
+    rows: int
+    bads: int
+    id: str | None
+    date: str | None
+    candidates: tuple[str, ...]
+    ignored: Mapping[str, str]  # each with the reason
+    inferred: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return f"<Drafted from {self.rows:,} rows: {len(self.candidates)} candidates, {len(self.ignored)} ignored>"
+
+
+def init(
+    data: str | Path | Sequence[str | Path], bad: str, out: str | Path, *, force: bool = False, **reading: object
+) -> DraftSpec:
+    """Profiles files or a database's table, and writes a commented spec to `out`, with its JSON Schema beside it.
+
+    `bad` is the condition that defines a bad. An existing spec is replaced only with `force`. `reading` takes keys
+    of the spec's `data` section, such as `sheet` or `date_order`.
+    """
+    out, options, paths = Path(out), reading_options(reading), as_paths(data) or []
+    url = url_in(data)
+    if not (paths or url):
+        raise ScorecError("init needs the path of a file or the URL of a database, which the spec will name")
+    if check_output(out, paths) and not force:
+        raise ScorecError(f"{out} already exists", hint="give --out another name, or replace it with --force")
+    dataset, repairs = read_with_repairs(data, options)
+    outcome, target_fields, warnings = _outcome(dataset, bad)
+    found = profile(dataset.table, outcome, target_fields)
+    findings = DraftContent(
+        name=_card_name(paths, out),
+        sources=[_with_variable(url)] if url else [_from_folder(out.parent, path) for path in paths],
+        reading=_reading_keys(options, dataset),
+        missing=options.missing,
+        bad=bad.strip(),
+        target_fields=target_fields,
+        outcome=outcome,
+        dataset=dataset,
+        repairs=repairs,
+        profile=found,
+    )
+    for path, text in ((out.with_name(SCHEMA_FILE), schema_text("spec")), (out, draft_text(findings))):
+        with replacing(path) as temporary:
+            temporary.write_bytes(text.encode())
+    warnings += [*dataset.warnings, *_repair_warnings(repairs)]
+    if url and findings.sources != [url]:
+        warnings.append(Problem("the spec has no password", f"set the environment variable {_PASSWORD} to it"))
+    if not found.candidates:
+        warnings.append(Problem("no column is left to build a card from", "see `ignore` in the spec"))
+    return DraftSpec(
+        rows=dataset.table.rows,
+        bads=int(outcome.true.sum()),
+        id=found.id,
+        date=found.date,
+        candidates=tuple(found.candidates),
+        ignored=found.ignored,
+        inferred=dataset.source.inferred,
+        warnings=tuple(map(str, warnings)),
+    )
+
+
+def _outcome(dataset: Dataset, bad: str) -> tuple[Column, list[str], list[Problem]]:
+    """Whether each row is bad, the columns that say so, and any doubts about the condition."""
+    table = dataset.table
+    names = NameResolver(DataColumns(table.types, dataset.names, table), {})
+    condition = names.expression(bad, ("--bad",), "boolean")
+    doubts = [_in_argument(problem, bad) for problem in (*names.errors, *names.warnings)]
+    if condition is None:
+        raise ScorecError(*doubts)
+    outcome = evaluate(condition, table)
+    for kind, rows in (("bad", outcome.true), ("good", outcome.values == 0)):
+        if not rows.any():
+            hint = "the condition must be true of some rows, and false of others"
+            raise ScorecError(*doubts, Problem(f"--bad {quoted(bad)} makes no row {kind}", hint))
+    return outcome, list(fields(condition)), doubts
+
+
+def _in_argument(problem: Problem, text: str) -> Problem:
+    start, end = problem.span or (0, len(text))
+    return replace(problem, place=Place("--bad", 1, start + 1, text.replace("\n", " "), end - start))
+
+
+def _card_name(paths: Sequence[Path], out: Path) -> str:
+    stem = paths[0].name.partition(".")[0] if len(paths) == 1 and "*" not in paths[0].name else out.stem
+    return re.sub(r"\W+", "_", stem).strip("_")[:100] or "scorecard"
+
+
+def _from_folder(folder: Path, path: Path) -> str:
+    """The path as the spec will name it: relative, unless the two have only the root in common."""
+    folder, path = folder.resolve(), path.parent.resolve() / path.name
+    related = len(folder.parts) == 1 or folder.parts[:2] == path.parts[:2]
+    return (Path(os.path.relpath(path, folder)) if related and folder.anchor == path.anchor else path).as_posix()
+
+
+def _with_variable(url: str) -> str:
+    return without_password(url).replace("***", f"${{{_PASSWORD}}}")
+
+
+def _reading_keys(options: DataSpec, dataset: Dataset) -> dict[str, object]:
+    keys = {key: value for key in ("table", "query", *FORMAT_KEYS) if (value := getattr(options, key)) is not None}
+    if any(PERCENT_DROPPED in text for text in dataset.source.inferred):
+        keys["percent"] = "number"
+    return keys
+
+
+def _repair_warnings(repairs: Repairs) -> list[Problem]:
+    missing = [
+        Problem(f"{quoted(text)} in {listed(names)} is taken to mean no value", "see data.missing in the spec")
+        for text, names in repairs.markers.items()
+    ]
+    texts = [
+        Problem(f"column {quoted(name)} is read as text: it has {reason}", "see data.types in the spec")
+        for name, reason in repairs.texts.items()
+    ]
+    return missing + texts

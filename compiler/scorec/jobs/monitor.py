@@ -1,0 +1,60 @@
+"""`monitor`: new data against development."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from scorec.data.options import reading_options
+from scorec.data.read import Data
+from scorec.errors import ScorecError
+from scorec.evidence.monitoring.gather import monitor_record
+from scorec.evidence.new_data import Folder, evidence_of, folder_of, open_new_data
+from scorec.records.monitor import MonitorRecord
+from scorec.reports.monitor.report import monitor_html
+from scorec.reports.notebook import monitor_fragment
+from scorec.support.folder import write_folder
+from scorec.support.progress import Progress, silent
+from scorec.support.stored import json_text
+
+
+@dataclass(frozen=True, repr=False)
+class Monitoring:
+    """What `monitor` found. Nothing is on disk until `write`."""
+
+    _record: MonitorRecord
+
+    @property
+    def report(self) -> dict[str, Any]:
+        """The content of monitor.json."""
+        return self._record.model_dump(mode="json")
+
+    @property
+    def passed(self) -> bool:
+        """False if a check of severity `fail` did not hold."""
+        return all(check.status != "fail" for check in self._record.checks)
+
+    def write(self, folder: Folder) -> None:
+        """Writes monitor.html and monitor.json."""
+        files = {"monitor.json": json_text(self.report), "monitor.html": monitor_html(self._record)}
+        write_folder(Path(folder), files, "monitor")
+
+    def __repr__(self) -> str:
+        return f"<Monitoring {self._record.name}: score PSI {self._record.score.psi:.3f}>"
+
+    def _repr_html_(self) -> str:
+        return monitor_fragment(self._record)
+
+
+def monitor(build: Folder, data: Data, *, progress: Progress = silent, **reading: object) -> Monitoring:
+    """Compares later data, a data frame or files, with the development sample of a build folder.
+
+    `reading` takes keys of the spec's `data` section that say how to read a file, such as `sheet`.
+    """
+    progress("Reading", 0.0)
+    new_data = open_new_data(folder_of(build), data, reading_options(reading))
+    evidence = evidence_of(build, new_data.card)
+    if evidence.baseline is None:
+        message = f"{build}: the card was built without data, so there is no development sample to compare with"
+        raise ScorecError(message, hint="build it again with --data")
+    progress("Measuring", 0.6)
+    return Monitoring(monitor_record(new_data, evidence))

@@ -1,0 +1,136 @@
+"""Reads a card's inputs a batch at a time, with the card's types and never the file's."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from scorec.card.card import Input, Scorecard
+from scorec.card.classing import CategoryClassing
+from scorec.data.options import reading_options, usual_options
+from scorec.data.read import Data, open_data
+from scorec.data.source import Raw, RowBlock, Source, listed, quoted
+from scorec.data.stack import concatenate
+from scorec.data.values.decode import Decoder
+from scorec.data.values.decoded import Decoded
+from scorec.data.whole_source import report
+from scorec.errors import Problem, ScorecError, did_you_mean
+from scorec.expr.columns import Column, Table
+from scorec.expr.parse import resolve_name
+from scorec.spec.sections.data import DataSpec
+
+_FAULTS_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class InputBatch:
+    inputs: Table
+    carried: Mapping[str, Raw]  # the id and other columns that go to the output as they are
+    faults: Mapping[int, str]  # rows that cannot be read, and why
+    done: float | None
+
+
+class InputReader:
+    """One source of rows to score."""
+
+    def __init__(self, card: Scorecard, source: Source, options: DataSpec, usual: DataSpec) -> None:
+        self.source = source
+        self._card, self._missing, self._decoder = card, options.missing, Decoder(source, options, usual)
+        self._columns = {each.name: self.find(each.name) for each in card.inputs}
+        absent = [name for name, found in self._columns.items() if not found and name != usual.file_column]
+        if absent:
+            hint = f"every input must be there, even if it is empty; the data has {listed(source.names, most=12)}"
+            unused = [name for name in source.names if name not in self._columns.values()]
+            messages = [
+                f"{source.name} has no column {quoted(name)}, which the card needs{did_you_mean(name, unused)}"
+                for name in absent
+            ]
+            raise ScorecError(*map(Problem, messages[:-1]), Problem(messages[-1], hint))
+
+    def find(self, name: str) -> str | None:
+        """The source's column of this name, or of the name that production has for it."""
+        others = {each.name for each in self._card.inputs} - {name}
+        names = [column for column in self.source.names if column not in others]
+        return resolve_name(name, names) or resolve_name(self._card.outputs.columns.get(name, name), names)
+
+    def batches(self, carried: Mapping[str, str] = {}, *, keep_going: bool = False) -> Iterator[InputBatch]:
+        """`carried` gives the source's name for each column to pass on."""
+        inputs = [found for found in self._columns.values() if found]
+        # In a file of nothing but inputs, a row with no values is an application of which nothing is known.
+        keep_empty = len(inputs) == len(self.source.names)
+        found: dict[str, Decoded] = {}
+        for rows in self.source.batches(list(dict.fromkeys([*inputs, *carried.values()])), keep_empty=keep_empty):
+            decoded, faults = self._decode(rows, keep_going)
+            found |= {name: each for name, each in decoded.items() if each.inferred or each.warnings}
+            table = Table.of({name: each.column for name, each in decoded.items()}, rows.count)
+            yield InputBatch(table, {name: rows.fetch(own) for name, own in carried.items()}, faults, rows.done)
+        report(self.source, found.items())
+
+    def _decode(self, rows: RowBlock, keep_going: bool) -> tuple[dict[str, Decoded], dict[int, str]]:
+        decoded, problems = {}, list[Problem]()
+        faults = {row: f"the row {cause}" for row, cause in rows.broken.items()}
+        for each in self._card.inputs:
+            if (name := self._columns[each.name]) is None:
+                file = Column.of("text", [self.source.name])
+                decoded[each.name] = Decoded(file.take(np.zeros(rows.count, np.int32)))
+                continue
+            raw = rows.fetch(name)
+            try:
+                decoded[each.name] = result = self._input(each, name, raw)
+            except ScorecError as error:
+                problems += error.problems
+                continue
+            for row in result.unreadable_rows()[: None if keep_going else _FAULTS_SHOWN]:
+                cause = f"column {quoted(name)}: {result.cause(raw.values, row)}"
+                faults[row] = f"{faults[row]}; {cause}" if row in faults else cause
+        if faults and not keep_going:
+            problems += self._fault_problems(rows, faults)
+        if problems:
+            raise ScorecError(*problems)
+        return decoded, faults
+
+    def _input(self, input: Input, name: str, raw: Raw) -> Decoded:
+        decoded = self._decoder.decode(name, raw, input.type, (*input.missing, *self._missing))
+        if input.type == "text" and raw.untyped:
+            return replace(decoded, column=_as_listed(decoded.column, _categories(self._card, input.name)))
+        return decoded
+
+    def _fault_problems(self, rows: RowBlock, faults: Mapping[int, str]) -> list[Problem]:
+        *first, last = (
+            f"{self.source.name}, {rows.label(row)}: {faults[row]}" for row in sorted(faults)[:_FAULTS_SHOWN]
+        )
+        hint = (
+            "correct the data; or use --missing TEXT if it means no value, or --keep-going to leave such rows unscored"
+        )
+        return [*map(Problem, first), Problem(last, hint)]
+
+
+def read_inputs(card: Scorecard, data: Data, *, build: Path | None = None, **reading: object) -> Table:
+    """The card's inputs for every row. The spec in `build` settles what `reading` and the file leave open."""
+    options, usual = reading_options(reading), usual_options(build) if build else DataSpec()
+    readers = [InputReader(card, source, options, usual) for source in open_data(data, options, usual)]
+    tables = [batch.inputs for reader in readers for batch in reader.batches()]
+    columns = {each.name: concatenate(each.type, [table[each.name] for table in tables]) for each in card.inputs}
+    return Table.of(columns, sum(table.rows for table in tables))
+
+
+def _categories(card: Scorecard, field: str) -> set[str]:
+    classings = (classing for characteristic in card.characteristics for classing in characteristic.classings)
+    own = (each for each in classings if isinstance(each, CategoryClassing) and each.field == field)
+    return {category for classing in own for category in classing.listed if isinstance(category, str)}
+
+
+def _as_listed(column: Column, categories: set[str]) -> Column:
+    """A text file cannot tell the code 1 from 1.0, so either becomes the one that the card lists."""
+
+    def plain(text: str) -> str:
+        return re.sub(r"^(-?\d+)[.,]0{1,2}$", r"\1", text)
+
+    unlisted = set(column.levels) - categories
+    spellings = {plain(text): text for text in sorted(categories, reverse=True)} if unlisted else {}
+    changes = {text: spellings[plain(text)] for text in unlisted if spellings and plain(text) in spellings}
+    if not changes:
+        return column
+    return Column.of("text", [*(changes.get(text, text) for text in column.levels), None]).take(column.values)

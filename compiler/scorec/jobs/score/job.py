@@ -1,0 +1,101 @@
+"""Scores files to a file, in constant memory."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from pathlib import Path
+from typing import TypeVar
+
+import pyarrow as pa
+
+from scorec.card.file import read_card
+from scorec.data.arrays import Array
+from scorec.data.files import check_output
+from scorec.data.formats.columnar import Feather, Parquet
+from scorec.data.options import reading_options, usual_options
+from scorec.data.read import Data, as_paths, open_data
+from scorec.data.source import Raw
+from scorec.data.values.ids import id_texts
+from scorec.data.values.typed import spelt
+from scorec.jobs.score.inputs import InputBatch, InputReader
+from scorec.jobs.score.outputs import carried_columns, score_batch
+from scorec.jobs.score.summary import Scoring, ScoringCounts, summarise
+from scorec.jobs.score.writers import writer_for
+from scorec.support.folder import replacing
+from scorec.support.progress import Progress, silent
+
+Result = TypeVar("Result")
+
+# More would only wait for the one thread that reads and writes.
+_WORKERS = 2
+
+
+def score(
+    build: str | os.PathLike[str],
+    data: Data,
+    out: str | os.PathLike[str],
+    *,
+    keep: Sequence[str] = (),
+    keep_going: bool = False,
+    progress: Progress = silent,
+    **reading: object,
+) -> Scoring:
+    """Scores every row of `data`, in order, and writes the scores to `out` as CSV or Parquet.
+
+    `build` is a build folder or its card.json. `keep` names columns to copy to the output. With `keep_going`,
+    a row that cannot be read is written with no score and a warning. `reading` takes keys of the spec's `data`
+    section, such as `date_order`; the build's own spec settles what they and the file leave open.
+    """
+    out, options = Path(out), reading_options(reading)
+    card, usual = read_card(Path(build)), usual_options(Path(build))
+    check_output(out, as_paths(data) or ())
+    writer, sources = writer_for(out, card), open_data(data, options, usual)
+    readers = [InputReader(card, source, options, usual) for source in sources]
+    carried = carried_columns(card, readers, [keep] if isinstance(keep, str) else keep)
+    typed = len(sources) == 1 and isinstance(sources[0], Parquet | Feather)
+    total = ScoringCounts()
+
+    def render(batch: InputBatch) -> tuple[Array, ScoringCounts]:
+        outputs = score_batch(card, batch)
+        columns = {name: _carried(raw, name == card.id, typed) for name, raw in batch.carried.items()}
+        return writer.render(columns, outputs), ScoringCounts.of(outputs, len(batch.faults))
+
+    def rendered() -> Iterator[Array]:
+        nonlocal total
+        for payload, tally in _in_order(pool, render, _batches(readers, carried, keep_going, progress)):
+            total += tally
+            yield payload
+
+    with replacing(out) as path, path.open("wb") as file, ThreadPoolExecutor(_WORKERS) as pool:
+        writer.write(file, list(carried[0]), rendered())
+    return summarise(total, sources)
+
+
+def _batches(
+    readers: Sequence[InputReader], carried: Sequence[Mapping[str, str]], keep_going: bool, progress: Progress
+) -> Iterator[InputBatch]:
+    for position, (reader, names) in enumerate(zip(readers, carried, strict=True)):
+        for batch in reader.batches(names, keep_going=keep_going):
+            progress("Scoring", None if batch.done is None else (position + batch.done) / len(readers))
+            if batch.inputs.rows:
+                yield batch
+
+
+def _in_order(pool: Executor, work: Callable[[InputBatch], Result], batches: Iterable[InputBatch]) -> Iterator[Result]:
+    """Like the pool's `map`, which would read every batch into memory first."""
+    pending: deque[Future[Result]] = deque()
+    for batch in batches:
+        pending.append(pool.submit(work, batch))
+        if len(pending) > _WORKERS:
+            yield pending.popleft().result()
+    while pending:
+        yield pending.popleft().result()
+
+
+def _carried(raw: Raw, is_id: bool, typed: bool) -> Array:
+    """Only a lone Parquet or Feather file is sure to have the same types in every batch."""
+    if typed:
+        values = raw.values
+        return values.cast(values.type.value_type) if pa.types.is_dictionary(values.type) else values
+    return id_texts(raw) if is_id else spelt(raw.values).cast(pa.string())

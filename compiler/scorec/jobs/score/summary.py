@@ -1,0 +1,67 @@
+"""What a scoring run did, for its user."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from scorec.data.source import Source, listed
+from scorec.data.values.decode import PERCENT_DROPPED, PERCENT_HINT
+from scorec.errors import Problem
+from scorec.expr.columns import Column
+from scorec.jobs.score.outputs import NOT_SCORED
+
+
+@dataclass(frozen=True)
+class Scoring:
+    """What a scoring run did."""
+
+    rows: int  # written, with a score or without
+    unscored: int
+    decisions: Mapping[str, int]
+    inferred: tuple[str, ...]  # what the reader worked out about the data
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class ScoringCounts:
+    """Counts of rows, which add up over batches."""
+
+    rows: int = 0
+    unscored: int = 0
+    decisions: Counter[str] = field(default_factory=Counter)
+    warnings: Counter[str] = field(default_factory=Counter)
+
+    @staticmethod
+    def of(outputs: Mapping[str, Column], unscored: int) -> "ScoringCounts":
+        warnings = Counter[str]()
+        for text, count in _counts(outputs["warnings"]).items():
+            if not text.startswith(NOT_SCORED):
+                warnings.update(dict.fromkeys(text.split("; "), count))
+        return ScoringCounts(len(outputs["score"]), unscored, _counts(outputs["decision"]), warnings)
+
+    def __add__(self, other: "ScoringCounts") -> "ScoringCounts":
+        rows, unscored = self.rows + other.rows, self.unscored + other.unscored
+        return ScoringCounts(rows, unscored, self.decisions + other.decisions, self.warnings + other.warnings)
+
+
+def summarise(total: ScoringCounts, sources: Sequence[Source]) -> Scoring:
+    inferred = dict.fromkeys(text for source in sources for text in source.inferred)
+    # The card may have been built on fractions, and nothing in it tells.
+    percents = [text for text in inferred if text.startswith(PERCENT_DROPPED)]
+    warnings = [warning for source in sources for warning in source.warnings]
+    warnings += [Problem(text, PERCENT_HINT) for text in percents]
+    warnings += [Problem(f"{text}, in {rows:,} of {total.rows:,} rows") for text, rows in total.warnings.most_common()]
+    if total.unscored:
+        message = f"{total.unscored:,} of {total.rows:,} rows could not be read; their `warnings` field says why"
+        warnings.append(Problem(message))
+    if not total.rows:
+        warnings.append(Problem(f"{listed([source.name for source in sources])} is empty: it has no rows to score"))
+    others = tuple(text for text in inferred if text not in percents)
+    return Scoring(total.rows, total.unscored, dict(total.decisions), others, tuple(map(str, warnings)))
+
+
+def _counts(column: Column) -> Counter[str]:
+    counts = np.bincount(column.values.astype(np.int64) + 1, minlength=len(column.levels) + 1)[1:]
+    return +Counter(dict(zip(column.levels, counts.tolist(), strict=True)))

@@ -1,0 +1,108 @@
+"""Writes scores as delimited text or Parquet. Batches are rendered on any thread, and then written in order."""
+
+import gzip
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+from typing import IO, Protocol
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from scorec.card.card import Scorecard
+from scorec.data.arrays import Array, from_numpy, holds, strings, whole
+from scorec.data.values.typed import spelt
+from scorec.errors import ScorecError
+from scorec.expr.columns import Column
+
+_DELIMITERS = {".csv": ",", ".txt": ",", "": ",", ".tsv": "\t"}
+
+
+class Writer(Protocol):
+    def render(self, carried: Mapping[str, Array], outputs: Mapping[str, Column]) -> Array: ...
+
+    def write(self, file: IO[bytes], carried: Sequence[str], rendered: Iterable[Array]) -> None: ...
+
+
+def writer_for(out: Path, card: Scorecard) -> Writer:
+    """The writer that the file's name asks for."""
+    packed = out.suffix.lower() == ".gz"
+    suffix = Path(out.stem).suffix.lower() if packed else out.suffix.lower()
+    if suffix in _DELIMITERS:
+        return _Delimited(card, _DELIMITERS[suffix], packed)
+    if suffix in (".parquet", ".pq") and not packed:
+        return _Parquet(card)
+    raise ScorecError(f"cannot write scores to {out}", hint="end the name in .csv, .tsv, .csv.gz or .parquet")
+
+
+@dataclass(frozen=True)
+class _Delimited:
+    """Arrow's own writer quotes every text or none, and is slower than joining the columns."""
+
+    card: Scorecard
+    delimiter: str
+    packed: bool
+
+    def render(self, carried: Mapping[str, Array], outputs: Mapping[str, Column]) -> Array:
+        first = [self._quoted(whole(spelt(values).cast(pa.string()))) for values in carried.values()]
+        return self._lines([*first, *map(self._texts, outputs.values())])
+
+    def write(self, file: IO[bytes], carried: Sequence[str], rendered: Iterable[Array]) -> None:
+        file.write(self._lines([self._quoted(strings([name])) for name in (*carried, *self.card.output_fields)]))
+        for lines in rendered:
+            file.write(lines)
+
+    def _texts(self, column: Column) -> Array:
+        values = column.values
+        if column.type == "text":
+            return self._quoted(strings(column.levels)).take(from_numpy(values, column.missing))
+        # Points have few values, and looking them up is quicker than printing each.
+        low, high = values.min(), values.max()
+        if high - low < 10_000 and abs(low) < 1e9 and (np.floor(values) == values).all():
+            printed = strings(map(str, range(int(low), int(high) + 1)))
+            return printed.take(from_numpy((values - low).astype(np.int32)))
+        distinct = from_numpy(values, column.missing).dictionary_encode()
+        return distinct.dictionary.cast(pa.string()).take(distinct.indices)  # the shortest text of the same float
+
+    def _quoted(self, texts: Array) -> Array:
+        if not any(holds(texts, character) for character in (self.delimiter, '"', "\n", "\r")):
+            return texts
+        doubled = pc.replace_substring(texts, '"', '""')
+        return pc.replace_substring_regex(doubled, f'(?s)^(.*[{self.delimiter}"\r\n].*)$', r'"\1"')
+
+    def _lines(self, columns: Sequence[Array]) -> Array:
+        delimiter, line_end, nothing = strings([self.delimiter, "\n", ""])
+        last = pc.binary_join_element_wise(columns[-1], nothing, line_end, null_handling="replace")
+        lines = pc.binary_join_element_wise(*columns[:-1], last, delimiter, null_handling="replace")
+        _, offsets, data = lines.buffers()
+        text = data[: np.frombuffer(offsets, np.int32)[len(lines)]]
+        return gzip.compress(text, 4, mtime=0) if self.packed else text  # a gzip file may have many members
+
+
+@dataclass(frozen=True)
+class _Parquet:
+    card: Scorecard
+
+    def render(self, carried: Mapping[str, Array], outputs: Mapping[str, Column]) -> Array:
+        columns = [*map(whole, carried.values()), *(self._array(name, column) for name, column in outputs.items())]
+        return pa.Table.from_arrays(columns, [*carried, *outputs])
+
+    def write(self, file: IO[bytes], carried: Sequence[str], rendered: Iterable[Array]) -> None:
+        import pyarrow.parquet as pq
+
+        fields, tables = self.card.output_fields, iter(rendered)
+        nothing = {name: Column.of("text" if kind == "text" else "number", []) for name, kind in fields.items()}
+        first = next(tables, self.render(dict.fromkeys(carried, strings([])), nothing))
+        with pq.ParquetWriter(file, first.schema, use_dictionary=list(fields)) as writer:
+            for table in chain([first], tables):
+                writer.write_table(table)
+
+    def _array(self, name: str, column: Column) -> Array:
+        missing = column.missing
+        if column.type == "text":
+            return strings(column.levels).take(from_numpy(column.values, missing))
+        if self.card.output_fields[name] == "points" and not self.card.decimals:
+            return from_numpy(np.where(missing, 0, column.values).astype(np.int64), missing)
+        return from_numpy(column.values, missing)

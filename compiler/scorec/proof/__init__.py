@@ -1,0 +1,1 @@
+"""Runs the artefacts and compares them with the card."""

@@ -1,0 +1,136 @@
+"""Checks a build's files: each that an engine at hand can run is run."""
+
+import platform
+import re
+from collections.abc import Callable, Iterable
+from functools import partial
+
+from scorec.backends.backend import Files
+from scorec.backends.sql.selftest import probe_count_query
+from scorec.card.card import Scorecard
+from scorec.dialects.names import carried_columns
+from scorec.expr.columns import Table
+from scorec.proof.compare import ProofBatch, Returned
+from scorec.proof.engines import ProofEngine, open_engine
+from scorec.proof.probes import Probes
+from scorec.proof.runs import ArtefactError, ask, run, scorer_results, sql_results
+from scorec.records.verification import EngineRun, VerificationRecord
+from scorec.support.parallel import parallel_map
+
+Batches = Callable[[], Iterable[ProofBatch]]
+
+EMBEDDED = ("duckdb://", "sqlite://")
+SCORER = "scorer.py"
+
+
+def check_files(card: Scorecard, files: Files, probes: Probes, rows: Table | None) -> VerificationRecord:
+    """A build's check of itself: scorer.py, SQLite and DuckDB, on the probes and on these rows."""
+    batches = [
+        ProofBatch.of_probes(card, probes.table),
+        *([ProofBatch.of_rows(card, rows)] if rows and rows.rows else []),
+    ]
+
+    def on(url: str | None) -> list[EngineRun]:
+        if url is None:
+            return [check_scorer(card, files, lambda: batches)]
+        with open_engine(url) as engine:
+            return check_queries(card, files, engine, lambda: batches)
+
+    by_duckdb, by_sqlite, by_python = parallel_map(on, [*EMBEDDED, None])
+    return record([*by_python, *by_sqlite, *by_duckdb], probes)
+
+
+def record(runs: Iterable[EngineRun], probes: Probes) -> VerificationRecord:
+    return VerificationRecord(
+        runs=tuple(runs), covered=probes.covered, total=probes.total, not_covered=probes.not_covered
+    )
+
+
+def check_scorer(card: Scorecard, files: Files, batches: Batches) -> EngineRun:
+    return _check(card, files, SCORER, f"Python {platform.python_version()}", batches, scorer_results)
+
+
+def check_queries(card: Scorecard, files: Files, engine: ProofEngine, batches: Batches) -> list[EngineRun]:
+    """The scoring query of the engine's dialect, and the score-only one if the card asks for it."""
+
+    def check(suffix: str, fields: list[str], carried: list[str]) -> EngineRun:
+        def results(sql: str, batch: ProofBatch) -> Returned:
+            return sql_results(engine, sql, fields, carried, batch)
+
+        return _check(card, files, f"sql/{engine.dialect.name}{suffix}", engine.title, batches, results)
+
+    runs = [check(".sql", list(card.output_fields), carried_columns(card))]
+    if card.outputs.score_only:
+        runs.append(check(".score.sql", ["score"], [card.id] if card.id else []))
+    return runs
+
+
+def check_self_test(card: Scorecard, files: Files, engine: ProofEngine) -> EngineRun:
+    path = f"sql/{engine.dialect.name}.selftest.sql"
+    try:
+        text = text_of(files, path)
+        returned = ask(engine, text).rows
+    except ArtefactError as error:
+        return _failed(path, engine.title, str(error))
+    wrong = [f"probe {': '.join(str(each).removesuffix('.0') for each in row[:2])} is wrong" for row in returned]
+
+    done = EngineRun(
+        artefact=path,
+        engine=engine.title,
+        probes=_probes_in(text, engine),
+        rows=0,
+        disagreements=len(wrong),
+        details=tuple(wrong),
+    )
+    return _with_fingerprint(done, card, text)
+
+
+def _probes_in(self_test: str, engine: ProofEngine) -> int:
+    """How many the file holds, as the engine counts them; 0 if it was edited into another shape."""
+    try:
+        [[count]] = ask(engine, probe_count_query(self_test)).rows
+    except (ArtefactError, ValueError):
+        return 0
+    return int(float(str(count)))
+
+
+def text_of(files: Files, path: str) -> str:
+    if path not in files:
+        raise ArtefactError("the file is absent")
+    content = files[path]
+    try:
+        return content if isinstance(content, str) else content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        raise ArtefactError("the file is not UTF-8 text") from None
+
+
+def fingerprint_fault(card: Scorecard, text: str) -> str | None:
+    found = re.search(r"\b[0-9a-f]{64}\b", text)
+    if found and card.fingerprint in text:
+        return None
+    return f"it carries the fingerprint of another card, {found[0][:12]}" if found else "it carries no fingerprint"
+
+
+def _check(
+    card: Scorecard,
+    files: Files,
+    path: str,
+    engine: str,
+    batches: Batches,
+    results: Callable[[str, ProofBatch], Returned],
+) -> EngineRun:
+    try:
+        text = text_of(files, path)
+    except ArtefactError as error:
+        return _failed(path, engine, str(error))
+    return _with_fingerprint(run(path, engine, batches(), partial(results, text)), card, text)
+
+
+def _failed(path: str, engine: str, cause: str) -> EngineRun:
+    return EngineRun(artefact=path, engine=engine, probes=0, rows=0, disagreements=1, details=(cause,))
+
+
+def _with_fingerprint(done: EngineRun, card: Scorecard, text: str) -> EngineRun:
+    if fault := fingerprint_fault(card, text):
+        return done.model_copy(update={"disagreements": done.disagreements + 1, "details": (fault, *done.details)})
+    return done

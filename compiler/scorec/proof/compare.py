@@ -1,0 +1,103 @@
+"""Compares what an artefact returned with what the card gives."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+
+from scorec.backends.sql.raw import RawColumn, raw_columns
+from scorec.backends.sql.selftest import PD_TOLERANCE, probability_fields
+from scorec.card.card import Scorecard
+from scorec.card.score import score
+from scorec.expr.columns import Table
+from scorec.expr.render import literal_text
+from scorec.expr.tree import Value, fields
+
+Returned = Mapping[str, Sequence[object]]  # columns by output field
+
+MOST_SHOWN = 1000  # disagreements described for one artefact; all are counted
+
+
+@dataclass(frozen=True)
+class ProofBatch:
+    """Rows to run, with what the card gives for them."""
+
+    card: Scorecard
+    kind: str  # "probe" or "row"
+    start: int  # how many of that kind came before
+    inputs: Sequence[RawColumn]
+    expected: Mapping[str, Sequence[Value]]
+
+    @staticmethod
+    def of_probes(card: Scorecard, probes: Table) -> "ProofBatch":
+        return ProofBatch(card, "probe", 0, raw_columns(probes), _expected(card, probes))
+
+    @staticmethod
+    def of_rows(card: Scorecard, rows: Table, start: int = 0) -> "ProofBatch":
+        inputs = [RawColumn(each.name, each.type, rows[each.name].to_list()) for each in card.inputs]
+        return ProofBatch(card, "row", start, inputs, _expected(card, rows))
+
+    def __len__(self) -> int:
+        return len(self.expected["score"])
+
+
+@dataclass(frozen=True)
+class Differences:
+    rows: int
+    described: Sequence[str]
+
+
+def differences(batch: ProofBatch, returned: Returned) -> Differences:
+    """The rows on which any returned field differs from the card's."""
+    inexact, wrong = probability_fields(batch.card), dict[int, list[str]]()
+    for name, values in returned.items():
+        expected = batch.expected[name]
+        if list(values) != expected:
+            tolerance = PD_TOLERANCE if name in inexact else 0.0
+            for row in (
+                row for row, pair in enumerate(zip(values, expected, strict=True)) if not _same(*pair, tolerance)
+            ):
+                wrong.setdefault(row, []).append(name)
+    return Differences(len(wrong), [_describe(batch, returned, row, wrong[row]) for row in sorted(wrong)[:MOST_SHOWN]])
+
+
+def _expected(card: Scorecard, inputs: Table) -> dict[str, list[Value]]:
+    return {
+        name: column.to_list()
+        if column.type == "text" or column.missing.any()
+        else column.values.astype(np.float64).tolist()
+        for name, column in score(card, inputs).items()
+    }
+
+
+def _same(value: object, expected: Value, tolerance: float) -> bool:
+    if isinstance(expected, float) and isinstance(value, int | float | Decimal):
+        return abs(float(value) - expected) <= tolerance
+    return value == expected
+
+
+def _describe(batch: ProofBatch, returned: Returned, row: int, names: Sequence[str]) -> str:
+    """Starts from the points, since the other fields follow from them."""
+    card = batch.card
+    name = next((each for each in names if each.startswith("points_")), names[0])
+    read = {field for each in card.characteristics if name == f"points_{each.name}" for field in each.fields}
+    if not read and name in ("rule", "decision"):
+        read = {field for tree in [*card.rule_trees, *filter(None, card.cutoff_trees)] for field in fields(tree)}
+    for derived, tree in reversed(card.derived_trees.items()):
+        read |= set(fields(tree)) if derived in read else set()
+    given = [f"{each.name} = {_shown(each.values[row])}" for each in batch.inputs if each.name in read]
+    given += [] if name.startswith(("points_", "score")) else [f"score = {_shown(batch.expected['score'][row])}"]
+    others = [each for each in names if each != name]
+    return (
+        f"{batch.kind} {batch.start + row + 1}: {name} is {_shown(returned[name][row])}, "
+        f"and the card gives {_shown(batch.expected[name][row])}"
+        + (f" ({', '.join(given)})" if given else "")
+        + (f"; also wrong: {', '.join(others[:8])}" if others else "")
+    )
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, str):
+        return repr(value)
+    return literal_text(value) if value is None or isinstance(value, bool | float) else str(value)

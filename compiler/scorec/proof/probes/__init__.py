@@ -1,0 +1,85 @@
+"""Probes: made-up applicants who stand on and beside every edge of a card.
+
+A pool of candidate rows is grown until it reaches the goals, and the parts of rows that do are packed into few probes.
+Coverage is then measured on those probes, not assumed.
+"""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from scorec.card.card import Scorecard
+from scorec.card.classing import CategoryClassing
+from scorec.expr.columns import Table
+from scorec.expr.tree import Call, Field, Node
+from scorec.proof.probes import conditions, goals, totals
+from scorec.proof.probes.edges import Edge, edges_of, solve
+from scorec.proof.probes.goals import Goal
+from scorec.proof.probes.packing import pack
+from scorec.proof.probes.rows import ProbeRows, reads_score
+from scorec.proof.probes.steady import steady
+from scorec.proof.probes.values import starting_pool
+
+
+@dataclass(frozen=True)
+class Probes:
+    table: Table  # the card's inputs
+    total: int  # bins, edges, rules, thresholds and reasons to reach
+    not_covered: tuple[str, ...]
+
+    @property
+    def covered(self) -> int:
+        return self.total - len(self.not_covered)
+
+
+def make_probes(card: Scorecard) -> Probes:
+    """The same probes for the same card, always."""
+    policy = conditions.conditions(card)
+    pool, solved = _reach_edges(steady(starting_pool(card)), policy)
+    pool, wanted = _field_goals(pool, solved)
+    pool = steady(pool.plus(*conditions.steered_rows(pool, policy)))
+    of_scores, score_rows = totals.score_goals(pool, policy)
+    of_reasons, reason_rows = totals.reason_goals(pool)
+    pool = pool.plus(*score_rows, *reason_rows)
+    of_conditions, condition_rows = conditions.condition_goals(pool, policy, solved)
+    pool = steady(pool.plus(*condition_rows))
+
+    wanted += [*of_scores, *of_reasons, *of_conditions]
+    hits = [goal.test(pool) for goal in wanted]
+    probes = steady(ProbeRows(pool.space, pack(pool, wanted, hits)))
+    counted = [goal for goal, hit in zip(wanted, hits, strict=True) if hit.any() or not goal.optional]
+    missed = tuple(goal.name for goal in counted if goal.test(probes).sum() < goal.times)
+    return Probes(pool.space.inputs(probes.matrix), len(counted), missed)
+
+
+def _reach_edges(pool: ProbeRows, policy: Sequence[conditions.Condition]) -> tuple[ProbeRows, set[Edge]]:
+    """Adds rows for the edges that lie behind derived fields and other expressions."""
+    space, edges = pool.space, list[Edge]()
+    for characteristic in space.card.characteristics:
+        for classing in characteristic.classings:
+            codes = classing.listed if isinstance(classing, CategoryClassing) else classing.special
+            edges += goals.characteristic_edges(characteristic, classing)
+            edges += (Edge(Field(classing.field, "number"), code) for code in codes if isinstance(code, float))
+    for tree in [*space.derived.values(), *(each.tree for each in policy)]:
+        edges += (edge for test in conditions.tests_in(tree) if isinstance(test, Call) for edge in edges_of(test))
+    by_node: dict[Node, list[float]] = {}
+    for edge in dict.fromkeys(edges):
+        is_input = isinstance(edge.node, Field) and edge.node.name not in space.derived
+        if not is_input and not reads_score(edge.node):
+            by_node.setdefault(edge.node, []).append(edge.value)
+    solutions = [solve(pool, node, values) for node, values in by_node.items()]
+    return steady(pool.plus(*(rows for rows, _ in solutions))), {edge for _, found in solutions for edge in found}
+
+
+def _field_goals(pool: ProbeRows, solved: Collection[Edge]) -> tuple[ProbeRows, list[Goal]]:
+    """The goals of inputs, derived fields and characteristics, and the pool with rows for combined characteristics."""
+    wanted, crossed = list(goals.input_goals(pool)), []
+    for name, tree in pool.space.derived.items():
+        wanted += (
+            goal for test in conditions.tests_in(tree) for goal in conditions.test_goals(pool, test, solved, name)
+        )
+    for each in pool.space.card.characteristics:
+        by_field = [goals.value_goals(pool, each, classing, solved) for classing in each.classings]
+        wanted += [*(goal for some in by_field for goal in some), *goals.cell_goals(pool, each, by_field)]
+        if len(by_field) > 1:
+            crossed.append(goals.crossed_rows(pool, each, by_field))
+    return pool.plus(*crossed), wanted

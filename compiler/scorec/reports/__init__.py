@@ -1,0 +1,1 @@
+"""What people read: the pack, the reports of `monitor`, `compare` and `diff`, and what a notebook shows."""

@@ -1,0 +1,122 @@
+"""Tables and charts of groups of applicants: bands, deciles, periods and segments."""
+
+from collections.abc import Mapping, Sequence
+from typing import Literal
+
+from scorec.records.characteristics import BinRecord
+from scorec.records.monitor import BinShift
+from scorec.records.performance import Group
+from scorec.reports.charts.grid import Layer, grid
+from scorec.reports.charts.plot import Guide, Series, plot
+from scorec.reports.charts.scale import Axis
+from scorec.reports.exhibits.exhibit import Figure, TableExhibit, TableLine, tabulate
+from scorec.reports.formats import NOTHING, count, counted, fixed, p_value, percent, points, rate
+
+JEFFREYS = (
+    "The interval is where the true rate probably lies (95%). A Jeffreys p under 0.05 suggests that the PD is too low;"
+    " among many rows, one in twenty will show that by chance."
+)
+
+# Below this share of applicants, a bin's bad rate is too noisy to quote or to follow over time.
+SIZEABLE = 0.01
+
+
+def size(group: Group) -> str:
+    applicants = counted(round(group.applicants), "applicant")
+    return applicants if group.applicants == group.rows else f"{applicants} (weighted; {counted(group.rows, 'row')})"
+
+
+def score_range(group: Group) -> str:
+    ends = dict.fromkeys(map(points, (group.lowest_score, group.highest_score)))
+    return " to ".join(ends)
+
+
+def calibration_table(
+    title: str, head: str, groups: Mapping[str, Sequence[Group]], *, scores: bool = False
+) -> TableExhibit:
+    def line(group: Group) -> TableLine:
+        return {
+            head: group.name,
+            **({"Scores": score_range(group)} if scores else {}),
+            "Share": percent(group.share),
+            "Goods": count(group.goods),
+            "Bads": count(group.bads),
+            "Predicted": rate(group.predicted),
+            "Observed": rate(group.observed),
+            "95% interval": " to ".join(map(rate, group.observed_interval or ())) or NOTHING,
+            "Jeffreys p": p_value(group.p_value),
+        }
+
+    return tabulate(title, {name: [*map(line, members)] for name, members in groups.items()}, JEFFREYS)
+
+
+def ranking_table(title: str, head: str, groups: Mapping[str, Sequence[Group]], note: str = "") -> TableExhibit:
+    def line(group: Group) -> TableLine:
+        return {
+            head: group.name,
+            "Applicants": count(group.applicants),
+            "Bads": count(group.bads),
+            "Bad rate": rate(group.bad_rate),
+            "Mean score": fixed(group.mean_score, 1),
+            "Gini": fixed(group.gini),
+            "Standard error": fixed(group.gini_std_error),
+            "KS": fixed(group.ks),
+            "Score PSI": fixed(group.psi),
+        }
+
+    return tabulate(title, {name: [*map(line, members)] for name, members in groups.items()}, note)
+
+
+def predicted_and_observed(title: str, x_title: str, groups: Sequence[Group], width: int = 330) -> Figure:
+    series = [
+        Series("Observed", by_position([g.observed for g in groups]), "dots", [g.observed_interval for g in groups]),
+        Series("Predicted", by_position([g.predicted for g in groups]), "marked line"),
+    ]
+    chart = plot(series, named_axis(x_title, groups), Axis("Bad rate", percent=True, include=(0,)), width=width)
+    return Figure(title, chart, "Whiskers are 95% intervals. The prediction should mostly fall within them.")
+
+
+def gini_by_period(periods: Sequence[Group], reference: float | None, width: int = 680) -> Figure:
+    spans = [gini_span(period) for period in periods]
+    series = [Series("", by_position([period.gini for period in periods]), "marked line", spans)]
+    guides = [Guide(y=reference)] if reference is not None else []
+    chart = plot(series, named_axis("Period", periods), Axis("Gini", include=(0,)), guides, width=width, height=180)
+    return Figure("Gini by period", chart, "Whiskers are 95% intervals. The dashed line is the Gini in development.")
+
+
+def gini_span(group: Group) -> tuple[float, float] | None:
+    if group.gini is None or group.gini_std_error is None:
+        return None
+    return max(-1, group.gini - 1.96 * group.gini_std_error), min(1, group.gini + 1.96 * group.gini_std_error)
+
+
+def bins_by_period(name: str, periods: Sequence[Group], bins: Sequence[BinRecord | BinShift]) -> Figure:
+    filled = [bin for bin in bins if any(bin.period_shares)] if len(periods) > 1 else []
+    shares = Layer("Share of applicants", [bin.period_shares for bin in filled])
+    rates = Layer("Bad rate", [bin.period_bad_rates if bin.share >= SIZEABLE else () for bin in filled])
+    chart = grid([bin.label for bin in filled], [period.name for period in periods], "Period", [shares, rates])
+    note = "Darker is higher. In a stable characteristic each row keeps its shade; small cells vary by chance."
+    if any(bin.share < SIZEABLE and any(bin.period_bad_rates) for bin in filled):
+        note += " Bins under 1% of applicants are too small for a bad rate."
+    return Figure(f"{name}: each bin over time", chart, note)
+
+
+def miscalibration(group: Group) -> Literal["too low", "too high"] | None:
+    """Where the mean PD lies outside the interval of the observed rate."""
+    if group.predicted is None or group.observed_interval is None:
+        return None
+    low, high = group.observed_interval
+    return "too low" if group.predicted < low else "too high" if group.predicted > high else None
+
+
+def calibration_finding(group: Group) -> str:
+    judged = f"{side}, by more than chance" if (side := miscalibration(group)) else "within sampling error"
+    return f"the card predicts a bad rate of {rate(group.predicted)} against {rate(group.observed)} observed: {judged}"
+
+
+def named_axis(title: str, groups: Sequence[Group]) -> Axis:
+    return Axis(title, labels=[group.name for group in groups])
+
+
+def by_position(values: Sequence[float | None]) -> list[tuple[float, float | None]]:
+    return list(enumerate(values))

@@ -1,0 +1,74 @@
+"""Who is in it?"""
+
+from scorec.card.card import Scorecard
+from scorec.records.evidence import Evidence
+from scorec.reports.exhibits.exhibit import TableExhibit, TableLine, code, tabulate, words
+from scorec.reports.exhibits.samples import SAMPLES
+from scorec.reports.exhibits.source import source_table, waterfall_line, waterfall_table
+from scorec.reports.formats import count, counted, listing, percent, ratio
+from scorec.reports.page import Section
+
+
+def section(card: Scorecard, evidence: Evidence) -> Section:
+    source, definitions = evidence.source, evidence.definitions
+    more: TableLine = {
+        "Period": " to ".join(dict.fromkeys(evidence.months or ())),
+        "Date column": code(definitions.date),
+        "Weights": definitions.weight
+        and f"{definitions.weight} ({definitions.weight_kind}). Rows are counted as they are; all else is weighted.",
+        "Rows in the fit": (
+            source.fit_rows and f"A sample of {count(source.fit_rows)}. Bins and measures of performance use every row."
+        )
+        or None,
+    }
+    parts = {
+        "source": source_table(source, more),
+        "waterfall": waterfall_table(source, evidence.waterfall, _sample_lines(evidence)),
+        "fields": _fields(card, evidence),
+        "complete": sum(not (each.missing or each.special or each.unlisted) for each in evidence.fields.values()),
+    }
+    return Section("Data", _lead(evidence), parts)
+
+
+def _lead(evidence: Evidence) -> str:
+    rows, excluded = evidence.source.rows, sum(step.rows for step in evidence.waterfall)
+    period = f", dated {' to '.join(dict.fromkeys(evidence.months))}" if evidence.months else ""
+    left_out = f"{count(excluded)} ({percent(ratio(excluded, rows))}) were" if excluded else "none was"
+    sizes = listing(f"{count(each.rows)} in the {SAMPLES[name].lower()}" for name, each in evidence.samples.items())
+    return f"The data has {counted(rows, 'row')}{period}, of which {left_out} excluded. That leaves {sizes} sample."
+
+
+def _sample_lines(evidence: Evidence) -> list[TableLine]:
+    holdout = evidence.definitions.holdout
+    random = "" if isinstance(holdout, str) else f" ({percent(holdout, 0)} of each class, at random)"
+    conditions = {
+        "holdout": holdout if isinstance(holdout, str) else "",
+        "out_of_time": evidence.definitions.out_of_time,
+    }
+    return [
+        waterfall_line(
+            f"{SAMPLES[name]} sample{random if name == 'holdout' else ''}",
+            conditions.get(name) or "",
+            sample.rows,
+            evidence.source,
+        )
+        for name, sample in evidence.samples.items()
+    ]
+
+
+def _fields(card: Scorecard, evidence: Evidence) -> TableExhibit:
+    used = {field for characteristic in card.characteristics for field in characteristic.fields}
+    lines: list[TableLine] = [
+        {
+            "Field": name,
+            "Type": words(field.type),
+            "In the card": words("yes" if name in used else "no"),
+            "Missing": percent(field.missing),
+            "Special values": percent(field.special),
+            "Unlisted categories": percent(field.unlisted),
+        }
+        for name, field in sorted(evidence.fields.items(), key=lambda pair: -pair[1].missing - pair[1].special)
+        if field.missing or field.special or field.unlisted
+    ]
+    note = "Shares of development applicants. Nothing is imputed: the scorecard gives the points of each kind of value."
+    return tabulate("Fields with missing or special values", lines, note)

@@ -1,0 +1,1 @@
+"""The sentences that evidence.json and the other reports store, made from values."""

@@ -1,0 +1,56 @@
+"""Finds the bin that a value written in the spec falls into."""
+
+from collections.abc import Mapping
+
+from scorec.card.characteristic import Characteristic
+from scorec.card.classing import Category, CategoryClassing, Classing
+from scorec.errors import Key, ScorecError, did_you_mean
+from scorec.expr.columns import FALSE_TEXTS, TRUE_TEXTS, Column
+from scorec.expr.tree import Type, number_text
+from scorec.spec.sections.characteristics import Cell
+
+
+def find_bin(characteristic: Characteristic, types: Mapping[str, Type], cell: Cell, key: Key | None) -> int:
+    """The position of the bin that holds `cell`: a value, `missing` or `other`, or one for each combined field."""
+    values = cell if isinstance(cell, tuple) else (cell,)
+    if len(values) != len(characteristic.classings):
+        fields = ", ".join(characteristic.fields)
+        raise ScorecError(f'a bin of "{characteristic.name}" is named by one value for each of: {fields}', key=key)
+    position = 0
+    for classing, value in zip(characteristic.classings, values, strict=True):
+        position = position * classing.size + find_class(classing, types[classing.field], value, key)
+    return characteristic.bin_of_cell[position]
+
+
+def find_class(classing: Classing, type: Type, value: Category | None, key: Key | None) -> int:
+    """A listed category outranks the words `missing` and `other`; `null` and `unlisted` then name those rows."""
+    listed = classing.listed if isinstance(classing, CategoryClassing) else {}
+    if value is None or (value == "missing" and value not in listed):
+        return classing.missing_class
+    if isinstance(classing, CategoryClassing) and value in ("other", "unlisted") and value not in listed:
+        return classing.other_class
+    category = as_category(value, type, classing.field, key)
+    if isinstance(classing, CategoryClassing) and category not in listed:
+        guess = did_you_mean(str(category), map(str, listed))
+        hint = "write `other` for the row of rare and unseen categories"
+        raise ScorecError(f'"{classing.field}" has no bin that lists {value!r}{guess}', hint=hint, key=key)
+    return int(classing.classify(Column.of(type, [category]))[0])
+
+
+def as_category(value: Category, type: Type, field: str, key: Key | None, written: str | None = None) -> Category:
+    """A value of the spec in a field's type. For text, `written` keeps what YAML would change, as in 1.10."""
+    if type == "text":
+        plain = (
+            value if isinstance(value, str) else str(value).lower() if isinstance(value, bool) else number_text(value)
+        )
+        if text := (written or plain).strip(" "):
+            return text
+        raise ScorecError("empty text counts as missing, which has a row of its own", key=key)
+    if type == "boolean" and str(value).upper() in (*TRUE_TEXTS, *FALSE_TEXTS):
+        return str(value).upper() in TRUE_TEXTS
+    if type == "number" and not isinstance(value, str | bool):
+        return float(value)
+    if type == "number" and isinstance(value, str) and value.isdecimal() and str(int(value)) == value:
+        return float(value)
+    hint = f"if its values are codes, write `data: {{types: {{{field}: text}}}}`"
+    raise ScorecError(f'"{field}" is a {type} field, and cannot hold {value!r}', hint=hint, key=key)

@@ -1,0 +1,221 @@
+"""Decides which fields are candidate characteristics, and checks the options of each."""
+
+import re
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Any
+
+from scorec.card.classing import Category, category_text
+from scorec.errors import Key
+from scorec.expr.parse import resolve_name
+from scorec.expr.tree import Type, number_text
+from scorec.spec.binding.bins import as_category
+from scorec.spec.binding.names import NameResolver
+from scorec.spec.load import Document
+from scorec.spec.plan import CandidatePlan, PassedOver
+from scorec.spec.sections.characteristics import CharacteristicSpec
+
+MAX_CUTS = 200
+
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ].*)?")
+_FIXED_KEYS = ("points", "missing_points", "special_points", "other_points")
+_KEY_NAMES = {"kind": "as", "source": "from"}
+_CONFLICTS = {
+    "bins": ("groups", "rare", "order", "clamp"),
+    "groups": ("clamp",),
+    "combine": ("bins", "groups", "order", "source", "kind", "clamp"),
+}
+
+
+def plan_candidates(
+    document: Document, names: NameResolver, reserved: Mapping[str, PassedOver]
+) -> tuple[list[CandidatePlan], dict[str, PassedOver]]:
+    """The candidates, and the fields that were passed over. `reserved` gives the fields that serve another purpose."""
+    spec = document.spec
+    planner = _Planner(document, names)
+    single = {
+        name: planner.single(("characteristics", name), each)
+        for name, each in spec.characteristics.items()
+        if not each.combine
+    }
+    planned = [single[name] if name in single else planner.combined(name, single) for name in spec.characteristics]
+    candidates = [candidate for candidate in planned if candidate]
+
+    taken = {candidate.field for candidate in candidates} | {candidate.name for candidate in candidates}
+    passed_over = {}
+    for name in dict.fromkeys([*(names.columns.names if names.columns else names.inputs), *names.derived]):
+        if name in taken:
+            continue
+        if name in reserved:
+            passed_over[name] = reserved[name]
+        elif not takes_other_columns(document) or name not in names.types:
+            passed_over[name] = PassedOver.NOT_LISTED
+        elif names.types[name] in ("date", "timestamp"):
+            passed_over[name] = PassedOver.A_DATE
+        elif _spells_dates(names, name):
+            passed_over[name] = PassedOver.DATES_AS_TEXT
+        elif candidate := planner.single((name,), None):
+            candidates.append(candidate)
+    return candidates, passed_over
+
+
+def _spells_dates(names: NameResolver, name: str) -> bool:
+    """A frame or SQLite keeps such a column as text. As categories, its values would never come again."""
+    values = names.columns.values if names.columns else None
+    levels = values[name].levels[:50] if values is not None and values.types.get(name) == "text" else ()
+    return len(levels) > 1 and all(_ISO_DATE.fullmatch(level) for level in levels)
+
+
+def takes_other_columns(document: Document) -> bool:
+    spec = document.spec
+    default = "ignore" if spec.characteristics or not spec.model.description.fitted else "auto"
+    return (spec.other_columns or default) == "auto"
+
+
+class _Planner:
+    def __init__(self, document: Document, names: NameResolver) -> None:
+        self.document, self.names = document, names
+        self.fixed = not document.spec.model.description.fitted
+
+    def single(self, key: Key, own: CharacteristicSpec | None) -> CandidatePlan | None:
+        """`own` is what the spec says under this key; an automatic candidate has nothing."""
+        name, options = str(key[-1]), (own or CharacteristicSpec()).inheriting(self.document.spec.binning)
+        where = (*key, "from") if options.source else key
+        field = self.names.field(
+            options.source or name, where, assume=_implied_type(options), on_key=not options.source
+        )
+        type = self.names.types.get(field or "")
+        if field is None or type is None:
+            return None
+        before = len(self.names.errors)
+        if own:
+            self.check(key, options)
+            self.check_type(key, options, field, type)
+        if len(self.names.errors) == before:
+            own_special = own is not None and "special" in own.model_fields_set
+            options = options.model_copy(update=self.categories(key, options, field, type, own_special))
+        return CandidatePlan(name, field, type, options, own is not None) if len(self.names.errors) == before else None
+
+    def combined(self, name: str, single: Mapping[str, CandidatePlan | None]) -> CandidatePlan | None:
+        options, key = (
+            self.document.spec.characteristics[name].inheriting(self.document.spec.binning),
+            ("characteristics", name),
+        )
+        self.check(key, options)
+        if len(set(options.combine)) not in (2, 3) or len(set(options.combine)) < len(options.combine):
+            self.names.error("`combine` needs two or three different characteristics", (*key, "combine"))
+            return None
+        parts = []
+        for position, part in enumerate(options.combine):
+            where = (*key, "combine", position)
+            if part in options.parts:
+                plan = self.single((*key, "parts", part), options.parts[part])
+            elif listed := resolve_name(part, single):
+                plan = single[listed]
+            else:
+                field = self.names.field(part, where, assume="text")
+                plan = self.single((field,), None) if field else None
+            if plan and (plan.options.kind == "linear" or plan.type in ("date", "timestamp")):
+                self.names.error(f'"{part}" has no bins to cross: it is a linear term or a date', where)
+            elif plan:
+                parts.append(plan)
+        return (
+            CandidatePlan(name, "", "text", options, True, tuple(parts)) if len(parts) == len(options.combine) else None
+        )
+
+    def check(self, key: Key, options: CharacteristicSpec) -> None:
+        """What can be checked without knowing the field."""
+        error = self.names.error
+        if not key[-1] or key[-1] != str(key[-1]).strip():
+            error("a characteristic's name cannot be empty, or start or end with a space", key, on_key=True)
+        given = {option for option in options.model_fields_set if getattr(options, option) not in (None, ())}
+        given |= {"bins"} if options.bins is not None else set()
+        for option in sorted(_CONFLICTS.keys() & given):
+            for other in given.intersection(_CONFLICTS[option]):
+                other = _KEY_NAMES.get(other, other)
+                error(f"`{other}` cannot go with `{option}`", (*key, other), "remove one", on_key=True)
+        for option in given.intersection(() if self.fixed else _FIXED_KEYS):
+            hint = "to change the points of a fitted card, use `adjustments`"
+            error(f"`{option}` needs `model: {{type: fixed}}`", (*key, option), hint, on_key=True)
+        for part in options.parts:
+            if part not in options.combine or options.parts[part].combine:
+                error(f'"{part}" must be named in `combine`, and be a single field', (*key, "parts", part), on_key=True)
+        for position, (low, high) in enumerate(pairwise(options.bins or ()), start=1):
+            if low >= high:
+                message = f"cuts must ascend, but {number_text(high)} follows {number_text(low)}"
+                error(message, (*key, "bins", position), "list each cut once, from low to high")
+        if len(options.bins or ()) > MAX_CUTS:
+            error(f"a characteristic can have at most {MAX_CUTS} cuts", (*key, "bins"))
+        if options.clamp and (options.kind != "linear" or options.clamp[0] >= options.clamp[1]):
+            error("`clamp` needs `as: linear`, and a low value before a high one", (*key, "clamp"))
+        if options.kind == "linear" and given & {"bins", "groups", "order"}:
+            error("a linear term has no bins or groups", (*key, "as"), "remove one or the other")
+        if options.kind == "categories" and options.bins is not None:
+            error("categories have `groups`, not `bins`", (*key, "bins"), on_key=True)
+
+    def check_type(self, key: Key, options: CharacteristicSpec, field: str, type: Type) -> None:
+        if type in ("date", "timestamp"):
+            hint = f"derive a number from it, such as MONTHS_BETWEEN({field}, applied_on)"
+            self.names.error(f'"{field}" is a date, which cannot be a characteristic', key, hint, on_key=True)
+        elif type != "number" and (options.bins is not None or options.kind in ("bins", "linear")):
+            option = "as" if options.bins is None else "bins"
+            hint = "categories take `groups`; if the column was read as the wrong type, set it under `data.types`"
+            self.names.error(
+                f'`{option}` needs a number here, but "{field}" is {type}', (*key, option), hint, on_key=True
+            )
+
+    def categories(
+        self, key: Key, options: CharacteristicSpec, field: str, type: Type, own_special: bool
+    ) -> dict[str, Any]:
+        """`groups`, `order` and `special` in the field's type, with each category in one place only."""
+        seen: set[Category] = set()
+
+        def convert(values: tuple[Category, ...], *path: str | int) -> tuple[Category, ...]:
+            converted = []
+            for position, value in enumerate(values):
+                where = (*key, *path, position)
+                # Under `points` the category is the key, and what is written after it is its points.
+                spots = () if path[0] == "points" else (where, where[:-1])
+                written = next(filter(None, map(self.document.written, spots)), None)
+                with self.names.collecting():
+                    category = as_category(value, type, field, where, written)
+                    if category in seen:
+                        message = f"the category {category_text(category)} is listed twice"
+                        self.names.error(message, where, "each category belongs in one group")
+                    elif isinstance(category, str) and path[0] != "special":
+                        self.names.warn_if_absent(field, category, where)
+                    seen.add(category)
+                    converted.append(category)
+            return tuple(converted)
+
+        update: dict[str, Any] = {"order": convert(options.order, "order")} if options.order else {}
+        if options.groups is not None:
+            seen.clear()  # the groups are then the bins, and `order` only says that they are ordered
+        if options.groups is not None:
+            update["groups"] = tuple(convert(group, "groups", n) for n, group in enumerate(options.groups))
+            if () in options.groups:
+                self.names.error("a group is empty", (*key, "groups", options.groups.index(())))
+        elif isinstance(options.points, dict):
+            update["groups"] = tuple(convert((name,), "points", name) for name in options.points)
+        if options.rare:
+            update["rare"] = convert(options.rare, "rare")
+        if own_special:
+            update["special"] = convert(options.special, "special")
+        elif options.special:
+            # The codes under `binning` apply to the fields of their own type.
+            suited = (code for code in options.special if _type_of(code) == type and code not in seen)
+            update["special"] = tuple(dict.fromkeys(suited))
+        return update
+
+
+def _type_of(value: Category) -> Type:
+    return "text" if isinstance(value, str) else "boolean" if isinstance(value, bool) else "number"
+
+
+def _implied_type(options: CharacteristicSpec) -> Type:
+    """With no data to look at, the type that the options imply."""
+    if isinstance(options.points, dict):
+        return "text"
+    values = [*(value for group in options.groups or () for value in group), *options.order, *options.special]
+    types = set(map(_type_of, values))
+    return types.pop() if len(types) == 1 else "text" if types else "number"

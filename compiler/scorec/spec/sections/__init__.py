@@ -1,0 +1,1 @@
+"""The sections of the YAML, as pydantic models. Their docstrings become the schema and docs/spec.md."""

@@ -1,0 +1,158 @@
+"""The spec's `checks` section."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from scorec.spec.sections.base import Number, Share, SpecSection, Text
+
+Limit = Annotated[Number, Field(ge=0)]
+
+
+def _off_is_text(value: Any) -> Any:
+    """YAML 1.1 reads a bare `off` as false."""
+    return "off" if value is False else value
+
+
+@dataclass(frozen=True)
+class CheckType:
+    """The one description of a check. The function that runs it is in `evidence/checks`."""
+
+    title: str
+    default: float  # the limit, where the spec states none
+    special_default: float | None = None  # takes its place in the case that the check's docstring names
+    needs_data: bool = True  # false if the card alone is enough
+    monitored: Literal["never", "always", "with_outcomes"] = "never"
+
+    def filled_in(self, text: str) -> str:
+        """The check's docstring, with {default} and {special_default} as numbers."""
+        return text.format(default=f"{self.default:,g}", special_default=f"{self.special_default or 0:,g}")
+
+
+class Check(SpecSection):
+    """One check. A bare word is its severity."""
+
+    severity: Annotated[Literal["warn", "fail", "off"], BeforeValidator(_off_is_text)] = "warn"
+    """What happens when it does not hold. `fail` still writes everything, and exits with status 1."""
+    waiver: Text | None = None
+    """Why a finding is accepted. It is printed beside the finding, which then warns and does not fail."""
+
+    @property
+    def bound(self) -> Literal["max", "min"]:
+        return "max"
+
+    @property
+    def stated_limit(self) -> float | None:
+        return None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_severity(cls, content: Any) -> Any:
+        return {"severity": content} if isinstance(content, str | bool) else content
+
+
+class AtMost(Check):
+    """A check with an upper limit. A bare word is its severity."""
+
+    max: Limit | None = None
+    """The limit, which is applied exactly. Without it the default applies, with an allowance for sampling error."""
+
+    @property
+    def stated_limit(self) -> float | None:
+        return self.max
+
+
+class AtLeast(Check):
+    """A check with a lower limit. A bare word is its severity."""
+
+    min: Limit | None = None
+    """The limit, which is applied exactly. Without it the default applies, with an allowance for sampling error."""
+
+    @property
+    def bound(self) -> Literal["max", "min"]:
+        return "min"
+
+    @property
+    def stated_limit(self) -> float | None:
+        return self.min
+
+
+class ShareAtMost(AtMost):
+    """A check with an upper limit between 0 and 1. A bare word is its severity."""
+
+    max: Share | None = None
+    """The limit as a fraction, which is applied exactly. Without it the default applies."""
+
+
+class ShareAtLeast(AtLeast):
+    """A check with a lower limit between 0 and 1. A bare word is its severity."""
+
+    min: Share | None = None
+    """The limit as a fraction, which is applied exactly. Without it the default applies."""
+
+
+class GiniGap(ShareAtMost):
+    """The check of the fall in Gini. A bare word is its severity."""
+
+    absolute: bool = False
+    """Measure the plain difference, so that a limit of 0.03 is 3 Gini points."""
+
+
+class Age(Check):
+    """The check of older applicants' points."""
+
+    field: Text
+    """The field that holds the age in years."""
+
+
+class Checks(SpecSection):
+    """The limits that a card is held to, in `build` and in `monitor`. See docs/checks.md."""
+
+    gini_gap: Annotated[GiniGap, CheckType("Fall in Gini", 0.10, special_default=0.05, monitored="with_outcomes")] = (
+        GiniGap()
+    )
+    """The fall in Gini from development to each other sample, as a share of development's. By default {default};
+    with `absolute`, {special_default}."""
+    bads: Annotated[AtLeast, CheckType("Bads in development", 150, special_default=1200)] = AtLeast()
+    """Bads in the development sample. By default {default}, or {special_default} for a model on dummies."""
+    smallest_bin: Annotated[ShareAtLeast, CheckType("Smallest bin", 0.05)] = ShareAtLeast()
+    """The share of rows in each ordinary bin. By default {default}, unless the bin's risk differs beyond doubt."""
+    characteristics: Annotated[AtLeast, CheckType("Characteristics in the card", 5, needs_data=False)] = AtLeast()
+    """Characteristics in the card. By default {default}."""
+    largest_tie: Annotated[ShareAtMost, CheckType("Largest tie in the score", 0.02)] = ShareAtMost()
+    """The share of applicants with one and the same score. By default {default}."""
+    signs: Annotated[AtMost, CheckType("Points against the evidence", 0)] = AtMost()
+    """Characteristics whose points run against their WOE. By default {default}."""
+    significance: Annotated[ShareAtMost, CheckType("Significance", 0.05)] = ShareAtMost()
+    """The p-value of each characteristic. By default {default}."""
+    collinearity: Annotated[AtMost, CheckType("Collinearity", 5)] = AtMost()
+    """The variance inflation factor of each characteristic. By default {default}."""
+    leak: Annotated[AtMost, CheckType("Suspected leak", 1)] = AtMost()
+    """The information value of each characteristic, above which it may leak the outcome. By default {default}."""
+    score_psi: Annotated[AtMost, CheckType("Stability of the score", 0.10, monitored="always")] = AtMost()
+    """The score's PSI against development. By default {default}."""
+    characteristic_psi: Annotated[AtMost, CheckType("Stability of the characteristics", 0.10, monitored="always")] = (
+        AtMost()
+    )
+    """Each characteristic's PSI against development. By default {default}."""
+    bin_order: Annotated[ShareAtLeast, CheckType("Order of risk over time", 0.05, monitored="with_outcomes")] = (
+        ShareAtLeast()
+    )
+    """The significance at which two bins may not swap their order of risk in any period. By default {default}."""
+    calibration: Annotated[ShareAtLeast, CheckType("Calibration", 0.05, monitored="with_outcomes")] = ShareAtLeast()
+    """The significance of Jeffreys' test, shared between the bands. By default {default}."""
+    adverse_impact: Annotated[ShareAtLeast, CheckType("Adverse impact", 0.8)] = ShareAtLeast()
+    """Each group's approval rate over the best group's, for every prohibited attribute. By default {default}."""
+    age_62: Annotated[Age | None, CheckType("Applicants of 62 and over", 0, needs_data=False)] = None
+    """Applicants of 62 and over get no fewer points than any younger one. It runs only if it is listed."""
+    missing: Annotated[ShareAtMost, CheckType("Rise in missing values", 0.05, monitored="always")] = ShareAtMost()
+    """In `monitor`: the rise in each characteristic's share of missing values. By default {default}."""
+    unlisted: Annotated[ShareAtMost, CheckType("Rise in unlisted categories", 0.01, monitored="always")] = ShareAtMost()
+    """In `monitor`: the rise in each characteristic's share of categories that are not listed. By default {default}."""
+
+
+CHECK_TYPES = {
+    name: next(each for each in field.metadata if isinstance(each, CheckType))
+    for name, field in Checks.model_fields.items()
+}

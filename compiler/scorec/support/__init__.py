@@ -1,0 +1,1 @@
+"""What any layer may need: atomic writes, stored JSON, masked passwords, progress and threads."""

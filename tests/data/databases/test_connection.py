@@ -1,0 +1,120 @@
+import socket
+import sqlite3
+import sys
+
+import duckdb
+import pytest
+
+from scorec.data.databases.connection import connect, connect_duckdb, dialect_of, is_url, spark_session
+from scorec.errors import ScorecError
+from scorec.support.passwords import without_password
+from tests import engines, needs
+
+
+@pytest.mark.parametrize(
+    ("url", "shown"),
+    [
+        ("postgresql://me:s3cret@host/db", "postgresql://me:***@host/db"),
+        ("mysql://me:p@ss/w:rd@host:3306/db", "mysql://me:***@host:3306/db"),
+        ("postgresql://me@bank:s3cret@host/db", "postgresql://me@bank:***@host/db"),
+        ("postgresql://me:${PASSWORD}@host/db", "postgresql://me:${PASSWORD}@host/db"),
+        ("postgresql://host/db?user=me&password=s3cret&ssl=1", "postgresql://host/db?user=me&password=***&ssl=1"),
+        ("sc://host:443/;token=s3cret;use_ssl=true", "sc://host:443/;token=***;use_ssl=true"),
+        ("postgresql://me@host:5432/db", "postgresql://me@host:5432/db"),
+    ],
+)
+def test_a_url_is_shown_without_its_password(url, shown):
+    assert without_password(url) == shown
+
+
+def test_urls_are_told_from_files_and_have_a_dialect():
+    urls = {"postgresql+psycopg://h/d": "postgres", "mariadb://h/d": "mysql", "mssql+pyodbc://h/d": "sqlserver",
+            "local[2]": "spark", "sc://host": "spark", "duckdb:///a.db": "duckdb"}  # fmt: skip
+    assert {url: dialect_of(url) for url in urls if is_url(url)} == urls
+    assert not any(map(is_url, ["loans.csv", "C://data/loans.csv", "local.csv"]))
+
+
+def test_an_unset_variable_is_named(monkeypatch):
+    monkeypatch.delenv("NO_SUCH_PASSWORD", raising=False)
+    with (
+        pytest.raises(ScorecError, match="NO_SUCH_PASSWORD is not set"),
+        connect("postgresql://a:${NO_SUCH_PASSWORD}@127.0.0.1/b"),
+    ):
+        pass
+
+
+@pytest.mark.parametrize(
+    ("module", "url", "extra"),
+    [("psycopg", "postgresql://a:s3cret@127.0.0.1/b", "postgres"), ("pymysql", "mysql://a:s3cret@127.0.0.1/b", "mysql"),
+     ("pyspark.sql", "local[1]", "spark")],
+)  # fmt: skip
+def test_a_missing_driver_names_its_extra(monkeypatch, module, url, extra):
+    monkeypatch.setitem(sys.modules, module, None)
+    with (
+        pytest.raises(ScorecError, match=rf"scorec\[{extra}\]") as raised,
+        (spark_session if extra == "spark" else connect)(url),
+    ):
+        pass
+    assert "s3cret" not in str(raised.value)
+
+
+@pytest.mark.parametrize(("scheme", "opener"), [("sqlite", connect), ("duckdb", connect_duckdb)])
+def test_an_absent_database_file_is_not_created(tmp_path, scheme, opener):
+    with pytest.raises(ScorecError, match="no such database file"), opener(f"{scheme}:///{tmp_path}/absent.db"):
+        pass
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_embedded_databases_give_plain_errors_and_duckdb_is_read_only(tmp_path):
+    sqlite3.connect(tmp_path / "a.db").execute("CREATE TABLE t (x)")
+    duckdb.connect(tmp_path / "b.db").close()
+    with pytest.raises(ScorecError, match="no such table: loans"), connect(f"sqlite:///{tmp_path}/a.db") as connection:
+        connection.exec_driver_sql("SELECT * FROM loans")
+    with pytest.raises(ScorecError, match="read-only"), connect_duckdb(f"duckdb:///{tmp_path}/b.db") as connection:
+        connection.execute("CREATE TABLE t (x INTEGER)")
+
+
+def test_a_closed_port_is_a_plain_error():
+    needs.module("psycopg")
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        url = f"postgresql://me:s3cret@127.0.0.1:{ours.getsockname()[1]}/db"
+        with pytest.raises(ScorecError, match=r"cannot connect to postgresql://me:\*\*\*@"), connect(url):
+            pass
+
+
+@pytest.fixture(params=engines.SERVERS)
+def server(request):
+    """Its URL, and the password in it."""
+    url = engines.url_of(request.param)
+    return url, url.rpartition("@")[0].split(":", 2)[2]
+
+
+def test_the_password_may_come_from_the_environment(server, monkeypatch):
+    url, password = server
+    monkeypatch.setenv("BANK_PASSWORD", password)
+    with connect(url.replace(f":{password}@", ":${BANK_PASSWORD}@")) as connection:
+        assert connection.exec_driver_sql("SELECT '100% :x'").scalar() == "100% :x"
+
+
+def test_a_wrong_password_is_reported_and_not_shown(server):
+    url, password = server
+    with pytest.raises(ScorecError, match=r"(?i)authentication failed|access denied") as raised:
+        connect(url.replace(f":{password}@", ":wr@ng/s3cret@")).__enter__()
+    assert "s3cret" not in str(raised.value) and raised.value.__suppress_context__
+
+
+def test_a_missing_table_is_named(server):
+    with pytest.raises(ScorecError, match="no_such_table") as raised, connect(server[0]) as connection:
+        connection.exec_driver_sql("SELECT * FROM no_such_table")
+    assert server[1] not in str(raised.value)
+
+
+def test_a_lost_connection_says_so(server):
+    url = server[0]
+    own_end = (
+        "SELECT pg_terminate_backend(pg_backend_pid())" if dialect_of(url) == "postgres" else "KILL CONNECTION_ID()"
+    )
+    with pytest.raises(ScorecError, match="lost the connection"), connect(url) as connection:
+        connection.exec_driver_sql(own_end)
+        connection.exec_driver_sql("SELECT 1")
