@@ -1,6 +1,7 @@
 """Loads a spec from a file or a mapping, and points problems at its lines."""
 
 import codecs
+import json
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -66,8 +67,7 @@ def load_spec(given: SpecSource, *, tolerant: bool = False) -> Document:
     problems += source.problems if source else []
     if problems and not tolerant:
         raise ScorecError(*_locate(source, problems))
-    urls = [each for each in spec.data.source if "://" in each]
-    return Document(spec, without_passwords(text, urls), folder, source, tuple(problems))
+    return Document(spec, without_passwords(text, _source_urls(spec)), folder, source, tuple(problems))
 
 
 def read_spec_text(path: Path) -> str:
@@ -83,6 +83,12 @@ def read_spec_text(path: Path) -> str:
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise ScorecError(f"{path}:{line}: the spec is not UTF-8 text", hint="save it as UTF-8") from None
+
+
+def _source_urls(spec: Spec) -> list[str]:
+    """Each as YAML spells it: plain, in single quotes and in double quotes."""
+    urls = [each for each in spec.data.source if "://" in each]
+    return [form for url in urls for form in (url, url.replace("'", "''"), json.dumps(url, ensure_ascii=False)[1:-1])]
 
 
 def _plain(value: Any, depth: int) -> Any:

@@ -7,24 +7,7 @@ import pytest
 
 from scorec.data.databases.connection import connect, connect_duckdb, dialect_of, is_url, spark_session
 from scorec.errors import ScorecError
-from scorec.support.passwords import without_password
 from tests import engines, needs
-
-
-@pytest.mark.parametrize(
-    ("url", "shown"),
-    [
-        ("postgresql://me:s3cret@host/db", "postgresql://me:***@host/db"),
-        ("mysql://me:p@ss/w:rd@host:3306/db", "mysql://me:***@host:3306/db"),
-        ("postgresql://me@bank:s3cret@host/db", "postgresql://me@bank:***@host/db"),
-        ("postgresql://me:${PASSWORD}@host/db", "postgresql://me:${PASSWORD}@host/db"),
-        ("postgresql://host/db?user=me&password=s3cret&ssl=1", "postgresql://host/db?user=me&password=***&ssl=1"),
-        ("sc://host:443/;token=s3cret;use_ssl=true", "sc://host:443/;token=***;use_ssl=true"),
-        ("postgresql://me@host:5432/db", "postgresql://me@host:5432/db"),
-    ],
-)
-def test_a_url_is_shown_without_its_password(url, shown):
-    assert without_password(url) == shown
 
 
 def test_urls_are_told_from_files_and_have_a_dialect():

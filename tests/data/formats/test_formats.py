@@ -52,7 +52,7 @@ def test_csv_and_parquet_are_read_without_importing_pandas(tmp_path):
     WRITERS["parquet"](tmp_path / "a.parquet")
     save(tmp_path, "id;amount;day;flag\nA1;1.200,5 €;31.03.2024;TRUE\n\nA2;NA;2024-03-31;FALSE\n")
     script = (
-        "import sys; from scorec.data.read import read_data; from scorec.spec.data import DataSpec;"
+        "import sys; from scorec.data.read import read_data; from scorec.spec.sections.data import DataSpec;"
         "read_data('a.parquet', DataSpec()); read_data('data.csv', DataSpec(id='id')); print('pandas' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True).strip() == "False"

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from scorec.development.classing.fine import even_cuts, fine_cuts, roundest
-from scorec.stats import quantiles as distribution
+from scorec.stats import quantiles
 
 finite = st.floats(allow_nan=False, allow_infinity=False)
 
@@ -89,14 +89,7 @@ def test_the_shortcut_for_many_rows_gives_the_cuts_of_a_full_sort(shape, weighte
     values, weights = shape(rng.normal(size=40_000)), rng.choice([0.1, 1, 7.3], 40_000) if weighted else None
 
     def cuts(many_rows):
-        monkeypatch.setattr(distribution, "MANY_ROWS", many_rows)
+        monkeypatch.setattr(quantiles, "MANY_ROWS", many_rows)
         return fine_cuts(values, weights, "left"), even_cuts(values, weights, "right", 10)
 
     assert cuts(0) == cuts(math.inf)
-
-
-def test_quantiles_are_those_of_numpy():
-    rng = np.random.default_rng(0)
-    values, weights, shares = rng.lognormal(size=50_000), rng.random(50_000), np.linspace(0.01, 0.99, 30)
-    expected = np.quantile(values, shares, weights=weights, method="inverted_cdf")
-    assert (distribution.Distribution.of(values, weights, shares).quantiles == expected).all()

@@ -49,7 +49,7 @@ def test_the_hold_out_is_the_lowest_hashes_of_each_class_in_any_row_order():
     expected = {*ranked[ranked.bad].id[:12], *ranked[~ranked.bad].id[:49]}
     for rows in (frame, frame.iloc[::-1]):
         found = book_of(rows, data={"id": "id"}, target={"bad": "bad"}, samples={"seed": 7})
-        assert set(rows.id[found.part == SampleKind.HOLDOUT]) == expected
+        assert set(rows.id[found.sample_kind == SampleKind.HOLDOUT]) == expected
 
 
 def test_count_tables_equal_a_group_by():

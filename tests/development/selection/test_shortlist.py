@@ -23,31 +23,31 @@ BOOK = drawn(
 )
 
 
-def fates(**selection):
+def statuses(**selection):
     return fitted(BOOK, model={"type": "logit"}, data={"date": "on"}, selection=selection).selection.fates
 
 
-def test_every_candidate_has_a_fate_and_the_default_filters_give_their_figures():
-    found = fates()
-    assert [name for name, fate in found.items() if fate.startswith("in: ")] == ["a", "gappy"]
+def test_every_candidate_has_a_status_and_the_default_filters_give_their_figures():
+    found = statuses()
+    assert [name for name, status in found.items() if status.startswith("in: ")] == ["a", "gappy"]
     assert 'with "a", beyond the limit of 0.8' in found["twin"]
     assert "PSI" in found["drifting"]
     assert found["constant"] == "out: constant"
 
 
 def test_none_applies_only_the_filters_that_the_spec_sets():
-    assert [name for name, fate in fates(method="none").items() if fate.startswith("out")] == ["constant"]
+    assert [name for name, status in statuses(method="none").items() if status.startswith("out")] == ["constant"]
     for key, limit, name, words in (
         ("max_missing", 0.4, "gappy", f"{(NOISE > 0).mean():.1%} of its values are missing"),
         ("min_iv", 0.15, "drifting", "IV"),
         ("max_vif", 2, "twin", "VIF"),
         ("max_association", 0.85, "twin", f"Pearson's r {np.corrcoef(BOOK.a, BOOK.twin)[0, 1]:.2f}"),
     ):
-        assert words in fates(method="none", **{key: limit})[name]
+        assert words in statuses(method="none", **{key: limit})[name]
 
 
 def test_a_forced_characteristic_passes_every_filter():
-    assert fates(force=["drifting", "twin", "a"])["drifting"] == "in: forced by the spec"
+    assert statuses(force=["drifting", "twin", "a"])["drifting"] == "in: forced by the spec"
 
 
 def test_psi_is_between_the_halves_of_development():
@@ -119,3 +119,13 @@ def test_each_pair_is_measured_by_the_test_that_suits_its_kinds():
     for pair, (measure, value) in expected.items():
         assert (found[pair].measure, found[pair].value) == (measure, approx(value))
     assert found["flag", None].p_value == approx(stats.chi2.sf(ROWS * found["flag", None].value ** 2, 1))
+
+
+def test_a_bin_that_is_empty_in_one_half_counts_as_it_does_in_the_evidence():
+    # Ten light rows make a bin of 0.1 in the later half, of 1,990.1. Half a row would overstate it in the earlier.
+    rare = np.arange(ROWS) >= ROWS - 10
+    book = BOOK.assign(b=np.where(rare, 9, np.arange(ROWS) % 2), w=np.where(rare, 0.01, 1))
+    characteristics = {"b": {"bins": [0.5, 5]}}
+    selection = {"method": "none", "max_psi": 1e-5}
+    fit = fitted(book, characteristics=characteristics, data={"date": "on", "weight": "w"}, selection=selection)
+    assert fit.selection.statuses["b"].status == "in"

@@ -131,8 +131,8 @@ def test_a_tie_among_applicants_with_no_record_names_their_bins():
 
 def test_drift_is_listed_by_characteristic_with_its_own_places():
     places = [("a", "2024-01", 0.2), ("b", "2024-02", 0.3), ("b", "2024-03", 0.5), ("c", "2024-03", 0.01)]
-    moves = [drift.Move(*place, size=10_000, development_size=10_000) for place in places]
-    message = drift.psi(Limit.of(Checks(), "characteristic_psi"), moves).message
+    figures = [drift.DriftFigure(*place, size=10_000, development_size=10_000) for place in places]
+    message = drift.psi_finding(Limit.of(Checks(), "characteristic_psi"), figures).message
     assert message.endswith("Over the limit: b (in 2024-03 and 2024-02) and a (in 2024-01).")
 
 

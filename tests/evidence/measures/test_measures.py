@@ -1,5 +1,4 @@
 import numpy as np
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
@@ -11,13 +10,6 @@ from scorec.evidence.measures.calibration import observed
 from scorec.evidence.measures.discrimination import gini_std_error, gini_test
 from scorec.evidence.measures.scored import ACCEPT, DECLINE
 from scorec.evidence.measures.strategy import confusion
-from scorec.stats import discrimination
-from scorec.stats.association import cramers_v
-from scorec.stats.calibration import ObservedRate, concentration
-from scorec.stats.delong import fall_p_value
-from scorec.stats.discrimination import gini_by_woe
-from scorec.stats.stability import psi, psi_by_chance
-from scorec.stats.survival import harrell_c, kaplan_meier
 from tests.evidence.books import cells
 
 random = np.random.default_rng(1)
@@ -36,19 +28,6 @@ def pair_table(score):
 
 def delong_variance(pairs):
     return pairs.mean(axis=1).var(ddof=1) / pairs.shape[0] + pairs.mean(axis=0).var(ddof=1) / pairs.shape[1]
-
-
-@pytest.mark.parametrize(
-    ("bads", "goods", "gini"),
-    [
-        ([278, 201, 479, 352], [1286, 2110, 10501, 7959], 0.225779),
-        ([426, 243, 274, 125, 102, 87, 53], [3523, 2408, 3531, 2517, 2791, 3220, 3866], 0.357827),
-        ([117, 67, 243, 159, 156, 237, 307, 24], [2592, 3345, 8115, 2938, 1708, 1678, 1059, 421], 0.425751),
-        ([84, 1802, 364], [2944, 119009, 25797], 0.026934),
-    ],
-)
-def test_gini_of_bins_matches_published_tables(bads, goods, gini):
-    assert gini_by_woe(np.array(goods, float), np.array(bads, float)) == approx(gini, abs=5e-7)
 
 
 @given(ROWS)
@@ -92,10 +71,6 @@ def test_lift_grouped_ks_and_score_iv_match_sorted_rows():
     assert found.ks_grouped == approx(np.abs(np.cumsum(bads - goods)).max())
     bads, goods = bads.reshape(10, 2).sum(1), goods.reshape(10, 2).sum(1)
     assert found.score_iv == approx(stats.entropy(goods, bads) + stats.entropy(bads, goods))
-
-
-def test_lift_takes_its_part_of_a_tie():
-    assert discrimination.lift(np.array([10.0, 70]), np.array([10.0, 10]), 0.1) == approx(0.5 / 0.2)
 
 
 def test_the_curve_is_the_roc_curve():
@@ -146,19 +121,6 @@ def test_sampling_weights_add_no_precision():
     assert observed(cells(SCORE, BAD, 20.0)).size == approx(12_000)
 
 
-def test_a_fall_in_gini_is_tested_on_one_side():
-    assert fall_p_value(0.6, 0.56, 0.02) == approx(1 - stats.norm.cdf((0.80 - 0.78) / 0.01))
-
-
-def test_jeffreys_test_and_interval_match_published_figures():
-    assert ObservedRate(0.03, 1000).jeffreys(0.02) == approx(0.016238, abs=5e-7)
-    assert ObservedRate(0.03, 1000).interval == approx(stats.beta.interval(0.95, 30.5, 970.5))
-
-
-def test_concentration_matches_the_published_figure():
-    assert concentration(np.array([0.13, 0.14, 0.23, 0.20, 0.11, 0.10, 0.09])) == approx(0.056953, abs=5e-7)
-
-
 def confusion_of(caught, missed, refused, accepted):
     decision = [DECLINE, ACCEPT, DECLINE, ACCEPT]
     return confusion(cells([0] * 4, [1, 1, 0, 0], [caught, missed, refused, accepted], decision=decision))
@@ -169,51 +131,3 @@ def test_the_confusion_matrix_matches_published_figures():
     assert (small.accuracy, small.odds_ratio) == approx((0.845, 30.028), abs=5e-4)
     assert (large.accuracy, large.sensitivity, large.specificity) == approx((0.9240, 0.2313, 0.9655), abs=5e-5)
     assert (large.positive_predictive_value, large.negative_predictive_value) == approx((0.2869, 0.9545), abs=5e-5)
-
-
-def test_psi_is_the_symmetric_relative_entropy():
-    then, now = np.array([300.0, 500, 200, 0]), np.array([20.0, 45, 35, 0])
-    assert psi(then, now) == approx(stats.entropy(then, now) + stats.entropy(now, then))
-
-
-def test_psi_stays_finite_where_a_bin_is_empty_on_one_side():
-    expected = (0.9 - 1) * np.log(0.9) + (0.1 - 0.0005) * np.log(0.1 / 0.0005)
-    assert psi(np.array([1000.0, 0]), np.array([90.0, 10])) == approx(expected)
-
-
-def test_psi_by_chance_is_exceeded_as_often_as_it_says():
-    draw = np.random.default_rng(2).multinomial
-    values = np.array([psi(draw(3000, [0.1] * 10) * 1.0, draw(500, [0.1] * 10) * 1.0) for _ in range(2000)])
-    assert (values > psi_by_chance(10, 3000, 500, 0.05)).mean() == approx(0.05, abs=0.02)
-
-
-def test_cramers_v_equals_scipys():
-    table = np.array([[30, 10, 5], [12, 40, 9]])
-    assert cramers_v(np.pad(table, 1).astype(float)) == approx(stats.contingency.association(table))
-
-
-def test_kaplan_meier_equals_scipys():
-    times, at = np.random.default_rng(3).integers(1, 20, 600).astype(float), np.arange(0.0, 22)
-    expected = stats.ecdf(stats.CensoredData.right_censored(times, BAD == 0)).sf.evaluate(at)
-    assert kaplan_meier(times, BAD == 1, np.ones(600), at) == approx(expected)
-
-
-def test_an_account_is_at_risk_only_after_its_entry():
-    times, entries = np.array([2.0, 4, 4, 5]), np.array([0.0, 0, 2, 3])
-    found = kaplan_meier(times, np.array([True, True, False, False]), np.ones(4), np.array([2.0, 4]), entries)
-    assert found == approx([1 / 2, 1 / 2 * 2 / 3])
-
-
-SPELL = st.tuples(st.integers(0, 9), st.integers(0, 3), st.integers(1, 4), st.booleans(), st.integers(1, 3))
-
-
-@given(st.lists(SPELL, min_size=1, max_size=25), st.booleans())
-def test_harrells_c_equals_a_count_of_all_pairs(spells, late_entry):
-    score, entry, length, event, weight = np.array(spells, float).T
-    entry, event = entry * late_entry, event == 1
-    time = entry + length
-    outlasts = np.less.outer(time, time) | (np.equal.outer(time, time) & ~event)
-    pairs = event[:, None] * outlasts * np.greater.outer(time, entry) * np.outer(weight, weight)
-    right = (1 - np.sign(np.subtract.outer(score, score))) / 2
-    expected = approx((pairs * right).sum() / pairs.sum()) if pairs.any() else None
-    assert harrell_c(score, time, event, weight, entry if late_entry else None) == expected

@@ -135,7 +135,7 @@ def test_parquet_files_need_no_id_but_a_table_does(home):
         data = {"source": home / "loans.parquet", "engine": "duckdb"}
         counted = (
             open_inputs(spec | {"data": data}, resources=resources)
-            .book.count()
+            .population.count()
             .pivot(index="outcome", columns="sample", values="rows")
         )
     assert (counted[1] == np.floor(counted.sum(axis=1) * 0.25 + 0.5)).all()
