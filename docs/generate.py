@@ -1,11 +1,14 @@
-"""Writes schemas/ and the spec reference from the models. Run it with `make generated`; a test keeps them current."""
+"""Writes schemas/, the spec reference and the table of checks. `make generated` runs it; a test checks the result."""
 
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from scorec.evidence.checks import run
 from scorec.jobs.schema import schema, schema_text
+from scorec.spec.sections.checks import CHECK_TYPES, Checks
 
 ROOT = Path(__file__).parents[1]
 TYPE_WORDS = {"string": "text", "integer": "whole number", "boolean": "true or false", "number": "number"}
@@ -18,7 +21,27 @@ def generated() -> dict[str, str]:
     introduction = (ROOT / "docs" / "spec.md").read_text(encoding="utf-8").partition("## Keys")[0]
     spec = schema("spec")
     note = "## Keys\n\n<!-- From here on, written by `make generated`. -->\n"
-    return {**files, "docs/spec.md": introduction + note + "".join(sections(spec, "", spec["$defs"], {}))}
+    files["docs/spec.md"] = introduction + note + "".join(sections(spec, "", spec["$defs"], {}))
+    files["docs/checks.md"] = with_check_table((ROOT / "docs" / "checks.md").read_text(encoding="utf-8"), spec)
+    return files
+
+
+def with_check_table(page: str, spec: Schema) -> str:
+    """The column `value` is written by hand, and starts as the check's docstring. The others follow its description."""
+    before, head, rest = page.partition("| name | value | default | runs in |\n|---|---|---|---|\n")
+    table, _, after = rest.partition("\n\n")
+    values = dict(re.findall(r"^\| `(\w+)` \| (.*?) \|", table, re.MULTILINE))
+    rows = []
+    for name, check in Checks():
+        described = CHECK_TYPES[name]
+        value = values.get(name) or one_line(spec["$defs"]["Checks"]["properties"][name]["description"])
+        default = (
+            f"{check.bound} {described.default_text}" if check else f"{described.default_text}; runs only if listed"
+        )
+        commands = ["build"] if name in run.BUILD_CHECKS else []
+        commands += ["monitor"] if described.monitored != "never" else []
+        rows.append(f"| `{name}` | {value} | {default} | {', '.join(commands)} |\n")
+    return f"{before}{head}{''.join(rows)}\n{after}"
 
 
 def sections(model: Schema, path: str, models: Schema, seen: dict[str, str]) -> Iterator[str]:

@@ -1,6 +1,9 @@
 """scorec: a compiler for credit scorecards.
 
 The names in `__all__` are the Python interface. The modules below this one are private, and may change.
+
+The examples in the docstrings run in the folder that `scorec demo` writes, after `import scorec`. Some need a second
+build there, in `challenger`.
 """
 
 from importlib import import_module

@@ -47,7 +47,20 @@ class Problem:
 
 
 class ScorecError(Exception):
-    """Bad input: a spec, data or argument that scorec cannot use. The text names the place and the cause."""
+    """Bad input: a spec, data or argument that scorec cannot use. Its text is what the command would print.
+
+    Args:
+        *problems: Each error, as a `Problem` or as its message.
+        hint: The way out, for those given as a message.
+        key: The path in the spec that is at fault, likewise.
+
+    Example:
+        >>> try:
+        ...     scorec.check({"scorec": 1, "name": "x", "target": {"bad": "incme > 0"}}, "loans.csv")
+        ... except scorec.ScorecError as error:
+        ...     print(error)
+        target.bad: unknown column "incme"; did you mean "income"?
+    """
 
     def __init__(self, *problems: Problem | str, hint: str | None = None, key: Key | None = None) -> None:
         self.problems = tuple(Problem(p, hint, key) if isinstance(p, str) else p for p in problems)

@@ -38,9 +38,16 @@ def test_a_stored_spec_hides_the_same_and_keeps_the_rest(url, shown, tmp_path):
     assert stored_data(tmp_path, f'{{source: "{url}",table: loans}}') == {"source": shown, "table": "loans"}
 
 
-def test_prose_with_a_link_and_an_address_is_left_alone():
-    purpose = "See https://wiki:8080/cards, or write to risk@example.com"
-    assert purpose in load_spec({"scorec": 1, "name": "x", "about": {"purpose": purpose}}).text
+@pytest.mark.parametrize(
+    "text", ["See https://wiki:8080/cards, or write to risk@example.com", "https://bank/apply?campaign_key=spring"]
+)
+def test_text_that_holds_no_secret_is_left_alone(text):
+    assert text in load_spec({"scorec": 1, "name": "x", "about": {"purpose": text}}).text
+
+
+def test_a_long_url_that_yaml_folds_is_masked():
+    source = f"mssql+pyodbc://?odbc_connect=Server={'x' * 90};Driver=ODBC Driver 18 for SQL Server;UID=me;PWD=s3cret"
+    assert "s3cret" not in load_spec({"scorec": 1, "name": "x", "data": {"source": source}}).text
 
 
 @given(st.text("a '\"#:,{}@/&;?=\\$", max_size=8))

@@ -43,7 +43,19 @@ class _Compiled:
 
 
 class Build:
-    """A card with its evidence and artefacts. Nothing is on disk until `write`."""
+    """A card with its evidence and artefacts, as `build` and `demo` return it.
+
+    Attributes:
+        card: The `Card`.
+        evidence: The content of evidence.json, as a dictionary.
+        warnings: Texts, as the command prints them.
+        passed: False if the artefacts disagreed with the card, or a check of severity `fail` did not hold.
+
+    Example:
+        >>> result = scorec.build("loans.yaml")
+        >>> result.card.name, list(result.evidence["samples"])
+        ('personal_loans', ['development', 'holdout', 'out_of_time'])
+    """
 
     def __init__(
         self,
@@ -60,6 +72,7 @@ class Build:
 
     @property
     def card(self) -> Card:
+        """The card that was fitted."""
         return Card(self._card)
 
     @property
@@ -69,6 +82,7 @@ class Build:
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """Texts, as the command prints them."""
         return tuple(map(str, self._warnings))
 
     @property
@@ -80,7 +94,16 @@ class Build:
         )
 
     def write(self, folder: str | os.PathLike[str]) -> None:
-        """Writes the build folder. An earlier build there is replaced only once this one is whole."""
+        """Writes the build folder. An earlier build there is replaced only once this one is whole.
+
+        Args:
+            folder: Where to write. It is made if it does not exist.
+
+        Example:
+            >>> scorec.build("loans.yaml").write("first")
+            >>> scorec.load_card("first").name
+            'personal_loans'
+        """
         card, evidence, folder = self._card, self._evidence, Path(folder)
         files = {
             "card.json": card_text(card),
@@ -103,7 +126,22 @@ class Build:
 
 
 def build(spec: SpecSource, data: "Data | None" = None, *, progress: Progress = silent) -> Build:
-    """Fits a spec, given as a path or a mapping. `data` (a data frame, paths or a URL) replaces `data.source`."""
+    """Fits a spec to its data, and compiles, verifies and measures the card.
+
+    Args:
+        spec: The path of a YAML spec, or its content as a mapping, whose paths are relative to the working folder.
+        data: In place of `data.source`: a data frame, a path, a list of paths, or a database URL.
+        progress: Called with each step's name, and the share of the job that is done, if that is known.
+
+    Returns:
+        The `Build`. Nothing is on disk until its `write` is called.
+
+    Example:
+        >>> result = scorec.build("loans.yaml")
+        >>> result.passed
+        True
+        >>> result.write("first")
+    """
     progress("Reading", 0.0)
     with ExitStack() as resources:
         inputs = open_inputs(spec, data, resources)

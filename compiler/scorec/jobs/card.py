@@ -12,13 +12,25 @@ if TYPE_CHECKING:
 
 
 class Card:
-    """A frozen scorecard."""
+    """A frozen scorecard, from `load_card` or `Build.card`. Two cards are equal if their fingerprints are.
+
+    Attributes:
+        name: As in the spec.
+        fingerprint: The SHA-256 that every artefact of this card carries.
+        inputs: The type of each column that `score` needs.
+
+    Example:
+        >>> card = scorec.load_card("build")
+        >>> card.inputs["born_on"]
+        'date'
+    """
 
     def __init__(self, card: Scorecard) -> None:
         self._card = card
 
     @property
     def name(self) -> str:
+        """As in the spec."""
         return self._card.name
 
     @property
@@ -32,13 +44,34 @@ class Card:
         return {each.name: each.type for each in self._card.inputs}
 
     def score(self, frame: "pd.DataFrame") -> "pd.DataFrame":
-        """The output fields for each row of raw columns, under the same index."""
+        """Scores every row of a data frame. Exclusions do not apply.
+
+        Args:
+            frame: The raw columns that `inputs` names. Others are passed over.
+
+        Returns:
+            A frame under the same index: the id, if the card and the frame have one, and then the output fields.
+
+        Example:
+            >>> import pandas as pd
+            >>> loans = pd.read_csv("loans.csv", nrows=3, parse_dates=["born_on", "applied_on"])
+            >>> list(scorec.load_card("build").score(loans).columns[:3])
+            ['application_id', 'score', 'pd']
+        """
         from scorec.jobs.score.frames import score_frame
 
         return score_frame(self._card, frame)
 
     def table(self) -> "pd.DataFrame":
-        """The points of every bin. For a linear term, the first row has those of its lowest value."""
+        """The points of every bin.
+
+        Returns:
+            A frame of `characteristic`, `bin` and `points`. A linear term's first row is for its lowest value.
+
+        Example:
+            >>> scorec.load_card("build").table().query("characteristic == 'age'")["bin"].tolist()
+            ['(-inf, 24)', '[24, 30)', '[30, 45)', '[45, inf)', 'missing']
+        """
         import pandas as pd
 
         card = self._card
@@ -61,5 +94,16 @@ class Card:
 
 
 def load_card(path: str | os.PathLike[str]) -> Card:
-    """The card in a card.json, or in a build folder."""
+    """Reads a card, and refuses one that was changed after it was built.
+
+    Args:
+        path: A card.json, or a build folder.
+
+    Returns:
+        The `Card`.
+
+    Example:
+        >>> scorec.load_card("build") == scorec.load_card("build/card.json")
+        True
+    """
     return Card(read_card(Path(path)))

@@ -11,17 +11,42 @@ from scorec.spec.load import SpecSource, load_spec
 
 @dataclass(frozen=True)
 class SpecCheck:
-    """What `check` found in a sound spec."""
+    """What `check` found in a sound spec.
+
+    Attributes:
+        rows: How many rows were checked: None with no data, and only the first few if an engine holds them.
+        candidates: The names of the candidate characteristics.
+        inferred: What the reader worked out about the data, such as its encoding.
+        warnings: Texts, as the command prints them.
+
+    Example:
+        >>> scorec.check({"scorec": 1, "name": "x", "target": {"bad": "bad = 1"}, "characteristics": ["age"]})
+        SpecCheck(rows=None, candidates=('age',), inferred=(), warnings=())
+    """
 
     rows: int | None
-    """The rows that were checked: None with no data, and only the first if an engine holds them."""
     candidates: tuple[str, ...]
     inferred: tuple[str, ...]
     warnings: tuple[str, ...]
 
 
 def check(spec: SpecSource, data: "Data | None" = None) -> SpecCheck:
-    """Validates a spec, and against its data if it has any. Raises ScorecError with every error found."""
+    """Validates a spec without fitting it, and against its data's columns if it has data.
+
+    Args:
+        spec: The path of a YAML spec, or its content as a mapping.
+        data: In place of `data.source`: a data frame, a path, a list of paths, or a database URL.
+
+    Returns:
+        A `SpecCheck`, if the spec is sound.
+
+    Raises:
+        ScorecError: With every error that was found.
+
+    Example:
+        >>> "bureau_score" in scorec.check("loans.yaml").candidates
+        True
+    """
     document = load_spec(spec, tolerant=True)
     with ExitStack() as resources:
         dataset, engine_source = open_spec_data(document, data, resources)

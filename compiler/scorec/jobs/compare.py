@@ -21,7 +21,16 @@ from scorec.support.stored import json_text
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """What `compare` found. Nothing is on disk until `write`."""
+    """What `compare` found.
+
+    Attributes:
+        report: The content of compare.json, as a dictionary.
+
+    Example:
+        >>> champion, challenger = scorec.compare(["build", "challenger"], "loans.csv").report["cards"]
+        >>> champion["gini"] > challenger["gini"]
+        True
+    """
 
     _record: CompareRecord
 
@@ -31,7 +40,14 @@ class Comparison:
         return self._record.model_dump(mode="json")
 
     def write(self, folder: Folder) -> None:
-        """Writes compare.html and compare.json."""
+        """Writes compare.html and compare.json.
+
+        Args:
+            folder: Where to write. It is made if it does not exist.
+
+        Example:
+            >>> scorec.compare(["build", "challenger"], "loans.csv").write("comparison")
+        """
         files = {"compare.json": json_text(self.report), "compare.html": compare_html(self._record)}
         write_folder(Path(folder), files, "compare")
 
@@ -43,10 +59,21 @@ class Comparison:
 
 
 def compare(builds: Sequence[Folder], data: Data, *, progress: Progress = silent, **reading: object) -> Comparison:
-    """Scores one population, a data frame or files, with the cards of several build folders.
+    """Scores one population with a champion and its challengers.
 
-    The first is the champion, and its spec defines the exclusions and the target for all.
-    `reading` takes keys of the spec's `data` section that say how to read a file, such as `sheet`.
+    Args:
+        builds: Build folders. The first is the champion, whose spec gives the exclusions and the target for all.
+        data: The population: a data frame, a path, a list of paths, or a database URL.
+        progress: Called with each step's name, and the share of the job that is done, if that is known.
+        **reading: Keys of a spec's `data` section that say how to read the data, such as `date_order="dmy"`.
+
+    Returns:
+        The `Comparison`. Nothing is on disk until its `write` is called.
+
+    Example:
+        >>> comparison = scorec.compare(["build", "challenger"], "loans.csv")
+        >>> [card["name"] for card in comparison.report["cards"]]
+        ['personal_loans', 'challenger']
     """
     if isinstance(builds, str | os.PathLike) or len(builds) < 2:
         raise ScorecError(

@@ -15,7 +15,19 @@ DOCUMENTS = ("evidence.json", "spec.yaml", "pack.html")
 
 
 def compile(card: str | os.PathLike[str], out: str | os.PathLike[str]) -> list[str]:
-    """Writes the scoring artefacts of a card.json into the folder `out`, with no data. Returns their names."""
+    """Writes the scoring artefacts of a card again, with no data.
+
+    Args:
+        card: A card.json, or a build folder. If the card's evidence is beside it, the workbook shows that too.
+        out: The folder to write into.
+
+    Returns:
+        The paths of the files, within that folder.
+
+    Example:
+        >>> "sql/postgres.sql" in scorec.compile("build/card.json", "compiled")
+        True
+    """
     path, folder = Path(card), Path(out)
     frozen = read_card(path)
     beside = (path if path.is_dir() else path.parent) / "evidence.json"

@@ -19,7 +19,17 @@ from scorec.support.stored import json_text
 
 @dataclass(frozen=True, repr=False)
 class Monitoring:
-    """What `monitor` found. Nothing is on disk until `write`."""
+    """What `monitor` found.
+
+    Attributes:
+        report: The content of monitor.json, as a dictionary.
+        passed: False if a check of severity `fail` did not hold.
+
+    Example:
+        >>> monitoring = scorec.monitor("build", "loans.csv")
+        >>> monitoring.passed, monitoring.report["checks"][0]["name"]
+        (True, 'score_psi')
+    """
 
     _record: MonitorRecord
 
@@ -34,7 +44,14 @@ class Monitoring:
         return all(check.status != "fail" for check in self._record.checks)
 
     def write(self, folder: Folder) -> None:
-        """Writes monitor.html and monitor.json."""
+        """Writes monitor.html and monitor.json.
+
+        Args:
+            folder: Where to write. It is made if it does not exist.
+
+        Example:
+            >>> scorec.monitor("build", "loans.csv").write("monitoring")
+        """
         files = {"monitor.json": json_text(self.report), "monitor.html": monitor_html(self._record)}
         write_folder(Path(folder), files, "monitor")
 
@@ -46,9 +63,20 @@ class Monitoring:
 
 
 def monitor(build: Folder, data: Data, *, progress: Progress = silent, **reading: object) -> Monitoring:
-    """Compares later data, a data frame or files, with the development sample of a build folder.
+    """Compares new data with a build's development sample: its stability and, where outcomes are known, performance.
 
-    `reading` takes keys of the spec's `data` section that say how to read a file, such as `sheet`.
+    Args:
+        build: A build folder.
+        data: The new applicants: a data frame, a path, a list of paths, or a database URL.
+        progress: Called with each step's name, and the share of the job that is done, if that is known.
+        **reading: Keys of a spec's `data` section that say how to read the data, such as `date_order="dmy"`.
+
+    Returns:
+        The `Monitoring`. Nothing is on disk until its `write` is called.
+
+    Example:
+        >>> scorec.monitor("build", "loans.csv").report["score"]["psi"] < 0.1
+        True
     """
     progress("Reading", 0.0)
     new_data = open_new_data(folder_of(build), data, reading_options(reading))

@@ -29,7 +29,18 @@ _BATCH_ROWS = 20_000
 
 @dataclass(frozen=True, repr=False)
 class Verification:
-    """What `verify` found."""
+    """What `verify` found.
+
+    Attributes:
+        passed: Whether there was no disagreement.
+        disagreements: Each in words, after its file and engine.
+        report: What was run, what was only compared, and what the probes reached, as a dictionary fit for JSON.
+
+    Example:
+        >>> verification = scorec.verify("build")
+        >>> verification.disagreements, verification.report["runs"][0]["artefact"]
+        ([], 'scorer.py')
+    """
 
     name: str
     fingerprint: str
@@ -50,6 +61,7 @@ class Verification:
 
     @property
     def passed(self) -> bool:
+        """Whether there was no disagreement."""
         return not self.disagreements
 
     @property
@@ -71,10 +83,21 @@ def verify(
     progress: Progress = silent,
     **reading: object,
 ) -> Verification:
-    """Runs scorer.py and the SQL on probes made from the card, and on `data` (files, a frame or a database's URL).
+    """Runs a build's scorer.py and SQL on probes that are made from the card, and compares every field with the card's.
 
-    SQLite and DuckDB always run. `engines` adds database URLs or Spark masters, where only temporary objects are made.
-    `reading` takes keys of the spec's `data` section, such as `table` or `decimal`.
+    Args:
+        build: A build folder.
+        data: Rows to run besides the probes: a data frame, a path, a list of paths, or a database URL.
+        engines: Database URLs or Spark masters to run on, besides SQLite and DuckDB. Only temporary objects are made.
+        progress: Called with each step's name, and the share of the job that is done, if that is known.
+        **reading: Keys of a spec's `data` section that say how to read the data, such as `date_order="dmy"`.
+
+    Returns:
+        The `Verification`.
+
+    Example:
+        >>> scorec.verify("build").passed
+        True
     """
     path = Path(build)
     card, folder = read_card(path), path if path.is_dir() else path.parent

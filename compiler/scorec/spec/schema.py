@@ -9,7 +9,7 @@ from scorec.spec.spec import Spec
 def spec_schema() -> dict[str, Any]:
     content = _with_shorthands(Spec.model_json_schema())
     for name, key in content["$defs"]["Checks"]["properties"].items():
-        key["description"] = CHECK_TYPES[name].filled_in(key["description"])
+        key["description"] += f" Default limit: {CHECK_TYPES[name].default_text}."
     return content
 
 

@@ -11,8 +11,16 @@ VARIABLE = re.compile(r"\$\{(\w+)\}")  # read from the environment, so no secret
 PASSWORD = re.compile(r"(://[^:/]*:)(.*)(@)", re.DOTALL)
 _SECRET_OPTION = re.compile(r"((?:password|passwd|pwd|token|secret|key)(?:=|%3D))([^&;]*)()", re.IGNORECASE)
 
-# Among other text, a URL's user and password end at a space, and each of its options also at YAML's punctuation.
-_PART_OF_URL = re.compile(r"""://\S+@|[?&;]\w+=(?:\$\{\w+\}|[^\s&;'",}])+""")
+# Where a secret may stand in other text. It is narrow, since `&key=` in a rule or a category must stay as it is.
+_TO_THE_END = r"""(?:\$\{\w+\}|[^\s'",}])"""  # YAML's punctuation ends a URL, as a space does
+_PART_OF_URL = re.compile(
+    rf"""
+    (?<!http)(?<!https)://(?:\S+@)?{_TO_THE_END}*  # a database's URL
+    | ://\S+@                                      # the user and password of any other
+    | [?&;](?:password|pwd|token)={_TO_THE_END}+   # the rest of a URL that has spaces, or is folded over lines
+    """,
+    re.IGNORECASE | re.VERBOSE,
+)
 
 
 def without_password(url: str) -> str:

@@ -16,7 +16,18 @@ SPEC, DATA = "loans.yaml", "loans.csv"
 
 
 def demo(folder: str | os.PathLike[str]) -> "Build":
-    """Writes a generated loan book and its spec into a folder, and builds them into its `build`."""
+    """Writes a generated loan book and its spec, and builds them.
+
+    Args:
+        folder: Where to write loans.csv, loans.yaml and the folder `build`.
+
+    Returns:
+        The `Build`, which has been written already.
+
+    Example:
+        >>> scorec.demo("another_demo").card.name
+        'personal_loans'
+    """
     from scorec.jobs.build import build
 
     result = build(write_demo(Path(folder)))

@@ -37,15 +37,25 @@ class CardDecisions:
 
 @dataclass(frozen=True)
 class DiffEffect:
-    """What the change does to some data. Rows are counted without weights, and exclusions do not apply."""
+    """What a change of card does to some data. Rows are counted without weights, and exclusions do not apply.
+
+    Attributes:
+        rows: How many rows were scored.
+        rescored: How many get another score.
+        redecided: How many get another decision.
+        mean_change: The mean of the new score less the old.
+        decisions: The rows with each pair of an old and a new decision: accept, refer, decline or none.
+
+    Example:
+        >>> effect = scorec.diff("build", "challenger", "loans.csv").effect
+        >>> 0 < effect.redecided < effect.rescored <= effect.rows
+        True
+    """
 
     rows: int
     rescored: int
-    """How many get another score."""
     mean_change: float
-    """The mean of the new score less the old."""
     decisions: Mapping[tuple[str, str], int]
-    """The rows with each old and new decision: accept, refer, decline, or none."""
 
     @property
     def redecided(self) -> int:

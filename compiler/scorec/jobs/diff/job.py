@@ -16,12 +16,25 @@ from scorec.reports.diff.cards import card_changes
 
 @dataclass(frozen=True, repr=False)
 class Difference:
+    """What `diff` found.
+
+    Attributes:
+        old_fingerprint: That of the first card.
+        new_fingerprint: That of the second.
+        changes: Sentences, by the part of the card. It is empty only if the fingerprints are equal.
+        effect: A `DiffEffect`, if there was data.
+        warnings: Texts, as the command prints them.
+
+    Example:
+        >>> difference = scorec.diff("build", "challenger")
+        >>> bool(difference.changes), difference.effect
+        (True, None)
+    """
+
     old_fingerprint: str
     new_fingerprint: str
     changes: Mapping[str, Sequence[str]]
-    """Sentences, by the part of the card. Empty only if the fingerprints are equal."""
     effect: DiffEffect | None = None
-    """Present if there was data."""
     warnings: Sequence[str] = ()
 
     def __repr__(self) -> str:
@@ -36,10 +49,21 @@ def diff(
     out: str | os.PathLike[str] | None = None,
     **reading: object,
 ) -> Difference:
-    """What changed between two cards, each given as a build folder or a card.json.
+    """Says what changed between two cards and, given data, whose decision changes.
 
-    With `data`, also whose decision changes; `out` names a CSV file to list those rows in. `reading` takes keys of
-    the spec's `data` section, such as `date_order`.
+    Args:
+        old: A build folder, or its card.json.
+        new: The build or card to set against it.
+        data: Rows to score with both: a data frame, a path, a list of paths, or a database URL.
+        out: A .csv file in which to list the rows whose decision changes. It needs `data`.
+        **reading: Keys of a spec's `data` section that say how to read the data, such as `date_order="dmy"`.
+
+    Returns:
+        The `Difference`.
+
+    Example:
+        >>> scorec.diff("build", "build")
+        The cards are the same.
     """
     before, after, options = read_card(Path(old)), read_card(Path(new)), reading_options(reading)
     changes = card_changes(before, after)

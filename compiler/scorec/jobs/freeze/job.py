@@ -43,7 +43,18 @@ _WRITTEN = {
 
 @dataclass(frozen=True)
 class FrozenSpec:
-    """What `freeze` wrote."""
+    """What `freeze` wrote.
+
+    Attributes:
+        path: The file.
+        text: Its content.
+        characteristics: The names of those in the card, whose bins it now states.
+        warnings: Texts, as the command prints them.
+
+    Example:
+        >>> "method: none" in scorec.freeze("loans.yaml", "build", "frozen.yaml").text
+        True
+    """
 
     path: Path
     text: str = field(repr=False)
@@ -52,9 +63,22 @@ class FrozenSpec:
 
 
 def freeze(spec: str | os.PathLike[str], build: str | os.PathLike[str], out: str | os.PathLike[str]) -> FrozenSpec:
-    """Writes `spec` to `out` with the bins and the selection of the build in this folder, keeping its comments.
+    """Writes the bins and the selection of a build back into its spec, and keeps the spec's comments.
 
-    Built on the same data, the result gives the same scores. `out` may be `spec` itself.
+    Built on the same data, the frozen spec gives the same scores.
+
+    Args:
+        spec: The path of the spec that was built.
+        build: Its build folder.
+        out: Where to write the frozen spec. It may be `spec` itself.
+
+    Returns:
+        The `FrozenSpec`.
+
+    Example:
+        >>> frozen = scorec.freeze("loans.yaml", "build", "frozen.yaml")
+        >>> scorec.check(frozen.path).candidates == frozen.characteristics
+        True
     """
     path, folder, out = Path(spec), Path(build), Path(out)
     stated = load_spec(path).spec

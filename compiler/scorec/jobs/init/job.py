@@ -29,14 +29,30 @@ _PASSWORD = "SCOREC_PASSWORD"
 
 @dataclass(frozen=True, repr=False)
 class DraftSpec:
-    """What `init` found."""
+    """What `init` found, and wrote into the spec.
+
+    Attributes:
+        rows: How many rows were read.
+        bads: How many of them are bad.
+        id: The column that was taken to identify a row, if any.
+        date: The column that was taken for the application date, if any.
+        candidates: The names of the candidate characteristics.
+        ignored: The columns that were left out, each with the reason.
+        inferred: What the reader worked out about the data, such as its encoding.
+        warnings: Texts, as the command prints them.
+
+    Example:
+        >>> draft = scorec.init("loans.csv", "max_days_past_due >= 90", "draft.yaml", force=True)
+        >>> "income" in draft.candidates, "months_to_event" in draft.ignored
+        (True, True)
+    """
 
     rows: int
     bads: int
     id: str | None
     date: str | None
     candidates: tuple[str, ...]
-    ignored: Mapping[str, str]  # each with the reason
+    ignored: Mapping[str, str]
     inferred: tuple[str, ...]
     warnings: tuple[str, ...]
 
@@ -47,10 +63,22 @@ class DraftSpec:
 def init(
     data: str | Path | Sequence[str | Path], bad: str, out: str | Path, *, force: bool = False, **reading: object
 ) -> DraftSpec:
-    """Profiles files or a database's table, and writes a commented spec to `out`, with its JSON Schema beside it.
+    """Profiles data, and writes a commented spec that builds as it is, with its JSON Schema beside it.
 
-    `bad` is the condition that defines a bad. An existing spec is replaced only with `force`. `reading` takes keys
-    of the spec's `data` section, such as `sheet` or `date_order`.
+    Args:
+        data: A path, a list of paths, or a database URL. The spec will name it.
+        bad: The condition that defines a bad.
+        out: Where to write the spec.
+        force: Whether an existing spec may be replaced.
+        **reading: Keys of a spec's `data` section that say how to read the data, such as `date_order="dmy"`.
+
+    Returns:
+        The `DraftSpec`.
+
+    Example:
+        >>> draft = scorec.init("loans.csv", "max_days_past_due >= 90", "draft.yaml", force=True)
+        >>> draft.id, draft.date
+        ('application_id', 'applied_on')
     """
     out, options, paths = Path(out), reading_options(reading), as_paths(data) or []
     url = url_in(data)

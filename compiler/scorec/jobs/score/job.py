@@ -41,11 +41,23 @@ def score(
     progress: Progress = silent,
     **reading: object,
 ) -> Scoring:
-    """Scores every row of `data`, in order, and writes the scores to `out` as CSV or Parquet.
+    """Scores every row, in order and in constant memory, and writes the scores to a file. Exclusions do not apply.
 
-    `build` is a build folder or its card.json. `keep` names columns to copy to the output. With `keep_going`,
-    a row that cannot be read is written with no score and a warning. `reading` takes keys of the spec's `data`
-    section, such as `date_order`; the build's own spec settles what they and the file leave open.
+    Args:
+        build: A build folder, or its card.json. A folder's spec settles what `reading` and the data leave open.
+        data: The rows: a data frame, a path, a list of paths, or a database URL.
+        out: The file to write: .csv, .tsv, .csv.gz or .parquet.
+        keep: Columns to copy to the output.
+        keep_going: Whether a row that cannot be read is written with no score and a warning. Otherwise it is an error.
+        progress: Called with each step's name, and the share of the job that is done, if that is known.
+        **reading: Keys of a spec's `data` section that say how to read the data, such as `date_order="dmy"`.
+
+    Returns:
+        The `Scoring`.
+
+    Example:
+        >>> scorec.score("build", "loans.csv", "scores.csv", keep=["channel"]).unscored
+        0
     """
     out, options = Path(out), reading_options(reading)
     card, usual = read_card(Path(build)), usual_options(Path(build))

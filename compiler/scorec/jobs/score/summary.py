@@ -15,12 +15,24 @@ from scorec.jobs.score.outputs import NOT_SCORED
 
 @dataclass(frozen=True)
 class Scoring:
-    """What a scoring run did."""
+    """What `score` did.
 
-    rows: int  # written, with a score or without
+    Attributes:
+        rows: How many rows were written, with a score or without.
+        unscored: How many of them could not be read, under `keep_going`.
+        decisions: How many got each decision.
+        inferred: What the reader worked out about the data, such as its encoding.
+        warnings: Texts, as the command prints them.
+
+    Example:
+        >>> sorted(scorec.score("build", "loans.csv", "scores.parquet").decisions)
+        ['accept', 'decline', 'refer']
+    """
+
+    rows: int
     unscored: int
     decisions: Mapping[str, int]
-    inferred: tuple[str, ...]  # what the reader worked out about the data
+    inferred: tuple[str, ...]
     warnings: tuple[str, ...]
 
 

@@ -21,13 +21,15 @@ class CheckType:
 
     title: str
     default: float  # the limit, where the spec states none
-    special_default: float | None = None  # takes its place in the case that the check's docstring names
+    special_default: float | None = None  # takes its place in the `special_case`, which the check's function tests for
+    special_case: str = ""
     needs_data: bool = True  # false if the card alone is enough
     monitored: Literal["never", "always", "with_outcomes"] = "never"
 
-    def filled_in(self, text: str) -> str:
-        """The check's docstring, with {default} and {special_default} as numbers."""
-        return text.format(default=f"{self.default:,g}", special_default=f"{self.special_default or 0:,g}")
+    @property
+    def default_text(self) -> str:
+        special = f"; {self.special_case}, {self.special_default:,g}" if self.special_default else ""
+        return f"{self.default:g}{special}"
 
 
 class Check(SpecSection):
@@ -109,47 +111,51 @@ class Age(Check):
 class Checks(SpecSection):
     """The limits that a card is held to, in `build` and in `monitor`. See docs/checks.md."""
 
-    gini_gap: Annotated[GiniGap, CheckType("Fall in Gini", 0.10, special_default=0.05, monitored="with_outcomes")] = (
-        GiniGap()
+    gini_gap: Annotated[
+        GiniGap,
+        CheckType(
+            "Fall in Gini", 0.10, special_default=0.05, special_case="with `absolute`", monitored="with_outcomes"
+        ),
+    ] = GiniGap()
+    """The fall in Gini from development to each other sample, as a share of development's."""
+    bads: Annotated[AtLeast, CheckType("Bads in development", 150, special_default=1200, special_case="on dummies")] = (
+        AtLeast()
     )
-    """The fall in Gini from development to each other sample, as a share of development's. By default {default};
-    with `absolute`, {special_default}."""
-    bads: Annotated[AtLeast, CheckType("Bads in development", 150, special_default=1200)] = AtLeast()
-    """Bads in the development sample. By default {default}, or {special_default} for a model on dummies."""
+    """Bads in the development sample."""
     smallest_bin: Annotated[ShareAtLeast, CheckType("Smallest bin", 0.05)] = ShareAtLeast()
-    """The share of rows in each ordinary bin. By default {default}, unless the bin's risk differs beyond doubt."""
+    """The share of rows in each ordinary bin. The default spares a bin whose risk differs beyond doubt."""
     characteristics: Annotated[AtLeast, CheckType("Characteristics in the card", 5, needs_data=False)] = AtLeast()
-    """Characteristics in the card. By default {default}."""
+    """Characteristics in the card."""
     largest_tie: Annotated[ShareAtMost, CheckType("Largest tie in the score", 0.02)] = ShareAtMost()
-    """The share of applicants with one and the same score. By default {default}."""
+    """The share of applicants with one and the same score."""
     signs: Annotated[AtMost, CheckType("Points against the evidence", 0)] = AtMost()
-    """Characteristics whose points run against their WOE. By default {default}."""
+    """Characteristics whose points run against their WOE."""
     significance: Annotated[ShareAtMost, CheckType("Significance", 0.05)] = ShareAtMost()
-    """The p-value of each characteristic. By default {default}."""
+    """The p-value of each characteristic."""
     collinearity: Annotated[AtMost, CheckType("Collinearity", 5)] = AtMost()
-    """The variance inflation factor of each characteristic. By default {default}."""
+    """The variance inflation factor of each characteristic."""
     leak: Annotated[AtMost, CheckType("Suspected leak", 1)] = AtMost()
-    """The information value of each characteristic, above which it may leak the outcome. By default {default}."""
+    """The information value of each characteristic, above which it may leak the outcome."""
     score_psi: Annotated[AtMost, CheckType("Stability of the score", 0.10, monitored="always")] = AtMost()
-    """The score's PSI against development. By default {default}."""
+    """The score's PSI against development."""
     characteristic_psi: Annotated[AtMost, CheckType("Stability of the characteristics", 0.10, monitored="always")] = (
         AtMost()
     )
-    """Each characteristic's PSI against development. By default {default}."""
+    """Each characteristic's PSI against development."""
     bin_order: Annotated[ShareAtLeast, CheckType("Order of risk over time", 0.05, monitored="with_outcomes")] = (
         ShareAtLeast()
     )
-    """The significance at which two bins may not swap their order of risk in any period. By default {default}."""
+    """The significance at which two bins may not swap their order of risk in any period."""
     calibration: Annotated[ShareAtLeast, CheckType("Calibration", 0.05, monitored="with_outcomes")] = ShareAtLeast()
-    """The significance of Jeffreys' test, shared between the bands. By default {default}."""
+    """The significance of Jeffreys' test, shared between the bands."""
     adverse_impact: Annotated[ShareAtLeast, CheckType("Adverse impact", 0.8)] = ShareAtLeast()
-    """Each group's approval rate over the best group's, for every prohibited attribute. By default {default}."""
+    """Each group's approval rate over the best group's, for every prohibited attribute."""
     age_62: Annotated[Age | None, CheckType("Applicants of 62 and over", 0, needs_data=False)] = None
     """Applicants of 62 and over get no fewer points than any younger one. It runs only if it is listed."""
     missing: Annotated[ShareAtMost, CheckType("Rise in missing values", 0.05, monitored="always")] = ShareAtMost()
-    """In `monitor`: the rise in each characteristic's share of missing values. By default {default}."""
+    """In `monitor`: the rise in each characteristic's share of missing values."""
     unlisted: Annotated[ShareAtMost, CheckType("Rise in unlisted categories", 0.01, monitored="always")] = ShareAtMost()
-    """In `monitor`: the rise in each characteristic's share of categories that are not listed. By default {default}."""
+    """In `monitor`: the rise in each characteristic's share of categories that are not listed."""
 
 
 CHECK_TYPES = {

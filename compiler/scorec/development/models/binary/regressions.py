@@ -21,7 +21,9 @@ from scorec.stats.links import LINKS, LOG_ROOT_TWO_PI, log_normal_cdf, logistic
 from scorec.stats.newton import Point
 
 
-class _Binary(RowLikelihood):
+class BinaryLikelihood(RowLikelihood):
+    """`classes` is 1 for a bad, and 0 for any other row."""
+
     def __init__(self, sample: Sample) -> None:
         super().__init__(sample, (sample.outcome == Outcome.BAD).view(np.uint8))
 
@@ -29,7 +31,7 @@ class _Binary(RowLikelihood):
         return LINKS[self.link].predictor(self.class_weights[1:] / self.observations)
 
 
-class Logit(_Binary):
+class Logit(BinaryLikelihood):
     def contributions(self, rows: slice, predictors: Floats) -> Contributions:
         value, score, curvature = logistic(predictors[0], self.classes[rows])
         return Contributions(value, score[None], curvature[None, None])
@@ -42,7 +44,7 @@ def logit_on_score(name: str, score: Floats, mean: float, deviation: float, samp
     return estimate(Logit(sample), (regressor,))
 
 
-class Probit(_Binary):
+class Probit(BinaryLikelihood):
     link = "probit"
     ratio_name = None
 
@@ -52,7 +54,7 @@ class Probit(_Binary):
         return Contributions(value, (sign * slope)[None], curvature[None, None])
 
 
-class LeastSquares(_Binary):
+class LeastSquares(BinaryLikelihood):
     """The normal likelihood, with the variance of the residuals at its best value throughout."""
 
     link = "linear"
