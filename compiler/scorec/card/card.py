@@ -115,6 +115,11 @@ class Scorecard(Frozen):
         return [_tree(cutoff.when, types, "boolean", False) if cutoff.when else None for cutoff in self.cutoffs]
 
     @property
+    def condition_trees(self) -> list[Node]:
+        """The conditions of the rules, then those of the cut-offs that have one."""
+        return [*self.rule_trees, *filter(None, self.cutoff_trees)]
+
+    @property
     def has_score2(self) -> bool:
         """Whether there is an output `score2`: the plain sum of `points2`, with no base points."""
         return bool(self.probability and self.probability.second and self.probability.second.on == "score2")
@@ -136,7 +141,7 @@ class Scorecard(Frozen):
     def watched(self) -> list[tuple[str, CategoryClassing]]:
         """The classings that can add to `warnings`, in order, each with the name that its warning starts with."""
         return [
-            (characteristic.name + (f" ({classing.field})" if len(characteristic.classings) > 1 else ""), classing)
+            (warning_name(characteristic, classing), classing)
             for characteristic in self.characteristics
             for classing in characteristic.classings
             if isinstance(classing, CategoryClassing)
@@ -161,6 +166,11 @@ class Scorecard(Frozen):
         fields.update(self.band_fields)
         fields.update(dict.fromkeys((*REASON_FIELDS, "warnings"), "text"))
         return fields
+
+
+def warning_name(characteristic: Characteristic, classing: CategoryClassing) -> str:
+    """What a warning about this classing starts with. In a cross it also says which field is meant."""
+    return f"{characteristic.name} ({classing.field})" if len(characteristic.classings) > 1 else characteristic.name
 
 
 def case_variants(classing: CategoryClassing) -> list[str]:

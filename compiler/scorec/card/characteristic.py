@@ -42,6 +42,10 @@ class Line(Frozen):
     slope2: float = 0.0
     """The same for `score2`."""
 
+    def full_rise(self, *, second: bool = False) -> int:
+        """What it adds at its high end, to `score` or else to `score2`."""
+        return math.floor((self.slope2 if second else self.slope) * (self.high - self.low) + 0.5)
+
 
 class Characteristic(Frozen):
     """A field, or a cross of two or three, with points for every value that it can take."""
@@ -107,7 +111,7 @@ class Characteristic(Frozen):
         """The fewest and the most points that any value gets."""
         points = [bin.points for bin in self.bins]
         if self.line:
-            points.append(points[0] + math.floor(self.line.slope * (self.line.high - self.line.low) + 0.5))
+            points.append(points[0] + self.line.full_rise())
         return min(points), max(points)
 
     def assign(self, table: Table) -> Codes:

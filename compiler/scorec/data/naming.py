@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
-from scorec.data.source import Source, listed, quoted
+from scorec.data.source import Source
 from scorec.errors import Key, Problem, did_you_mean
 from scorec.expr.parse import resolve_name
 from scorec.expr.tree import Type
 from scorec.spec.sections.data import DataSpec
+from scorec.support.text import listed, quoted
 
 
 def align(sources: Sequence[Source]) -> list[dict[str, str]]:

@@ -14,7 +14,7 @@ from scorec.data.databases.connection import is_url
 from scorec.data.files import digest, find_files, open_file
 from scorec.data.formats.columnar import from_arrow
 from scorec.data.naming import align, resolve_columns
-from scorec.data.source import Source, listed, quoted
+from scorec.data.source import Source
 from scorec.data.stack import id_problems, is_text_in_part, stack_column, stack_ids, weight_problems
 from scorec.data.values.decode import Decoder
 from scorec.data.values.ids import id_column
@@ -25,6 +25,7 @@ from scorec.expr.parse import resolve_name
 from scorec.expr.tree import Type
 from scorec.records.data import SourceRecord
 from scorec.spec.sections.data import DataSpec
+from scorec.support.text import listed, quoted
 
 if TYPE_CHECKING:
     import pandas as pd

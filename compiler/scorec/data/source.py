@@ -10,6 +10,7 @@ from typing import Self
 from scorec.data.arrays import Array
 from scorec.errors import Problem, ScorecError
 from scorec.expr.columns import Codes
+from scorec.support.text import listed, quoted
 
 MAX_COLUMNS = 10_000
 BATCH_ROWS = 65_536
@@ -120,15 +121,3 @@ class MemorySource(Source):
             end = min(start + BATCH_ROWS, self._count)
             lines = None if self._lines is None else self._lines[start:end]
             yield RowBlock(end - start, partial(stretch, start), start, lines, done=end / self._count)
-
-
-def listed(items: Sequence[str], total: int | None = None, most: int = 5) -> str:
-    """The first few items for a message, and how many more there are."""
-    more = (len(items) if total is None else total) - len(items[:most])
-    return ", ".join(items[:most]) + (f" and {more:,} more" if more > 0 else "")
-
-
-def quoted(value: object) -> str:
-    """A value from the data for a message: short, and with nothing that a terminal would act on."""
-    text = str(value) if len(str(value)) <= 60 else str(value)[:57] + "..."
-    return '"' + "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text) + '"'

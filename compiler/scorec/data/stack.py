@@ -6,14 +6,13 @@ import numpy as np
 import pyarrow as pa
 
 from scorec.data.arrays import Array, chunks, to_mask, whole
-from scorec.data.source import listed, quoted
-from scorec.data.values.dates import DAY
 from scorec.data.values.ids import repeats
 from scorec.data.whole_source import DecodedSource
 from scorec.errors import Problem, ScorecError
-from scorec.expr.columns import Codes, Column
+from scorec.expr.columns import SECONDS_PER_DAY, Codes, Column
 from scorec.expr.render import name_text
 from scorec.expr.tree import Type
+from scorec.support.text import listed, quoted
 
 
 def is_text_in_part(parts: Sequence[DecodedSource], name: str) -> bool:
@@ -99,7 +98,9 @@ def _as_type(column: Column, type: Type) -> Column:
     """Either a date becomes a timestamp, or the column is empty."""
     if column.type == type:
         return column
-    return Column(type, column.values * DAY) if column.type == "date" else _filled(type, len(column), np.nan)
+    return (
+        Column(type, column.values * SECONDS_PER_DAY) if column.type == "date" else _filled(type, len(column), np.nan)
+    )
 
 
 def _filled(type: Type, rows: int, value: float) -> Column:

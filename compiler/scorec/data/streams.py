@@ -18,8 +18,9 @@ from typing import IO
 
 import pyarrow as pa
 
-from scorec.data.source import Source, listed, quoted
+from scorec.data.source import Source
 from scorec.errors import ScorecError
+from scorec.support.text import listed, quoted
 
 _PACKINGS = {b"\x1f\x8b": "gzip", b"BZh91AY": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd", b"PK\3\4": "zip"}
 _PACKED_SUFFIXES = (".gz", ".gzip", ".bz2", ".xz", ".zst", ".zip")

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from scorec.data.arrays import Array
-from scorec.data.source import Raw, RowBlock, Source, listed, quoted
+from scorec.data.source import Raw, RowBlock, Source
 from scorec.data.values.decode import Decoder
 from scorec.data.values.decoded import Decoded, stray_problem
 from scorec.data.values.doubts import find_doubts
@@ -14,6 +14,7 @@ from scorec.errors import Problem, ScorecError
 from scorec.expr.columns import Column
 from scorec.expr.tree import Type
 from scorec.support.parallel import parallel_map
+from scorec.support.text import listed, quoted
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from itertools import groupby
 
 from scorec.dialects.dialect import Dialect
 from scorec.expr.tree import Type, Value
+from scorec.support.text import escape_unprintable
 
 # Engines cap a function's arguments (SQLite at 100) and an IN list (Oracle at 1,000).
 MOST_ARGUMENTS = 100
@@ -110,6 +111,7 @@ def batches(items: Sequence[str], size: int) -> list[Sequence[str]]:
 
 def comment(text: str) -> str:
     """A comment that ends with its line. Spark would fill in ${name}, and carry on past a last backslash."""
-    if not text.isprintable():
-        text = "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
-    return f"-- {text.replace('${', '$ {')}{'.' if text.endswith(chr(92)) else ''}".rstrip()
+    text = escape_unprintable(text).replace("${", "$ {")
+    if text.endswith("\\"):
+        text += "."
+    return f"-- {text}".rstrip()

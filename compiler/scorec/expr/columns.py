@@ -16,6 +16,7 @@ Codes = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 
 EPOCH = datetime.date(1970, 1, 1)
+SECONDS_PER_DAY = 86_400
 
 # Upper-cased text that stands for "no value" where a number, date or boolean is expected. Never applied to text.
 MISSING_MARKERS = ("", "NA", "N/A", "#N/A", "NAN", "NULL", "NONE", ".", "?")
@@ -80,8 +81,8 @@ def encode(value: Value, type: Type) -> float:
         if type == "date":
             return days
         if isinstance(value, datetime.datetime):
-            return days * 86400 + value.hour * 3600 + value.minute * 60 + value.second
-        return days * 86400
+            return days * SECONDS_PER_DAY + value.hour * 3600 + value.minute * 60 + value.second
+        return days * SECONDS_PER_DAY
     return float(value)
 
 

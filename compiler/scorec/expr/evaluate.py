@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scorec.expr.columns import Column, Floats, Mask, Table
+from scorec.expr.columns import SECONDS_PER_DAY, Column, Floats, Mask, Table
 from scorec.expr.functions import EXP_LIMIT, expand
-from scorec.expr.tree import COMPARISONS, Call, Field, Literal, Node, Output
+from scorec.expr.tree import COMPARISONS, Call, Field, Literal, Node, Output, case_branches
 
 
 def evaluate(node: Node, table: Table, outputs: Mapping[str, Column] | None = None) -> Column:
@@ -108,7 +108,7 @@ def _or(left: Floats, right: Floats) -> Floats:
 
 def _case(*args: Floats) -> Floats:
     result = args[-1]
-    for condition, value in reversed(list(zip(args[:-1:2], args[1::2], strict=True))):
+    for condition, value in reversed(case_branches(args)):
         result = np.where(condition == 1, value, result)
     return result
 
@@ -156,11 +156,11 @@ _PRIMITIVES: dict[str, Callable[..., Floats]] = {
     "exp": lambda power: _within_range(power, np.exp(power)),
     "sqrt": np.sqrt,
     "power": _power,
-    "date": lambda seconds: np.floor(seconds / 86400),
+    "date": lambda seconds: np.floor(seconds / SECONDS_PER_DAY),
     "year": _calendar("year"),
     "month": _calendar("month"),
     "day": _calendar("day"),
     "day_of_week": lambda days: np.mod(days + 3, 7) + 1,  # Monday is 1; 1970-01-01 was a Thursday
-    "hour": lambda seconds: np.floor(np.mod(seconds, 86400) / 3600),
+    "hour": lambda seconds: np.floor(np.mod(seconds, SECONDS_PER_DAY) / 3600),
     "days_between": lambda start, end: end - start,
 }

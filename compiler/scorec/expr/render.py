@@ -3,7 +3,18 @@
 import datetime
 import re
 
-from scorec.expr.tree import ARITHMETIC, COMPARISONS, Call, Field, Literal, Node, Output, Value, number_text
+from scorec.expr.tree import (
+    ARITHMETIC,
+    COMPARISONS,
+    Call,
+    Field,
+    Literal,
+    Node,
+    Output,
+    Value,
+    case_branches,
+    number_text,
+)
 
 _PLAIN_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 _WORDS = "and between case date else end false from in is like not null or then timestamp true when"
@@ -60,7 +71,7 @@ def _render(node: Node) -> tuple[str, int]:
     if test := _test(node, ""):
         return test, _TEST
     if op == "case":
-        branches = (f"WHEN {render(a)} THEN {render(b)}" for a, b in zip(args[:-1:2], args[1::2], strict=True))
+        branches = (f"WHEN {render(a)} THEN {render(b)}" for a, b in case_branches(args))
         otherwise = "" if args[-1] == Literal(None, node.type) else f" ELSE {render(args[-1])}"
         return f"CASE {' '.join(branches)}{otherwise} END", _ATOM
     return f"{op.upper()}({', '.join(map(render, args))})", _ATOM

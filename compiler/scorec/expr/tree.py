@@ -6,7 +6,7 @@ Operands always have the types that the operation needs: the parser inserts the 
 
 import datetime
 import typing
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 Type = typing.Literal["number", "text", "boolean", "date", "timestamp"]
@@ -14,6 +14,9 @@ Value = float | str | bool | datetime.date | None
 
 COMPARISONS = ("=", "<>", "<", "<=", ">", ">=")
 ARITHMETIC = ("+", "-", "*", "/")
+PREDICATES = (*COMPARISONS, "and", "or", "not", "is_null", "in", "between", "like")
+
+_Operand = typing.TypeVar("_Operand")
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,18 @@ def walk(node: Node) -> Iterator[Node]:
 def fields(node: Node) -> list[str]:
     """The names of the fields that a tree reads, in order of first use."""
     return list(dict.fromkeys(part.name for part in walk(node) if isinstance(part, Field)))
+
+
+def case_branches(operands: Sequence[_Operand]) -> list[tuple[_Operand, _Operand]]:
+    """Each condition of a `case` with its result. The last operand, for ELSE, is left out."""
+    return list(zip(operands[:-1:2], operands[1::2], strict=True))
+
+
+def type_of(value: Value) -> Type:
+    """Text, boolean or else number, for a constant that is not NULL."""
+    if isinstance(value, str):
+        return "text"
+    return "boolean" if isinstance(value, bool) else "number"
 
 
 def number(value: float) -> Literal:

@@ -88,10 +88,7 @@ class Build:
     @property
     def passed(self) -> bool:
         """False if the artefacts disagreed with the card, or a check of severity `fail` did not hold."""
-        runs = self._evidence.verification.runs if self._evidence.verification else ()
-        return not any(run.disagreements for run in runs) and all(
-            each.status != "fail" for each in self._evidence.checks
-        )
+        return self._compiled.verification.agrees and all(each.status != "fail" for each in self._evidence.checks)
 
     def write(self, folder: str | os.PathLike[str]) -> None:
         """Writes the build folder. An earlier build there is replaced only once this one is whole.

@@ -83,7 +83,7 @@ def _describe(batch: ProofBatch, returned: Returned, row: int, names: Sequence[s
     name = next((each for each in names if each.startswith("points_")), names[0])
     read = {field for each in card.characteristics if name == f"points_{each.name}" for field in each.fields}
     if not read and name in ("rule", "decision"):
-        read = {field for tree in [*card.rule_trees, *filter(None, card.cutoff_trees)] for field in fields(tree)}
+        read = {field for tree in card.condition_trees for field in fields(tree)}
     for derived, tree in reversed(card.derived_trees.items()):
         read |= set(fields(tree)) if derived in read else set()
     given = [f"{each.name} = {_shown(each.values[row])}" for each in batch.inputs if each.name in read]

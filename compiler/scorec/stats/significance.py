@@ -3,9 +3,14 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 Z_95 = 1.959963984540054  # the normal quantile of a two-sided 95% interval
+
+
+def two_sided_p_value(z: float) -> float:
+    """Of a statistic that is standard normal."""
+    return float(2 * ndtr(-abs(z)))
 
 
 def critical_z(tests: int, risk: float = 0.05) -> float:

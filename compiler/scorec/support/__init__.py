@@ -1,1 +1,1 @@
-"""What any layer may need: atomic writes, stored JSON, masked passwords, progress and threads."""
+"""What any layer may need: atomic writes, stored JSON, masked passwords, text for messages, progress and threads."""

@@ -17,7 +17,18 @@ from scorec.expr.columns import Column, Table
 from scorec.expr.evaluate import evaluate
 from scorec.expr.functions import EXP_LIMIT, expand
 from scorec.expr.render import render
-from scorec.expr.tree import ARITHMETIC, COMPARISONS, Call, Field, Literal, Node, Output, Value, number_text
+from scorec.expr.tree import (
+    ARITHMETIC,
+    COMPARISONS,
+    Call,
+    Field,
+    Literal,
+    Node,
+    Output,
+    Value,
+    case_branches,
+    number_text,
+)
 
 # A longer part becomes a step of its own, as a formula may have only 8,192 characters and 64 levels.
 _LONGEST_PART = 250
@@ -110,9 +121,7 @@ class ExcelPrinter:
         if op in COMPARISONS:
             return f"({self._comparison(op, *args)})"
         if op == "case":
-            pairs = [
-                (self.holds(test), self._operand(then)) for test, then in zip(args[:-1:2], args[1::2], strict=True)
-            ]
+            pairs = [(self.holds(test), self._operand(then)) for test, then in case_branches(args)]
             return "".join(f"IF({test},{then}," for test, then in pairs) + self._operand(args[-1]) + ")" * len(pairs)
         if op in ("in", "like", "substring"):
             return self._with_constants(op, args[0], [arg.value for arg in args[1:] if isinstance(arg, Literal)])

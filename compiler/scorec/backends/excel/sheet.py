@@ -9,7 +9,7 @@ from typing import Any
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from scorec.expr.columns import encode
+from scorec.expr.columns import SECONDS_PER_DAY, encode
 from scorec.expr.tree import Value
 
 _MOST_CHARACTERS = 32_767
@@ -148,7 +148,7 @@ class Sheet:
 
 def serial(value: float | datetime.date) -> float:
     """A number as it is, and a date as a spreadsheet counts it."""
-    return encode(value, "timestamp") / 86400 + _SERIAL_OF_1970 if isinstance(value, datetime.date) else value
+    return encode(value, "timestamp") / SECONDS_PER_DAY + _SERIAL_OF_1970 if isinstance(value, datetime.date) else value
 
 
 def points_format(decimals: int) -> str:

@@ -12,7 +12,7 @@ from scorec.backends.pmml.names import PmmlNames
 from scorec.backends.pmml.outputs import cell_name, output_element
 from scorec.backends.pmml.points import attributes, cell_of
 from scorec.card.card import Input, Scorecard
-from scorec.expr.columns import Table
+from scorec.expr.columns import SECONDS_PER_DAY, Table
 from scorec.records.evidence import Evidence
 
 _NAMESPACE = "http://www.dmg.org/PMML-4_4"
@@ -101,7 +101,7 @@ def _as_read(input: Input) -> Element:
         return call("trim", given)
     count = apply("dateDaysSinceYear", given, element("Constant", text="1970", dataType="integer"))
     if input.type == "timestamp":
-        count = apply("+", apply("*", count, 86400), apply("dateSecondsSinceMidnight", given))
+        count = apply("+", apply("*", count, SECONDS_PER_DAY), apply("dateSecondsSinceMidnight", given))
     return apply("if", apply("isNotMissing", given), count)
 
 

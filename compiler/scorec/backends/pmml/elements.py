@@ -4,7 +4,7 @@ import re
 from xml.etree.ElementTree import Element, indent, tostring
 
 from scorec.expr.columns import encode
-from scorec.expr.tree import Type, Value, number_text
+from scorec.expr.tree import Type, Value, number_text, type_of
 
 Operand = Element | Value
 
@@ -39,8 +39,7 @@ def typed(type: Type) -> dict[str, str]:
 def constant(value: Value) -> Element:
     if value is None:
         return element("Constant", missing=True)
-    type: Type = "text" if isinstance(value, str) else "boolean" if isinstance(value, bool) else "number"
-    return element("Constant", text=spelled(value), dataType=typed(type)["dataType"])
+    return element("Constant", text=spelled(value), dataType=typed(type_of(value))["dataType"])
 
 
 def field(name: str) -> Element:

@@ -11,7 +11,7 @@ from scorec.backends.pmml.library import COMPARISONS, call
 from scorec.backends.trees import narrowed
 from scorec.expr.evaluate import like_regex
 from scorec.expr.functions import expand
-from scorec.expr.tree import Call, Field, Literal, Node, Output, Type
+from scorec.expr.tree import Call, Field, Literal, Node, Output, Type, case_branches
 
 _PLAIN = {"least": "min", "greatest": "max", **COMPARISONS}
 
@@ -50,7 +50,7 @@ class PmmlPrinter:
 
     def _case(self, args: Sequence[Node]) -> Element:
         result = self.value(args[-1])
-        for condition, then in reversed(list(zip(args[:-1:2], args[1::2], strict=True))):
+        for condition, then in reversed(case_branches(args)):
             result = apply("if", self.holds(condition), self.value(then), result)
         return result
 

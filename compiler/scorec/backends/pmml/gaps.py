@@ -30,7 +30,7 @@ def pmml_limits(card: Scorecard) -> list[str]:
 
 
 def _orders_text(card: Scorecard) -> bool:
-    trees = [*card.derived_trees.values(), *card.rule_trees, *filter(None, card.cutoff_trees)]
+    trees = [*card.derived_trees.values(), *card.condition_trees]
     calls = (node for tree in trees for node in walk(tree) if isinstance(node, Call))
     return any(call.op in _ORDERING and call.args[0].type == "text" for call in calls)
 

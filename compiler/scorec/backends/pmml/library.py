@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
 from scorec.backends.pmml.elements import Operand, apply, element, field, typed
+from scorec.expr.columns import SECONDS_PER_DAY
 from scorec.expr.functions import EXP_LIMIT
 from scorec.expr.tree import Type
 
@@ -123,8 +124,8 @@ def _calendar() -> dict[str, Element]:
         "month": apply("+", apply("modulo", apply("+", whole(in_year, 153), 2), 12), 1),
         "day": apply("+", whole(apply("modulo", in_year, 153), 5), 1),
         "day_of_week": apply("+", apply("modulo", apply("+", _X, 3), 7), 1),
-        "date": whole(_X, 86400),
-        "hour": whole(apply("modulo", _X, 86400), 3600),
+        "date": whole(_X, SECONDS_PER_DAY),
+        "hour": whole(apply("modulo", _X, SECONDS_PER_DAY), 3600),
         "days_between": apply("-", _Y, _X),
     }
 

@@ -12,14 +12,13 @@ from typing import Any
 from scorec.backends.python.source import PythonNames, constant, constants
 from scorec.expr.evaluate import like_regex
 from scorec.expr.functions import expand
-from scorec.expr.tree import ARITHMETIC, COMPARISONS, Call, Field, Literal, Node, Output
+from scorec.expr.tree import ARITHMETIC, COMPARISONS, PREDICATES, Call, Field, Literal, Node, Output, case_branches
 
 # A longer part gets a line of its own. That also keeps nesting within what Python's parser takes.
 _LONGEST_PART = 88
 
 _OPPOSITES = {"=": "<>", "<>": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 _SPELLINGS = {"=": "==", "<>": "!="}
-_TESTS = (*COMPARISONS, "and", "or", "not", "is_null", "in", "between", "like")
 # Each of these is a function of functions.py.j2, under its name with an underscore in front.
 _HELPERS = (
     "coalesce", "least", "greatest", "floor", "ln", "exp", "sqrt", "power", "mod", "date", "year", "month", "day",
@@ -105,7 +104,7 @@ class PythonPrinter:
             return Code(f"-{inner.within(Binding.CALL)}", Binding.SIGN, inner.may_overflow)
         if op == "is_null":
             return self._test(call, True)
-        if op in _TESTS:
+        if op in PREDICATES:
             true, false = (self._short(self._test(call, outcome)).within(Binding.OR) for outcome in (True, False))
             return Code(f"True if {true} else False if {false} else None", Binding.CHOICE)
         if op == "case":
@@ -134,7 +133,7 @@ class PythonPrinter:
 
     def _case(self, args: Sequence[Node]) -> Code:
         code = self._operand(args[-1])
-        for condition, result in reversed(list(zip(args[:-1:2], args[1::2], strict=True))):
+        for condition, result in reversed(case_branches(args)):
             then, test = self._operand(result), self._short(self._test(condition, True))
             text = f"{then.within(Binding.OR)} if {test.within(Binding.OR)} else {self._short(code).text}"
             code = Code(text, Binding.CHOICE)
@@ -144,7 +143,7 @@ class PythonPrinter:
         """A test that the condition has this outcome. It fails for NULL, whichever is asked."""
         if isinstance(node, Literal):
             return Code(repr(node.value is outcome), Binding.NAME)
-        if not (isinstance(node, Call) and node.op in _TESTS):
+        if not (isinstance(node, Call) and node.op in PREDICATES):
             return Code(f"{self._operand(node).within(Binding.SUM)} is {outcome}", Binding.TEST)
         op, args = node.op, node.args
         if op == "not":

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from scorec.backends.python.source import comment, constant, constants
-from scorec.card.card import UNLISTED, Scorecard, case_variants
+from scorec.card.card import UNLISTED, Scorecard, case_variants, warning_name
 from scorec.card.characteristic import Characteristic, Line
 from scorec.card.classing import Category, CategoryClassing, Classing, NumberClassing
 from scorec.expr.tree import Type, number_text
@@ -88,7 +88,7 @@ def _is_among(field: str, group: Sequence[Category], type: Type) -> str:
 
 
 def _warning(characteristic: Characteristic, classing: CategoryClassing, field: str, type: Type) -> str:
-    name = characteristic.name + (f" ({classing.field})" if len(characteristic.classings) > 1 else "")
+    name = warning_name(characteristic, classing)
     if type == "text" and (variants := case_variants(classing)):
         return f"warnings.append(_unlisted({constant(name)}, {field}, {constants(variants)}))"
     return f"warnings.append({constant(f'{name}: {UNLISTED}')})"

@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from scorec.expr.tree import Value, number_text
+from scorec.support.text import escape_unprintable
 
 _LINE = 80  # of a list of constants, before it is indented
 
@@ -48,18 +49,13 @@ def constants(values: Iterable[Value], brackets: str = "{}") -> str:
 
 
 def escaped(text: str) -> str:
-    """For the inside of a string."""
-    return _visible(text.replace("\\", "\\\\"))
+    """For the inside of a string. No character can hide code from a reviewer."""
+    return escape_unprintable(text.replace("\\", "\\\\"))
 
 
 def comment(text: str, width: int = 100) -> str:
     """For one line after a `#`."""
-    return _visible(text if len(text) <= width else text[: width - 3] + "...").rstrip()
-
-
-def _visible(text: str) -> str:
-    """Line ends, and characters that could hide code from a reviewer, as escapes."""
-    return "".join(character if character.isprintable() else ascii(character)[1:-1] for character in text)
+    return escape_unprintable(text if len(text) <= width else text[: width - 3] + "...").rstrip()
 
 
 def _filled(items: Sequence[str]) -> list[str]:

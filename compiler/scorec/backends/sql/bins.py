@@ -1,6 +1,5 @@
 """A characteristic as a CASE, with its bins in order."""
 
-import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -95,7 +94,7 @@ class Binner:
         low, high, rate, half = (literals.number(each, self.dialect) for each in (term.low, term.high, slope, 0.5))
         distance = f"({x} + {low[1:]})" if low.startswith("-") else f"({x} - {low})" if term.low else x
         rounded = self.dialect.cast(self.dialect.say("floor", f"{rate} * {distance} + {half}"), "integer")
-        at_high = points + math.floor(slope * (term.high - term.low) + 0.5)
+        at_high = points + term.full_rise(second=second)
         return case(
             [
                 SqlLine(f"WHEN {x} < {low} THEN {points}", "below the range: as at its start"),

@@ -7,10 +7,9 @@ from scorec.backends.sql.bounds import Bounds, bounds
 from scorec.dialects import literals
 from scorec.dialects.dialect import Dialect
 from scorec.expr.functions import EXP_LIMIT, expand
-from scorec.expr.tree import ARITHMETIC, COMPARISONS, Call, Field, Literal, Node, Output, Type, number
+from scorec.expr.tree import ARITHMETIC, PREDICATES, Call, Field, Literal, Node, Output, Type, number
 
 _OR, _AND, _NOT, _TEST, _SUM, _PRODUCT, _SIGN, _ATOM = range(8)
-_TESTS = (*COMPARISONS, "and", "or", "not", "is_null", "in", "like", "between")
 _DATE_PARTS = ("year", "month", "day", "hour", "day_of_week", "days_between")
 
 
@@ -45,7 +44,7 @@ class SqlPrinter:
         return self._condition(node).text
 
     def _condition(self, node: Node) -> _Sql:
-        if not (isinstance(node, Call) and node.op in _TESTS):
+        if not (isinstance(node, Call) and node.op in PREDICATES):
             return _Sql(f"{self._value(node).at(_SUM)} = 1", _TEST)
         op, (first, *rest) = node.op, node.args
         if op in ("and", "or"):
@@ -93,7 +92,7 @@ class SqlPrinter:
         if not isinstance(node, Call):
             return _Sql(self.column(node), firm=isinstance(node, Field))
         op, args = node.op, node.args
-        if op in _TESTS:
+        if op in PREDICATES:
             test = self.condition(node)
             return _Sql(f"CASE WHEN {test} THEN 1 {'ELSE' if op == 'is_null' else f'WHEN NOT ({test}) THEN'} 0 END")
         if op == "nullif":

@@ -95,7 +95,7 @@ def _scoring_steps(
     whole: Mapping[str, str],
 ) -> list[QueryStep]:
     """Points, and their sum. Of the fields, only those that later steps read are kept."""
-    later = [name for tree in [*card.rule_trees, *filter(None, card.cutoff_trees)] for name in fields(tree)]
+    later = [name for tree in card.condition_trees for name in fields(tree)]
     later += [classing.field for _, classing in card.watched]
     items = [*map(Item, kept), *(Item(binner.fields[name]) for name in dict.fromkeys(later))]
     items += [Item(binner.points(each), points[each.name], _about(each)) for each in card.characteristics]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from scorec.cli.console import say, say_checks, say_table, showing_progress, warn
+from scorec.cli.console import figure, say, say_checks, say_table, showing_progress, warn
 from scorec.cli.options import DataOption, SpecArgument
 
 if TYPE_CHECKING:
@@ -45,7 +45,13 @@ def _summarise(card: "Scorecard", evidence: "Evidence", out: Path) -> None:
     if evidence.samples:
         say()
         figures = (
-            [name.replace("_", " "), f"{each.rows:,}", f"{each.bads:,.0f}", _share(each.gini), _share(each.ks)]
+            [
+                name.replace("_", " "),
+                f"{each.rows:,}",
+                f"{each.bads:,.0f}",
+                figure(each.gini, ".3f"),
+                figure(each.ks, ".3f"),
+            ]
             for name, each in evidence.samples.items()
         )
         say_table([["sample", "rows", "bads", "Gini", "KS"], *figures])
@@ -56,10 +62,6 @@ def _summarise(card: "Scorecard", evidence: "Evidence", out: Path) -> None:
     for run in evidence.verification.runs if evidence.verification else ():
         if run.disagreements:
             say(f"NOT VERIFIED: {run.artefact} disagrees with the card on {run.engine}. Run: scorec verify {out}")
-    if evidence.verification and not any(run.disagreements for run in evidence.verification.runs):
+    if evidence.verification and evidence.verification.agrees:
         say(f"Verified against the card: {', '.join(run.artefact for run in evidence.verification.runs)}")
     say(f"Next, open {out / 'pack.html'}. The SQL is in {out / 'sql'}.")
-
-
-def _share(value: float | None) -> str:
-    return "-" if value is None else f"{value:.3f}"

@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from scorec.cli.console import say, warn
+from scorec.support.text import plural
 
 
 def freeze(
@@ -19,4 +20,4 @@ def freeze(
     frozen = job(spec, build, out)
     warn(frozen.warnings)
     count = len(frozen.characteristics)
-    say(f"Froze {count} characteristic{'s' * (count != 1)} into {out}. Edit its bins, and build it again.")
+    say(f"Froze {count} {plural(count, 'characteristic')} into {out}. Edit its bins, and build it again.")

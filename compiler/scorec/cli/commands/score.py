@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 from scorec.cli.console import say, showing_progress, warn
 from scorec.cli.options import with_reading_options
+from scorec.support.text import plural
 
 
 @with_reading_options
@@ -32,4 +33,4 @@ def score(
     warn(scored.warnings)
     decisions = ", ".join(f"{count:,} {decision}" for decision, count in sorted(scored.decisions.items()))
     count = scored.rows - scored.unscored
-    say(f"Scored {count:,} row{'s' * (count != 1)} into {out}" + (f": {decisions}" if decisions else ""))
+    say(f"Scored {count:,} {plural(count, 'row')} into {out}" + (f": {decisions}" if decisions else ""))

@@ -8,6 +8,7 @@ from typer import Argument, Exit, Option
 
 from scorec.cli.console import say, say_table, showing_progress
 from scorec.cli.options import with_reading_options
+from scorec.support.text import plural
 
 if TYPE_CHECKING:
     from scorec.jobs.verify import Verification
@@ -51,7 +52,7 @@ def verify(
     for each in wrong:
         say(f"{each.artefact}: {each.detail}")
     count = sum(run.disagreements for run in found.runs) + len(wrong)
-    say(f"FAILED: {count:,} disagreement{'s' * (count != 1)}. `scorec compile` writes the files again from the card.")
+    say(f"FAILED: {count:,} {plural(count, 'disagreement')}. `scorec compile` writes the files again from the card.")
     raise Exit(1)
 
 

@@ -14,11 +14,12 @@ import pyarrow.csv as arrow_csv
 
 from scorec.data.arrays import Array, chunks, from_numpy, strings, to_mask
 from scorec.data.formats.layout import SAMPLE_ROWS, TOTAL, RowTexts, filled, find_header, usual_width, warn_of_unnamed
-from scorec.data.source import Raw, RowBlock, Source, quoted
+from scorec.data.source import Raw, RowBlock, Source
 from scorec.data.streams import File, find_encoding
 from scorec.errors import ScorecError
 from scorec.expr.columns import Codes, Mask
 from scorec.spec.sections.data import DataSpec
+from scorec.support.text import plural, quoted
 
 _DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
 _SAMPLE_CHARACTERS = 1 << 20
@@ -153,7 +154,7 @@ class Delimited(Source):
                 columns = {name: Raw(block.columns[self.positions[name]], untyped=True) for name in names}
                 rows = np.flatnonzero(np.isin(block.lines, list(block.ragged))).tolist()
                 counts = {row: len(block.ragged[int(block.lines[row])]) for row in rows}
-                broken = {row: f"has {n} field{'s' * (n > 1)}, but the header has {width}" for row, n in counts.items()}
+                broken = {row: f"has {n} {plural(n, 'field')}, but the header has {width}" for row, n in counts.items()}
                 done = None if self._file.packing else min(characters / size, 1)
                 yield RowBlock(len(block.lines), columns.__getitem__, start, block.lines, broken, done)
                 start += len(block.lines)

@@ -7,11 +7,12 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from scorec.data.formats.layout import SAMPLE_ROWS, TOTAL, find_header, warn_of_unnamed
 from scorec.data.python_values import cell_text, from_cells
-from scorec.data.source import MemorySource, Raw, listed, quoted
+from scorec.data.source import MemorySource, Raw
 from scorec.data.streams import File, plain_errors
 from scorec.errors import ScorecError, did_you_mean
 from scorec.expr.parse import resolve_name
 from scorec.spec.sections.data import DataSpec
+from scorec.support.text import listed, quoted
 
 Grid = Sequence[Sequence[object]]
 

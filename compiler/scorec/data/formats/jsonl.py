@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from scorec.data.python_values import from_cells
-from scorec.data.source import Raw, RowBlock, Source, quoted
+from scorec.data.source import Raw, RowBlock, Source
 from scorec.data.streams import File, find_encoding
 from scorec.errors import ScorecError
 from scorec.spec.sections.data import DataSpec
+from scorec.support.text import quoted
 
 _BATCH_RECORDS = 16_384
 _HINT = 'write one object on each line, such as {"age": 41, "income": 2500}'

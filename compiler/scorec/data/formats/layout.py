@@ -4,8 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from scorec.data.source import Source, listed, quoted
+from scorec.data.source import Source
 from scorec.errors import ScorecError
+from scorec.support.text import listed, quoted
 
 RowTexts = Sequence[str]
 

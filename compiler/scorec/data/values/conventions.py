@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from scorec.data.arrays import Array, from_numpy, matches
-from scorec.data.source import Source, quoted
+from scorec.data.source import Source
 from scorec.data.values.dates import read_dates
 from scorec.data.values.numbers import SLIP_RARITY, read_numbers
 from scorec.data.values.texts import Texts, is_text
 from scorec.errors import ScorecError
 from scorec.expr.columns import Floats, Mask
 from scorec.spec.sections.data import DataSpec
+from scorec.support.text import quoted
 
 Readings = Mapping[str, Floats]  # what some texts mean under each choice
 

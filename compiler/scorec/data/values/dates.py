@@ -7,9 +7,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from scorec.data.arrays import Array, among, from_numpy, matches, null_where, strings, to_floats, to_mask
-from scorec.expr.columns import Floats, Mask
+from scorec.expr.columns import SECONDS_PER_DAY, Floats, Mask
 
-DAY = 86_400
 ORDERS = ("dmy", "mdy", "ymd")
 # From 1910 to 2099. Smaller numbers are more likely years or counts than dates.
 SERIAL_DAYS = (-21_915, 47_482)
@@ -75,7 +74,9 @@ def from_numbers(numbers: Floats, epoch: int) -> Floats:
     packed[~((packed >= 1800e4) & (packed < 1e8) & (np.floor(numbers) == numbers))] = np.nan
     days = numbers + epoch
     serials = np.where((days >= SERIAL_DAYS[0]) & (days < SERIAL_DAYS[1]), days, np.nan)
-    seconds: Floats = np.fmin(_seconds(packed // 1e4, packed // 100 % 100, packed % 100), np.round(serials * DAY))
+    seconds: Floats = np.fmin(
+        _seconds(packed // 1e4, packed // 100 % 100, packed % 100), np.round(serials * SECONDS_PER_DAY)
+    )
     return seconds
 
 
@@ -114,4 +115,4 @@ def _seconds(year: Floats, month: Floats, day: Floats) -> Floats:
     sound = (year >= 1) & (month >= 1) & (month <= 12) & (day >= 1)
     months = np.where(sound, (year - 1970) * 12 + month - 1, 0).astype(np.int64).astype("datetime64[M]")
     start, end = (first.astype("datetime64[D]").astype(np.int64) for first in (months, months + 1))
-    return np.where(sound & (day <= end - start), (start + day - 1) * DAY, np.nan)
+    return np.where(sound & (day <= end - start), (start + day - 1) * SECONDS_PER_DAY, np.nan)

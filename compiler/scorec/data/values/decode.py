@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from scorec.data.arrays import Array, among, from_numpy, matches, null_where, strings, to_floats
-from scorec.data.source import Raw, Source, listed, quoted
+from scorec.data.source import Raw, Source
 from scorec.data.streams import plain_errors
 from scorec.data.values.conventions import DATE_ORDER, DECIMAL, Conventions
 from scorec.data.values.dates import read_dates, read_iso
@@ -22,6 +22,7 @@ from scorec.errors import Problem, ScorecError
 from scorec.expr.columns import FALSE_TEXTS, MISSING_MARKERS, TRUE_TEXTS, Column, Floats, Mask
 from scorec.expr.tree import Type
 from scorec.spec.sections.data import DataSpec
+from scorec.support.text import listed, quoted
 
 PERCENT_DROPPED = "percent signs dropped, so 12.5% is 12.5"
 PERCENT_HINT = "set data.percent (or --percent) to number, if 12.5% is 12.5, or to fraction, if it is 0.125"

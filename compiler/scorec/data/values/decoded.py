@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from scorec.data.arrays import Array
-from scorec.data.source import EXCEL_EPOCH, RowBlock, listed, quoted
-from scorec.data.values.dates import DAY, from_numbers
+from scorec.data.source import EXCEL_EPOCH, RowBlock
+from scorec.data.values.dates import from_numbers
 from scorec.errors import Problem
-from scorec.expr.columns import Column, Floats, Mask
+from scorec.expr.columns import SECONDS_PER_DAY, Column, Floats, Mask
 from scorec.expr.render import name_text
 from scorec.expr.tree import Type
+from scorec.support.text import listed, quoted
 
 _NOUNS = {"number": "a number", "boolean": "true or false", "date": "a date", "timestamp": "a date", "text": "text"}
 _YEARS_1_TO_9999 = (-62_135_596_800, 253_402_300_800)
@@ -42,8 +43,8 @@ def as_dates(seconds: Floats, type: Type | None, unreadable: Mask | None = None)
     """Without a type, a timestamp if any value has a time of day."""
     beyond = (seconds < _YEARS_1_TO_9999[0]) | (seconds >= _YEARS_1_TO_9999[1])
     seconds[beyond] = np.nan
-    days = np.floor(seconds / DAY)
-    type = type or ("timestamp" if (days * DAY < seconds).any() else "date")
+    days = np.floor(seconds / SECONDS_PER_DAY)
+    type = type or ("timestamp" if (days * SECONDS_PER_DAY < seconds).any() else "date")
     column = Column(type, days if type == "date" else seconds)
     return Decoded(column, beyond if unreadable is None else unreadable | beyond)
 

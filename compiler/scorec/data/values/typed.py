@@ -8,11 +8,10 @@ import pyarrow.compute as pc
 
 from scorec.data.arrays import Array, from_numpy, strings, to_floats, to_mask, to_numpy, whole
 from scorec.data.python_values import cell_text
-from scorec.data.values.dates import DAY
 from scorec.data.values.decoded import Decoded, as_dates, as_numbers, numbers_as_dates
 from scorec.data.values.texts import Texts, is_text
 from scorec.errors import Problem
-from scorec.expr.columns import Column, Floats, decode
+from scorec.expr.columns import SECONDS_PER_DAY, Column, Floats, decode
 from scorec.expr.tree import Type
 
 _TICKS = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
@@ -90,9 +89,9 @@ def _floats(values: Array) -> Floats:
         # Arrow's direct cast can miss the nearest float, which matters to a value on a cut.
         return to_floats(values.cast(pa.string()).cast(pa.float64()))
     if pa.types.is_duration(stored):
-        return to_floats(values.cast(pa.int64())) / (_TICKS[stored.unit] * DAY)
+        return to_floats(values.cast(pa.int64())) / (_TICKS[stored.unit] * SECONDS_PER_DAY)
     if pa.types.is_date(stored):
-        return to_floats(values.cast(pa.date32(), safe=False).cast(pa.int32())) * DAY
+        return to_floats(values.cast(pa.date32(), safe=False).cast(pa.int32())) * SECONDS_PER_DAY
     if pa.types.is_timestamp(stored):
         clock = pc.local_timestamp(values) if stored.tz else values
         seconds = to_numpy(clock.cast(pa.int64()), np.int64, 0) // _TICKS[stored.unit]

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr
 
 from scorec.development.estimation.design import total
 from scorec.development.estimation.estimate import PRIOR_DEVIATION, estimate, owners_of
@@ -15,7 +14,7 @@ from scorec.records.model import Correlations, ModelRecord, Term
 from scorec.reports.wording import notes
 from scorec.stats.association import correlation_matrix
 from scorec.stats.links import LINKS
-from scorec.stats.significance import Z_95
+from scorec.stats.significance import Z_95, two_sided_p_value
 
 _MOST_CORRELATED_TERMS = 100
 
@@ -138,7 +137,7 @@ def _term(name: str, estimate: float, error: float, *, ratio: bool) -> Term:
         estimate=estimate,
         std_error=error,
         z=z,
-        p_value=None if z is None else float(2 * ndtr(-abs(z))),
+        p_value=None if z is None else two_sided_p_value(z),
         interval=(low, high),
         ratio=math.exp(estimate) if ratio else None,
         ratio_interval=(math.exp(low), math.exp(high)) if ratio else None,

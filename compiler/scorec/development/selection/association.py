@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.special import chdtrc, ndtr
+from scipy.special import chdtrc
 
 from scorec.card.classing import NumberClassing
 from scorec.development.classing.candidate import Candidate
@@ -13,6 +13,7 @@ from scorec.development.population.outcome import Outcome
 from scorec.development.population.sample import Sample
 from scorec.expr.columns import Codes, Floats, Mask
 from scorec.stats.association import correlation_matrix, cramers_v, occupied, pearson_statistic
+from scorec.stats.significance import two_sided_p_value
 from scorec.support.parallel import parallel_map
 
 _RUN = 1 << 15  # rows at a time, which keeps the scratch arrays in the cache
@@ -91,7 +92,7 @@ def _difference_of_means(number: Candidate, weights: Callable[[slice], Floats], 
     strength = float(np.sqrt(explained / (explained + shares @ variances))) if explained else 0.0
     if error == 0:  # each class has one value, so the number is a dummy too
         return AssociationTest("phi", float(np.sign(gap)), strength, 0.0 if gap else 1.0)
-    return AssociationTest("u", float(gap / error), strength, float(2 * ndtr(-abs(gap / error))))
+    return AssociationTest("u", float(gap / error), strength, two_sided_p_value(gap / error))
 
 
 def _pearson(first: Candidate, second: Candidate, sample: Sample) -> AssociationTest:

@@ -22,6 +22,7 @@ from scorec.spec.sections.checks import CHECK_TYPES
 from scorec.stats.rates import risk_contrasts, shares
 from scorec.stats.significance import critical_z
 from scorec.stats.woe import weight_of_evidence
+from scorec.support.text import plural
 
 _BEYOND_DOUBT = 3.0  # standard errors
 _ALL_BUT_PERFECT = 0.9  # Gini
@@ -75,7 +76,7 @@ def smallest_bin(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
 def characteristics(limit: Limit, build: BuildFigures) -> Finding:
     count = len(build.card.characteristics)
     effect = ", so the score leans heavily on each" if count < limit.value else ""
-    return Finding(count, limit.value, f"The card has {count} characteristic{'s' * (count != 1)}{effect}.")
+    return Finding(count, limit.value, f"The card has {count} {plural(count, 'characteristic')}{effect}.")
 
 
 @at_build("signs")

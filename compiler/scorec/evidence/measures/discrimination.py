@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy.special import ndtr
 
 from scorec.development.population.outcome import Outcome
 from scorec.evidence.measures.count_table import CountTable, brief
@@ -22,7 +21,7 @@ from scorec.stats.discrimination import (
     moments,
 )
 from scorec.stats.rates import shares
-from scorec.stats.significance import Z_95
+from scorec.stats.significance import Z_95, two_sided_p_value
 from scorec.stats.woe import information_parts
 
 REJECT_RATES = (0.05, 0.1, 0.2, 0.3, 0.5)
@@ -143,7 +142,7 @@ def gini_test(counts: CountTable, incumbent: str) -> GiniTest:
     elif error == 0:  # the two scores rank alike, or differ for certain
         p_value = float(new == old)
     else:
-        p_value = float(2 * ndtr(-abs(new - old) / error))
+        p_value = two_sided_p_value((new - old) / error)
     return GiniTest(gini=new, incumbent_gini=old, difference=new - old, std_error=error, p_value=p_value)
 
 

@@ -8,12 +8,13 @@ from scorec.card.classing import NumberClassing
 from scorec.expr.parse import resolve_name
 from scorec.jobs.freeze.options import Options, pinned
 from scorec.jobs.freeze.outline import Lines, YamlBlock, YamlEntry
-from scorec.jobs.freeze.values import flow, key_lines, note, printable
+from scorec.jobs.freeze.values import flow, key_lines, note
 from scorec.records.characteristics import CharacteristicRecord
 from scorec.records.evidence import Evidence
 from scorec.spec.model_types import model_type
 from scorec.spec.sections.characteristics import CharacteristicSpec
 from scorec.spec.spec import Spec
+from scorec.support.text import blank_unprintable
 
 _LONGEST_LABEL = 60
 
@@ -66,7 +67,7 @@ def _characteristics(section: YamlBlock, spec: Spec, card: Scorecard, evidence: 
         if name not in kept:
             status = evidence.selection.statuses.get(name)
             reason = status.reason if status else "it was no candidate in the build"
-            section = section.comment_out(name, (f"# Left out: {printable(reason)}",))
+            section = section.comment_out(name, (f"# Left out: {blank_unprintable(reason)}",))
     return section
 
 

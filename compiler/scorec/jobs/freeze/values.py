@@ -9,6 +9,7 @@ import yaml
 
 from scorec.expr.tree import number_text
 from scorec.spec.yaml_text import FREEZE_MARK
+from scorec.support.text import blank_unprintable
 
 WIDTH = 100
 
@@ -43,12 +44,7 @@ def key_lines(key: str, value: Any) -> list[str]:
 
 def note(text: str) -> str:
     """A comment line of freezing's own."""
-    return f"{FREEZE_MARK} {printable(text)}"
-
-
-def printable(text: str) -> str:
-    """Fit for a comment, which a line break would end."""
-    return "".join(character if character.isprintable() else " " for character in text)
+    return f"{FREEZE_MARK} {blank_unprintable(text)}"
 
 
 def without_notes(text: str) -> str:

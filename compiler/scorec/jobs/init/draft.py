@@ -9,13 +9,13 @@ import yaml
 
 from scorec.backends.templating import environment
 from scorec.data.read import Dataset
-from scorec.data.source import listed
 from scorec.expr.columns import Column, decode
 from scorec.expr.render import literal_text, name_text
 from scorec.expr.tree import number_text
 from scorec.jobs.init.profile import DataProfile, days
 from scorec.jobs.init.repairs import Repairs
 from scorec.jobs.init.vocabulary import AGE, BIRTH, suggests
+from scorec.support.text import blank_unprintable, listed
 
 SCHEMA_FILE = "scorec-spec.schema.json"
 
@@ -56,7 +56,7 @@ def draft_text(findings: DraftContent) -> str:
         width=width,
         yaml=_scalar,
         noted=_noted,
-        remark=_remark,
+        remark=blank_unprintable,
         listed=listed,
         numbers=_numbers,
     )
@@ -76,13 +76,8 @@ def _numbers(values: Sequence[float]) -> str:
     return f"[{', '.join(map(number_text, values))}]"
 
 
-def _remark(text: str) -> str:
-    """Text from the data, kept inside its comment."""
-    return "".join(character if character.isprintable() else " " for character in text)
-
-
 def _noted(line: str, remark: str) -> str:
-    return f"{line:<{_COMMENT_COLUMN}}  # {_remark(remark)}"
+    return f"{line:<{_COMMENT_COLUMN}}  # {blank_unprintable(remark)}"
 
 
 def _values_of_goods(findings: DraftContent) -> list[str]:

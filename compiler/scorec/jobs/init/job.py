@@ -9,7 +9,6 @@ from pathlib import Path
 from scorec.data.files import check_output
 from scorec.data.options import reading_options
 from scorec.data.read import Dataset, as_paths, url_in
-from scorec.data.source import listed, quoted
 from scorec.data.values.decode import PERCENT_DROPPED
 from scorec.errors import Place, Problem, ScorecError
 from scorec.expr.columns import Column
@@ -23,6 +22,7 @@ from scorec.spec.binding.names import DataColumns, NameResolver
 from scorec.spec.sections.data import FORMAT_KEYS, DataSpec
 from scorec.support.folder import replacing
 from scorec.support.passwords import without_password
+from scorec.support.text import listed, quoted
 
 _PASSWORD = "SCOREC_PASSWORD"
 

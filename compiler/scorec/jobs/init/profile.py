@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from scorec.data.source import EXCEL_EPOCH
-from scorec.data.values.dates import DAY, from_numbers
-from scorec.expr.columns import Column, Floats, Mask, Table
+from scorec.data.values.dates import from_numbers
+from scorec.expr.columns import SECONDS_PER_DAY, Column, Floats, Mask, Table
 from scorec.jobs.init import vocabulary as words
 from scorec.jobs.init.codes import special_codes
 from scorec.jobs.init.leaks import find_leaks
@@ -77,7 +77,7 @@ def profile(table: Table, outcome: Column, target_fields: Collection[str]) -> Da
 
 
 def days(column: Column) -> Floats:
-    return np.floor(column.values / DAY) if column.type == "timestamp" else column.values
+    return np.floor(column.values / SECONDS_PER_DAY) if column.type == "timestamp" else column.values
 
 
 def _summary(column: Column) -> ColumnSummary:
@@ -90,7 +90,7 @@ def _counted_dates(name: str, column: Column) -> Column | None:
     if column.type != "number" or not suggests(name, words.DATE) or column.missing.all():
         return None
     seconds = from_numbers(column.values, EXCEL_EPOCH)
-    return Column("date", np.floor(seconds / DAY)) if (np.isnan(seconds) == column.missing).all() else None
+    return Column("date", np.floor(seconds / SECONDS_PER_DAY)) if (np.isnan(seconds) == column.missing).all() else None
 
 
 def _is_id_like(name: str, column: Column, summary: ColumnSummary) -> bool:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from scorec.data.read import Data, Dataset, open_data, read_data
-from scorec.data.source import listed, quoted
 from scorec.data.values.decode import Decoder
 from scorec.errors import ScorecError
 from scorec.spec.sections.data import DataSpec
+from scorec.support.text import listed, quoted
 
 _FEW_VALUES = 20
 _FEW_MARKERS = 10

@@ -11,7 +11,7 @@ from scorec.card.card import Input, Scorecard
 from scorec.card.classing import CategoryClassing
 from scorec.data.options import reading_options, usual_options
 from scorec.data.read import Data, open_data
-from scorec.data.source import Raw, RowBlock, Source, listed, quoted
+from scorec.data.source import Raw, RowBlock, Source
 from scorec.data.stack import concatenate
 from scorec.data.values.decode import Decoder
 from scorec.data.values.decoded import Decoded
@@ -20,6 +20,7 @@ from scorec.errors import Problem, ScorecError, did_you_mean
 from scorec.expr.columns import Column, Table
 from scorec.expr.parse import resolve_name
 from scorec.spec.sections.data import DataSpec
+from scorec.support.text import listed, quoted
 
 _FAULTS_SHOWN = 5
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from scorec.card.card import Scorecard
 from scorec.card.score import score
-from scorec.data.source import quoted
 from scorec.errors import ScorecError, did_you_mean
 from scorec.expr.columns import Column
 from scorec.jobs.score.inputs import InputBatch, InputReader
+from scorec.support.text import quoted
 
 NOT_SCORED = "not scored"
 

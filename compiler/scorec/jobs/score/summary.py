@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from scorec.data.source import Source, listed
+from scorec.data.source import Source
 from scorec.data.values.decode import PERCENT_DROPPED, PERCENT_HINT
 from scorec.errors import Problem
 from scorec.expr.columns import Column
 from scorec.jobs.score.outputs import NOT_SCORED
+from scorec.support.text import listed
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from scorec.expr.columns import Floats, encode
+from scorec.expr.columns import SECONDS_PER_DAY, Floats, encode
 from scorec.expr.evaluate import evaluate
 from scorec.expr.tree import COMPARISONS, Call, Field, Literal, Node, Type, fields, walk
 from scorec.proof.probes.rows import MISSING, InputSpace, ProbeRows, first
@@ -23,7 +23,7 @@ _DAYS = np.array(sorted({*range(-25_000, 47_000, 1461), *range(19_700, 20_200, 1
 _GRIDS: dict[Type, Floats] = {
     "number": np.concatenate([-_SIZES[::-1], [0.0], _SIZES]),
     "date": _DAYS,
-    "timestamp": np.union1d(_DAYS * 86400, 19_782 * 86400 + 3600 * np.arange(24.0)),
+    "timestamp": np.union1d(_DAYS * SECONDS_PER_DAY, 19_782 * SECONDS_PER_DAY + 3600 * np.arange(24.0)),
 }
 
 

@@ -15,7 +15,7 @@ _LARGEST_FACTOR = 1e150
 
 def steady(rows: ProbeRows) -> ProbeRows:
     card = rows.space.card
-    trees = [*rows.space.derived.values(), *card.rule_trees, *filter(None, card.cutoff_trees)]
+    trees = [*rows.space.derived.values(), *card.condition_trees]
     calls = [node for tree in trees for node in walk(tree) if isinstance(node, Call)]
     keep = np.ones(len(rows), bool)
     for factor in (arg for call in calls if call.op in ("*", "/", "mod", "round") for arg in call.args):

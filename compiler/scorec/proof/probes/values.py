@@ -9,7 +9,7 @@ import numpy as np
 from scorec.card.card import Scorecard
 from scorec.card.characteristic import Line
 from scorec.card.classing import CategoryClassing, Classing
-from scorec.expr.columns import Floats, encode
+from scorec.expr.columns import SECONDS_PER_DAY, Floats, encode
 from scorec.expr.tree import Call, Literal, Node, Value, fields, walk
 from scorec.proof.probes.rows import MISSING, InputSpace, ProbeRows
 
@@ -41,7 +41,7 @@ def starting_pool(card: Scorecard) -> ProbeRows:
     for classing in (each for characteristic in card.characteristics for each in characteristic.classings):
         for position in plain.behind([classing.field]):
             classings[position].append(classing)
-    for tree in [*plain.derived.values(), *card.rule_trees, *filter(None, card.cutoff_trees)]:
+    for tree in [*plain.derived.values(), *card.condition_trees]:
         for position in plain.behind(fields(tree)):
             trees[position].append(tree)
 
@@ -114,4 +114,4 @@ def _times(with_time: bool, trees: Sequence[Node]) -> list[float]:
     stated = [encode(value, "date") for value in _constants(trees) if isinstance(value, datetime.date)]
     limits = encode(datetime.date.min, "date"), encode(datetime.date.max, "date")
     days += [day + step for day in stated for step in (0, -1, 1) if limits[0] <= day + step <= limits[1]]
-    return [day * 86400 + second for day in days for second in _SECONDS] if with_time else days
+    return [day * SECONDS_PER_DAY + second for day in days for second in _SECONDS] if with_time else days

@@ -11,7 +11,8 @@ from scorec.card.card import Scorecard
 from scorec.card.characteristic import Bin, Characteristic
 from scorec.card.classing import Category, CategoryClassing, Classing, NumberClassing, category_text
 from scorec.expr.columns import Column
-from scorec.reports.diff.words import changed, listed, one_line, quoted, shown
+from scorec.reports.diff.words import changed, in_quotes, listed_or_none, shown
+from scorec.support.text import escape_unprintable
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,9 @@ class CardCharacteristic:
         return self.card.printed(bin.points2 if second else bin.points)
 
     def table(self) -> str:
-        return "; ".join(f"{one_line(bin.label)}: {shown(self.points(bin))}" for bin in self.characteristic.bins)
+        return "; ".join(
+            f"{escape_unprintable(bin.label)}: {shown(self.points(bin))}" for bin in self.characteristic.bins
+        )
 
 
 @dataclass(frozen=True)
@@ -45,10 +48,10 @@ def bin_changes(old: CardCharacteristic, new: CardCharacteristic) -> Iterator[st
         yield f"the bins and points are now {new.table()}"
         return
     for first, second in zip(before.classings, after.classings, strict=True):
-        of_field = f"{quoted(first.field)}: " if len(before.classings) > 1 else ""
+        of_field = f"{in_quotes(first.field)}: " if len(before.classings) > 1 else ""
         yield from (of_field + line for line in _classing_changes(first, second))
     if _merged(before) != _merged(after):
-        yield f"the merged bins changed from {listed(_merged(before))} to {listed(_merged(after))}"
+        yield f"the merged bins changed from {listed_or_none(_merged(before))} to {listed_or_none(_merged(after))}"
     if before.line and after.line:
         yield from changed("the lowest value counted", before.line.low, after.line.low)
         yield from changed("the highest value counted", before.line.high, after.line.high)
@@ -62,7 +65,7 @@ def _shape(characteristic: Characteristic) -> object:
 
 
 def _merged(characteristic: Characteristic) -> list[str]:
-    return [quoted(bin.label) for bin in characteristic.bins if len(bin.cells) > 1]
+    return [in_quotes(bin.label) for bin in characteristic.bins if len(bin.cells) > 1]
 
 
 def _classing_changes(old: Classing, new: Classing) -> Iterator[str]:
@@ -73,9 +76,9 @@ def _classing_changes(old: Classing, new: Classing) -> Iterator[str]:
     if isinstance(old, CategoryClassing) and isinstance(new, CategoryClassing):
         before, after = old.listed, new.listed
         if added := [shown(category) for category in after if category not in before]:
-            yield f"newly listed: {listed(added)}"
+            yield f"newly listed: {listed_or_none(added)}"
         if dropped := [shown(category) for category in before if category not in after]:
-            yield f"no longer listed: {listed(dropped)}"
+            yield f"no longer listed: {listed_or_none(dropped)}"
         if gone := _groups_only_in(old, new):
             yield f"groups removed: {gone}"
         if come := _groups_only_in(new, old):
@@ -85,8 +88,8 @@ def _classing_changes(old: Classing, new: Classing) -> Iterator[str]:
 
 def _groups_only_in(classing: CategoryClassing, other: CategoryClassing) -> str | None:
     known = set(map(frozenset, other.groups))
-    groups = [f"[{listed(map(shown, group))}]" for group in classing.groups if frozenset(group) not in known]
-    return listed(groups) if groups else None
+    groups = [f"[{listed_or_none(map(shown, group))}]" for group in classing.groups if frozenset(group) not in known]
+    return listed_or_none(groups) if groups else None
 
 
 def _points_changes(old: CardCharacteristic, new: CardCharacteristic) -> Iterator[str]:
@@ -99,7 +102,7 @@ def _points_changes(old: CardCharacteristic, new: CardCharacteristic) -> Iterato
         target = new_bins[_cell(after, [piece.new for piece in pieces])]
         moves.setdefault((source, target), []).append(" & ".join(piece.label for piece in pieces))
     for (source, target), labels in moves.items():
-        values = "the start of the line" if after.line and target == 0 else one_line("; ".join(labels))
+        values = "the start of the line" if after.line and target == 0 else escape_unprintable("; ".join(labels))
         for second, what in ((False, "points"), (True, "points of score2")):
             was, now = old.points(before.bins[source], second=second), new.points(after.bins[target], second=second)
             if was != now:
@@ -120,7 +123,7 @@ def _pieces(old: Classing, new: Classing) -> list[Piece]:
         classes = before.get(category, old.other_class), after.get(category, new.other_class)
         members.setdefault(classes, []).append(category)
     return [
-        *(Piece(listed(map(category_text, categories)), *classes) for classes, categories in members.items()),
+        *(Piece(listed_or_none(map(category_text, categories)), *classes) for classes, categories in members.items()),
         Piece("missing", old.missing_class, new.missing_class),
         Piece("other", old.other_class, new.other_class),
     ]

@@ -9,7 +9,8 @@ from scorec.card.policy import Band, Cutoff, Rule
 from scorec.card.probability import Probability
 from scorec.card.score import pd_at
 from scorec.reports.diff.bins import CardCharacteristic, bin_changes
-from scorec.reports.diff.words import changed, compare_by_name, in_points, one_line, quoted, shown
+from scorec.reports.diff.words import changed, compare_by_name, in_points, in_quotes, shown
+from scorec.support.text import escape_unprintable
 
 Named = TypeVar("Named", Input, Derived, Rule, Band)
 
@@ -53,12 +54,16 @@ def _derived(old: Scorecard, new: Scorecard) -> Iterator[str]:
         return [*_expression(before.expression, after.expression), *changed("the type", before.type, after.type)]
 
     return compare_by_name(
-        _by_name(old.derived), _by_name(new.derived), lambda each, _: one_line(each.expression), compare
+        _by_name(old.derived), _by_name(new.derived), lambda each, _: escape_unprintable(each.expression), compare
     )
 
 
 def _expression(old: str | None, new: str | None) -> list[str]:
-    return [f"was {one_line(old or 'everyone else')}; now {one_line(new or 'everyone else')}"] if old != new else []
+    return (
+        [f"was {escape_unprintable(old or 'everyone else')}; now {escape_unprintable(new or 'everyone else')}"]
+        if old != new
+        else []
+    )
 
 
 def _characteristics(old: Scorecard, new: Scorecard) -> Iterator[str]:
@@ -97,7 +102,7 @@ def _line(intercept: float, slope: float, score: str) -> str:
 
 def _rules(old: Scorecard, new: Scorecard) -> Iterator[str]:
     def describe(rule: Rule, _: bool) -> str:
-        return f"{rule.then} when {one_line(rule.when)}"
+        return f"{rule.then} when {escape_unprintable(rule.when)}"
 
     def compare(before: Rule, after: Rule) -> list[str]:
         return [*_expression(before.when, after.when), *changed("the decision", before.then, after.then)]
@@ -109,7 +114,7 @@ def _cutoffs(old: Scorecard, new: Scorecard) -> Iterator[str]:
     def describe(cutoff: Cutoff, is_new: bool) -> str:
         card = new if is_new else old
         refer = "" if cutoff.refer is None else f", refer from {shown(card.printed(cutoff.refer))}"
-        when = f", when {one_line(cutoff.when)}" if cutoff.when else ""
+        when = f", when {escape_unprintable(cutoff.when)}" if cutoff.when else ""
         return f"accept from {shown(card.printed(cutoff.accept))}{refer}{when}"
 
     def compare(before: Cutoff, after: Cutoff) -> Iterator[str]:
@@ -130,7 +135,7 @@ def _bands(old: Scorecard, new: Scorecard) -> Iterator[str]:
     def compare(before: Band, after: Band) -> Iterator[str]:
         yield from changed("the lowest score", in_points(old, before.lowest), in_points(new, after.lowest))
         for name in {**before.outputs, **after.outputs}:
-            yield from changed(quoted(name), before.outputs.get(name), after.outputs.get(name))
+            yield from changed(in_quotes(name), before.outputs.get(name), after.outputs.get(name))
 
     return compare_by_name(_by_name(old.bands), _by_name(new.bands), describe, compare)
 
@@ -140,7 +145,7 @@ def _reasons(old: Scorecard, new: Scorecard) -> Iterator[str]:
     earlier = {each.name: each for each in old.characteristics}
     for after in new.characteristics:
         if before := earlier.get(after.name):
-            name = quoted(after.name)
+            name = in_quotes(after.name)
             yield from changed(f"{name}: the text", before.reason, after.reason)
             yield from changed(f"{name}: the baseline", old.printed(before.baseline), new.printed(after.baseline))
 

@@ -8,7 +8,7 @@ from typing import Any
 from scorec.card.classing import Category, category_text
 from scorec.errors import Key
 from scorec.expr.parse import resolve_name
-from scorec.expr.tree import Type, number_text
+from scorec.expr.tree import Type, number_text, type_of
 from scorec.spec.binding.bins import as_category
 from scorec.spec.binding.names import NameResolver
 from scorec.spec.load import Document
@@ -203,13 +203,9 @@ class _Planner:
             update["special"] = convert(options.special, "special")
         elif options.special:
             # The codes under `binning` apply to the fields of their own type.
-            suited = (code for code in options.special if _type_of(code) == type and code not in seen)
+            suited = (code for code in options.special if type_of(code) == type and code not in seen)
             update["special"] = tuple(dict.fromkeys(suited))
         return update
-
-
-def _type_of(value: Category) -> Type:
-    return "text" if isinstance(value, str) else "boolean" if isinstance(value, bool) else "number"
 
 
 def _implied_type(options: CharacteristicSpec) -> Type:
@@ -217,5 +213,5 @@ def _implied_type(options: CharacteristicSpec) -> Type:
     if isinstance(options.points, dict):
         return "text"
     values = [*(value for group in options.groups or () for value in group), *options.order, *options.special]
-    types = set(map(_type_of, values))
+    types = set(map(type_of, values))
     return types.pop() if len(types) == 1 else "text" if types else "number"

@@ -50,6 +50,7 @@ Expression = Annotated[str, Field(min_length=1), BeforeValidator(_as_expression)
 Number = Annotated[float, BeforeValidator(_plain_number)]
 Whole = Annotated[int, BeforeValidator(_plain_number)]
 Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(_plain_number)]
+NotNegative = Annotated[Number, Field(ge=0)]
 Positive = Annotated[float, Field(gt=0), BeforeValidator(_plain_number)]
 Count = Annotated[int, Field(ge=1), BeforeValidator(_plain_number)]
 # A value of a column. `bind` converts it to the column's type; None stands for a missing value.

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
-from scorec.spec.sections.base import Code, Count, Names, Number, OneOrMore, Share, SpecSection, Text
+from scorec.spec.sections.base import Code, Count, Names, NotNegative, Number, OneOrMore, Share, SpecSection, Text
 
 Trend = Literal["auto", "up", "down", "peak", "valley", "none"]
 Treatment = Literal["own", "neutral", "worst", "nearest"]
@@ -20,7 +20,7 @@ class Binning(SpecSection):
     """The most ordinary bins."""
     min_share: Share = 0.05
     """The least share of rows in a bin."""
-    min_bads: Annotated[Number, Field(ge=0)] = 0
+    min_bads: NotNegative = 0
     """The least number of bads in a bin."""
     min_bad_share: Share = 0
     """The least share of all bads in a bin."""

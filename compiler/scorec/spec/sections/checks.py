@@ -3,11 +3,9 @@
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, model_validator
 
-from scorec.spec.sections.base import Number, Share, SpecSection, Text
-
-Limit = Annotated[Number, Field(ge=0)]
+from scorec.spec.sections.base import NotNegative, Share, SpecSection, Text
 
 
 def _off_is_text(value: Any) -> Any:
@@ -57,7 +55,7 @@ class Check(SpecSection):
 class AtMost(Check):
     """A check with an upper limit. A bare word is its severity."""
 
-    max: Limit | None = None
+    max: NotNegative | None = None
     """The limit, which is applied exactly. Without it the default applies, with an allowance for sampling error."""
 
     @property
@@ -68,7 +66,7 @@ class AtMost(Check):
 class AtLeast(Check):
     """A check with a lower limit. A bare word is its severity."""
 
-    min: Limit | None = None
+    min: NotNegative | None = None
     """The limit, which is applied exactly. Without it the default applies, with an allowance for sampling error."""
 
     @property

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from scorec.spec.model_types import AUTO_CHOICES, MODEL_TYPES, Encoding, ModelType
-from scorec.spec.sections.base import Count, Names, Number, Share, SpecSection
+from scorec.spec.sections.base import Count, Names, NotNegative, Number, Share, SpecSection
 
 if TYPE_CHECKING:
     TypeName = str
@@ -17,7 +17,6 @@ Method = Literal["auto", "forward", "backward", "stepwise", "exhaustive", "none"
 Criterion = Literal["likelihood_ratio", "wald", "aic", "bic"]
 Ties = Literal["efron", "breslow"]
 Distribution = Literal["weibull", "lognormal", "loglogistic"]
-NotNegative = Annotated[Number, Field(ge=0)]
 Level = Annotated[Number, Field(gt=0, lt=1)]
 
 

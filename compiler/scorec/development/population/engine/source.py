@@ -9,12 +9,12 @@ from scorec.data.databases import connection as database
 from scorec.data.databases.engine import EMBEDDED, Engine, open_engine
 from scorec.data.databases.table import dialect_for, relation, source_name
 from scorec.data.read import Dataset, read_arrow
-from scorec.data.source import listed
 from scorec.dialects.dialect import Dialect
 from scorec.dialects.literals import string
 from scorec.errors import ScorecError
 from scorec.spec.sections.data import DataSpec
 from scorec.support.passwords import without_password
+from scorec.support.text import listed
 
 ENGINES = ("duckdb", "postgres", "spark")
 # With no `data.engine`, a database table with more rows than this is counted where it is.

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from scorec.data.source import listed, quoted
 from scorec.development.population.engine.queries import HASH_BITS, Queries
 from scorec.development.population.outcome import SampleKind
 from scorec.development.population.population import Waterfall
 from scorec.development.population.split import held_out_count
 from scorec.errors import ScorecError
+from scorec.support.text import listed, quoted
 
 _BUCKET_BITS = 12
 

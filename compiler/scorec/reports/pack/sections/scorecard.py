@@ -1,7 +1,5 @@
 """What are the points?"""
 
-import math
-
 from scorec.card.card import Scorecard
 from scorec.card.characteristic import Characteristic
 from scorec.card.score import pd_at
@@ -63,7 +61,7 @@ def bin_points(card: Scorecard, characteristic: Characteristic, position: int, *
     bin, line = characteristic.bins[position], characteristic.line
     ends = [bin.points2 if second else bin.points]
     if line and position == 0:
-        ends.append(ends[0] + math.floor((line.slope2 if second else line.slope) * (line.high - line.low) + 0.5))
+        ends.append(ends[0] + line.full_rise(second=second))
     return " to ".join(points(card.printed(end), card.decimals) for end in ends)
 
 
