@@ -105,8 +105,8 @@ def test_negative_and_missing_weights_are_shown_with_their_rows():
 
 
 def test_usual_options_settle_only_what_a_file_leaves_open(tmp_path):
-    usual = DataSpec(decimal="comma", delimiter=";", encoding="cp1251", header_row=2)
-    clear = read_data(save(tmp_path, "a,b\n1.5,é\n2.5,é\n"), DataSpec(), usual=usual)
+    fallback = DataSpec(decimal="comma", delimiter=";", encoding="cp1251", header_row=2)
+    clear = read_data(save(tmp_path, "a,b\n1.5,é\n2.5,é\n"), DataSpec(), fallback=fallback)
     assert columns(clear) == {"a": [1.5, 2.5], "b": ["é", "é"]}
-    doubtful = read_data(save(tmp_path, "x;y\na;b\n1.234;Ж\n".encode("cp1251")), DataSpec(), usual=usual)
+    doubtful = read_data(save(tmp_path, "x;y\na;b\n1.234;Ж\n".encode("cp1251")), DataSpec(), fallback=fallback)
     assert columns(doubtful) == {"a": [1234], "b": ["Ж"]}

@@ -17,7 +17,7 @@ def chunks(values: Array) -> list[Array]:
     return list(values.chunks) if isinstance(values, pa.ChunkedArray) else [values]
 
 
-def whole(values: Array) -> Array:
+def unchunked(values: Array) -> Array:
     """One Array, not a chunked one."""
     pieces = chunks(values) or [pa.nulls(0, values.type)]
     return pieces[0] if len(pieces) == 1 else pa.concat_arrays(pieces)
@@ -25,8 +25,7 @@ def whole(values: Array) -> Array:
 
 def to_numpy(values: Array, dtype: type[np.generic], null: float) -> NDArray[Any]:
     """A copy of an array of numbers, with `null` for its nulls."""
-    kind = "f" if pa.types.is_floating(values.type) else "i" if pa.types.is_signed_integer(values.type) else "u"
-    stored = np.dtype(f"{kind}{values.type.bit_width // 8}")
+    stored = _numpy_type(values.type)
     result, start = np.empty(len(values), dtype), 0
     for chunk in filter(len, chunks(values)):
         validity, data = chunk.buffers()
@@ -39,6 +38,13 @@ def to_numpy(values: Array, dtype: type[np.generic], null: float) -> NDArray[Any
     return result
 
 
+def _numpy_type(type: Any) -> np.dtype[Any]:
+    size = type.bit_width // 8
+    if pa.types.is_floating(type):
+        return np.dtype(f"f{size}")
+    return np.dtype(f"i{size}" if pa.types.is_signed_integer(type) else f"u{size}")
+
+
 def to_floats(values: Array) -> Floats:
     return to_numpy(values, np.float64, np.nan)
 
@@ -49,6 +55,8 @@ def to_mask(flags: Array) -> Mask:
 
 
 def from_numpy(values: NDArray[Any], missing: Mask | None = None) -> Array:
+    """An array of numbers or booleans, with null where `missing` is true."""
+
     def bits(flags: Mask) -> Array:
         return pa.py_buffer(np.packbits(flags, bitorder="little"))
 
@@ -79,7 +87,7 @@ def among(texts: Array, options: Iterable[str]) -> Mask:
     return to_mask(pc.is_in(texts, value_set=strings(options)))
 
 
-def holds(texts: Array, character: str) -> bool:
+def any_contains(texts: Array, character: str) -> bool:
     """Whether any text has this ASCII character. It searches the bytes, which is far faster than text by text."""
     for chunk in filter(len, chunks(texts)):
         _, offsets, data = chunk.buffers()

@@ -7,11 +7,11 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from scorec.data.formats.columnar import Feather, Parquet
-from scorec.data.formats.delimited import Delimited
-from scorec.data.formats.jsonl import JsonLines
+from scorec.data.formats.columnar import FeatherSource, ParquetSource
+from scorec.data.formats.delimited import DelimitedSource
+from scorec.data.formats.jsonl import JsonLinesSource
 from scorec.data.source import Source
-from scorec.data.streams import File, plain_errors
+from scorec.data.streams import DataFile, plain_file_errors
 from scorec.errors import Problem, ScorecError, did_you_mean
 from scorec.spec.sections.data import DataSpec
 
@@ -29,7 +29,7 @@ _SIGNATURES = {
 _SYNONYMS = {".pq": ".parquet", ".arrow": ".feather", ".ndjson": ".jsonl", ".json": ".jsonl"}
 
 
-def find_files(patterns: Sequence[Path]) -> list[File]:
+def find_files(patterns: Sequence[Path]) -> list[DataFile]:
     """The files that these paths, folders of Parquet files and globs name, each once and in order."""
     matched = {pattern: _matching(pattern) for pattern in patterns}
     if absent := [_not_found(pattern) for pattern, paths in matched.items() if not paths]:
@@ -41,33 +41,33 @@ def find_files(patterns: Sequence[Path]) -> list[File]:
     if len(set(names)) < len(names):
         common = os.path.commonpath([path.absolute() for path in paths])
         names = [path.absolute().relative_to(common).as_posix() for path in paths]
-    return [File.at(path, name) for path, name in zip(paths, names, strict=True)]
+    return [DataFile.at(path, name) for path, name in zip(paths, names, strict=True)]
 
 
-def open_file(file: File, options: DataSpec, usual: DataSpec) -> Source:
-    """`options` are obeyed; `usual` ones settle only what the file leaves open."""
+def open_file(file: DataFile, options: DataSpec, fallback: DataSpec) -> Source:
+    """`options` are obeyed; `fallback` ones settle only what the file leaves open."""
     head = file.head()
     if not head:
         raise ScorecError(f"{file.name} is empty: it has no header and no rows")
     signed = (kind for signature, kind in _SIGNATURES.items() if re.match(signature, head))
     match kind := next(signed, _SYNONYMS.get(file.suffix, file.suffix)):
         case ".parquet":
-            return Parquet(file)
+            return ParquetSource(file)
         case ".feather":
-            return Feather(file)
+            return FeatherSource(file)
         case ".jsonl":
-            return JsonLines(file, options, usual)
+            return JsonLinesSource(file, options, fallback)
         case ".yaml" | ".yml":
             raise ScorecError(f"{file.name} is a YAML file, not data", hint="name a table, such as a CSV file")
         case ".xlsx":
             from scorec.data.formats.excel import SheetSource
 
-            return SheetSource(file, options, usual)
+            return SheetSource(file, options, fallback)
         case ".sas7bdat" | ".xpt" | ".dta" | ".sav":
             from scorec.data.formats.statistical import from_statistical
 
             return from_statistical(file, kind, options)
-    return Delimited(file, options, usual)
+    return DelimitedSource(file, options, fallback)
 
 
 def check_output(out: Path, inputs: Sequence[Path]) -> bool:
@@ -81,11 +81,11 @@ def check_output(out: Path, inputs: Sequence[Path]) -> bool:
     return True
 
 
-def digest(files: Sequence[File]) -> str:
+def digest(files: Sequence[DataFile]) -> str:
     """The SHA-256 of a file as it is stored; for several, that of their digests, one to a line."""
     digests = []
     for file in files:
-        with plain_errors(file.name), file.path.open("rb") as stream:
+        with plain_file_errors(file.name), file.path.open("rb") as stream:
             sha = hashlib.sha256()
             # Large blocks, since each one waits for the interpreter's lock.
             while block := stream.read(1 << 23):
@@ -95,7 +95,7 @@ def digest(files: Sequence[File]) -> str:
 
 
 def _matching(pattern: Path) -> list[Path]:
-    with plain_errors(str(pattern), ValueError):
+    with plain_file_errors(str(pattern), ValueError):
         if pattern.is_dir():
             return sorted(path for path in pattern.glob("*.parquet") if not path.name.startswith((".", "_")))
         if pattern.is_file():

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from scorec.data.streams import plain_errors
+from scorec.data.streams import plain_file_errors
 from scorec.errors import Problem, ScorecError, did_you_mean
 from scorec.spec.sections.data import FORMAT_KEYS, DataSpec
 from scorec.spec.yaml_text import read_yaml
@@ -24,12 +24,12 @@ def reading_options(given: Mapping[str, object]) -> DataSpec:
         raise ScorecError(*(Problem(f"--{key.replace('_', '-')}: {cause}") for key, cause in causes)) from None
 
 
-def usual_options(build: Path) -> DataSpec:
+def fallback_options(build: Path) -> DataSpec:
     """How a build's own data was read, if its spec is still there. Loading all of the spec would slow every run."""
     path = (build if build.is_dir() else build.parent) / "spec.yaml"
     if not path.is_file():
         return DataSpec()
-    with plain_errors(str(path), UnicodeError):
+    with plain_file_errors(str(path), UnicodeError):
         content = read_yaml(str(path), path.read_text("utf-8-sig")).content
     section = content.get("data") if isinstance(content, dict) else None
     if not isinstance(section, dict):

@@ -10,28 +10,29 @@ import numpy as np
 import pyarrow as pa
 
 from scorec.data.arrays import from_numpy, strings
-from scorec.data.source import Raw
+from scorec.data.source import SourceColumn
 from scorec.expr.columns import encode
 from scorec.expr.tree import number_text
 
 
-def from_cells(cells: Sequence[object], *, typed_text: bool = False) -> Raw:
+def from_cells(cells: Sequence[object], *, typed_text: bool = False) -> SourceColumn:
     """Cells of one type keep it. A mixture is spelt out, to be read as a text file's column would be."""
     kinds = {type(cell) for cell in cells} - {type(None)}
     missing = np.array([cell is None for cell in cells], np.bool_)
     if not kinds:
-        return Raw(pa.nulls(len(cells)))
+        return SourceColumn(pa.nulls(len(cells)))
     if kinds == {bool}:
-        return Raw(from_numpy(np.array(cells, np.bool_), missing))
+        return SourceColumn(from_numpy(np.array(cells, np.bool_), missing))
     if kinds <= {int, float} and not any(isinstance(cell, int) and abs(cell) > 2**53 for cell in cells):
-        return Raw(from_numpy(np.array(cells, np.float64), missing))
+        return SourceColumn(from_numpy(np.array(cells, np.float64), missing))
     if all(issubclass(kind, datetime.date) for kind in kinds):
         seconds = [encode(cell, "timestamp") if isinstance(cell, datetime.date) else 0 for cell in cells]
-        return Raw(from_numpy(np.array(seconds, np.int64), missing).cast(pa.timestamp("s")))
-    return Raw(strings(map(cell_text, cells)), untyped=not (typed_text and kinds == {str}))
+        return SourceColumn(from_numpy(np.array(seconds, np.int64), missing).cast(pa.timestamp("s")))
+    return SourceColumn(strings(map(cell_text, cells)), untyped=not (typed_text and kinds == {str}))
 
 
 def cell_text(cell: object) -> str:
+    """A value as a text file would hold it."""
     if isinstance(cell, str):
         return cell
     if cell is None:

@@ -11,14 +11,14 @@ import pyarrow as pa
 
 from scorec.data.arrays import Array
 from scorec.data.databases.connection import is_url
+from scorec.data.decode_source import ColumnRequest, DecodedSource, read_source
 from scorec.data.files import digest, find_files, open_file
 from scorec.data.formats.columnar import from_arrow
 from scorec.data.naming import align, resolve_columns
 from scorec.data.source import Source
-from scorec.data.stack import id_problems, is_text_in_part, stack_column, stack_ids, weight_problems
+from scorec.data.stack import id_problems, is_text_in_some, stack_column, stack_ids, weight_problems
 from scorec.data.values.decode import Decoder
 from scorec.data.values.ids import id_column
-from scorec.data.whole_source import ColumnRequest, DecodedSource, read_source
 from scorec.errors import Problem, ScorecError
 from scorec.expr.columns import Column, Table
 from scorec.expr.parse import resolve_name
@@ -37,12 +37,15 @@ _MOST_PROBLEMS = 20
 
 @dataclass(frozen=True)
 class Dataset:
+    """All the sources as one table."""
+
     table: Table  # the wanted columns, and those that `id`, `date` and `weight` name
     names: tuple[str, ...]  # of every column
     ids: Array | None  # strings
     file_column: str | None
     source: SourceRecord
     warnings: tuple[Problem, ...]
+    dropped_percent_signs: bool = False  # so 12.5% was read as 12.5, without the options saying so
 
 
 def _every(name: str) -> bool:
@@ -50,25 +53,25 @@ def _every(name: str) -> bool:
 
 
 def read_data(
-    source: Data,
+    data: Data,
     options: DataSpec,
     *,
     wanted: Callable[[str], bool] = _every,
     types: Mapping[str, Type] = {},
-    usual: DataSpec | None = None,
+    fallback: DataSpec | None = None,
 ) -> Dataset:
     """Reads files, a frame or a database's table. `types` come from a card, and outrank all others.
 
-    `usual` options, such as those of the spec that the card was built from, settle only what a file leaves open.
+    `fallback` options, such as those of the spec that the card was built from, settle only what a file leaves open.
     """
-    usual = usual or DataSpec()
-    paths = as_paths(source)
+    fallback = fallback or DataSpec()
+    paths = as_paths(data)
     if paths is None:
-        return read_sources(open_data(source, options, usual), options, wanted, types, usual)
+        return read_sources(open_data(data, options, fallback), options, wanted, types, fallback)
     files = find_files(paths)
     with ThreadPoolExecutor(1) as pool:
         sha256 = pool.submit(digest, files)
-        dataset = read_sources([open_file(file, options, usual) for file in files], options, wanted, types, usual)
+        dataset = read_sources([open_file(file, options, fallback) for file in files], options, wanted, types, fallback)
     return replace(dataset, source=dataset.source.model_copy(update={"sha256": sha256.result()}))
 
 
@@ -80,7 +83,7 @@ def read_arrow(
     wanted: Callable[[str], bool] = _every,
     types: Mapping[str, Type] = {},
 ) -> Dataset:
-    """Reads an Arrow table, such as a database's answer. `name` stands for it in messages and in the evidence."""
+    """Reads an Arrow table, such as a query's result. `name` stands for it in messages and in the evidence."""
     return read_sources([from_arrow(table, name)], options, wanted, types, DataSpec())
 
 
@@ -103,18 +106,19 @@ def as_paths(data: Data) -> list[Path] | None:
     return None
 
 
-def open_data(data: Data, options: DataSpec, usual: DataSpec) -> list[Source]:
+def open_data(data: Data, options: DataSpec, fallback: DataSpec) -> list[Source]:
+    """A source for each file, or the one for a database, an Arrow table or a frame."""
     if (paths := as_paths(data)) is not None:
-        return [open_file(file, options, usual) for file in find_files(paths)]
+        return [open_file(file, options, fallback) for file in find_files(paths)]
     if url := url_in(data):
         from scorec.data.databases.table import DatabaseTable
 
-        return [DatabaseTable(url, options if options.table or options.query else usual)]
+        return [DatabaseTable(url, options if options.table or options.query else fallback)]
     if isinstance(data, pa.Table):
         return [from_arrow(data, "table")]
-    from scorec.data.formats.frames import Frame
+    from scorec.data.formats.frames import FrameSource
 
-    return [Frame(data)]
+    return [FrameSource(data)]
 
 
 def read_sources(
@@ -122,8 +126,9 @@ def read_sources(
     options: DataSpec,
     wanted: Callable[[str], bool],
     types: Mapping[str, Type],
-    usual: DataSpec,
+    fallback: DataSpec,
 ) -> Dataset:
+    """Decodes the sources and stacks them. All that is wrong is raised together."""
     spellings = align(sources)
     names = list(dict.fromkeys(name for spelling in spellings for name in spelling))
     roles, stated, problems = resolve_columns(options, names)
@@ -137,46 +142,48 @@ def read_sources(
 
     def read(source: Source, own: Mapping[str, str]) -> DecodedSource:
         requests = {name: request(name, own[name]) for name in chosen if name in own}
-        return read_source(Decoder(source, options, usual), requests)
+        return read_source(Decoder(source, options, fallback), requests)
 
-    parts = list(map(read, sources, spellings))
-    if texts := [name for name in chosen if is_text_in_part(parts, name)]:
+    decoded = list(map(read, sources, spellings))
+    if texts := [name for name in chosen if is_text_in_some(decoded, name)]:
         stated |= dict.fromkeys(texts, "text")
-        parts = list(map(read, sources, spellings))
-    if not any(part.rows.count for part in parts):
+        decoded = list(map(read, sources, spellings))
+    if not any(each.rows.count for each in decoded):
         raise ScorecError(*(f"{source.name} is empty: it has a header but no rows" for source in sources))
-    problems += [problem for part in parts for problem in part.problems]
-    problems += _absences(parts, spellings, chosen, roles)
-    columns, ids = _stack(parts, chosen, roles, problems)
+    problems += [problem for each in decoded for problem in each.problems]
+    problems += _absences(decoded, spellings, chosen, roles)
+    columns, ids = _stack(decoded, chosen, roles, problems)
     if problems:
-        more = [Problem(f"and {len(problems) - _MOST_PROBLEMS} more problems")] * (len(problems) > _MOST_PROBLEMS)
-        raise ScorecError(*problems[:_MOST_PROBLEMS], *more)
-    record = _record(parts, len(names))
+        if len(problems) > _MOST_PROBLEMS:
+            problems = [*problems[:_MOST_PROBLEMS], Problem(f"and {len(problems) - _MOST_PROBLEMS} more problems")]
+        raise ScorecError(*problems)
+    record = _record(decoded, len(names))
     if options.file_column:
         names.append(options.file_column)
         files = Column.of("text", [source.name for source in sources])
-        columns[options.file_column] = files.take(np.repeat(range(len(parts)), [part.rows.count for part in parts]))
+        columns[options.file_column] = files.take(np.repeat(range(len(decoded)), [each.rows.count for each in decoded]))
     pa.default_memory_pool().release_unused()
     warnings = tuple(warning for source in sources for warning in source.warnings)
-    return Dataset(Table.of(columns, record.rows), tuple(names), ids, options.file_column, record, warnings)
+    percents = any(inference.dropped_percent_signs for source in sources for inference in source.inferred)
+    return Dataset(Table.of(columns, record.rows), tuple(names), ids, options.file_column, record, warnings, percents)
 
 
 def _absences(
-    parts: Sequence[DecodedSource],
+    decoded: Sequence[DecodedSource],
     spellings: Sequence[Mapping[str, str]],
     chosen: Sequence[str],
     roles: Mapping[str, str],
 ) -> list[Problem]:
     """A file without the ids, or without any like column, is an error. Other absent columns are warned of."""
     problems = []
-    for part, spelling in zip(parts, spellings, strict=True):
-        source = part.source
+    for each, spelling in zip(decoded, spellings, strict=True):
+        source = each.source
         absent = [name for name in chosen if name not in spelling]
         if not spelling.keys() & spellings[0].keys():
-            problems.append(Problem(f"{source.name} has none of the columns of {parts[0].source.name}"))
+            problems.append(Problem(f"{source.name} has none of the columns of {decoded[0].source.name}"))
         elif roles.get("id") in absent:
             problems.append(Problem(f"{source.name} has no column {quoted(roles['id'])}", key=("data", "id")))
-        if not part.rows.count:
+        if not each.rows.count:
             source.warn("it has a header but no rows")
         if roles.get("weight") in absent:
             absent.remove(roles["weight"])
@@ -187,36 +194,36 @@ def _absences(
 
 
 def _stack(
-    parts: Sequence[DecodedSource], chosen: Sequence[str], roles: Mapping[str, str], problems: list[Problem]
+    decoded: Sequence[DecodedSource], chosen: Sequence[str], roles: Mapping[str, str], problems: list[Problem]
 ) -> tuple[dict[str, Column], Array | None]:
     """The dataset's columns and ids. What is wrong with them is added to `problems`."""
     columns, ids = {}, None
-    sound = not any(part.rows.broken for part in parts)
-    if all(part.ids is not None for part in parts):
-        ids = stack_ids(parts)
+    sound = not any(each.rows.broken for each in decoded)
+    if all(each.ids is not None for each in decoded):
+        ids = stack_ids(decoded)
     for name in chosen:
-        found = [part.columns[name].type for part in parts if name in part.columns]
+        found = [each.columns[name].type for each in decoded if name in each.columns]
         try:
             if name == roles.get("id") and ids is not None and "text" in found:
                 columns[name] = id_column(ids)
             elif found:
-                columns[name] = stack_column(parts, name, 1 if name == roles.get("weight") else np.nan)
+                columns[name] = stack_column(decoded, name, 1 if name == roles.get("weight") else np.nan)
         except ScorecError as error:
             problems += error.problems
     if sound and ids is not None:
-        problems += id_problems(parts, roles["id"], ids, columns.get(roles["id"]))
+        problems += id_problems(decoded, roles["id"], ids, columns.get(roles["id"]))
     if sound and roles.get("weight") in columns:
-        problems += weight_problems(parts, roles["weight"], columns[roles["weight"]])
+        problems += weight_problems(decoded, roles["weight"], columns[roles["weight"]])
     return columns, ids
 
 
-def _record(parts: Sequence[DecodedSource], columns: int) -> SourceRecord:
-    sources = [part.source for part in parts]
+def _record(decoded: Sequence[DecodedSource], columns: int) -> SourceRecord:
+    sources = [each.source for each in decoded]
     files: dict[str, list[str]] = {}
     for source in sources:
-        for text in source.inferred:
-            files.setdefault(text, []).append(source.name)
+        for inference in source.inferred:
+            files.setdefault(inference.text, []).append(source.name)
     inferred = [text if len(names) == len(sources) else f"{listed(names)}: {text}" for text, names in files.items()]
-    rows = sum(part.rows.count for part in parts)
+    rows = sum(each.rows.count for each in decoded)
     name = listed([source.name for source in sources], most=10)
     return SourceRecord(name=name, rows=rows, columns=columns, inferred=tuple(inferred))

@@ -21,7 +21,15 @@ SAS_EPOCH = -3_653
 
 
 @dataclass(frozen=True)
-class Raw:
+class Inference:
+    """Something that a reader worked out for itself, and that the user is told."""
+
+    text: str
+    dropped_percent_signs: bool = False  # `init` and `score` act on this
+
+
+@dataclass(frozen=True)
+class SourceColumn:
     """One column as its source holds it."""
 
     values: Array
@@ -30,10 +38,10 @@ class Raw:
 
 @dataclass(frozen=True)
 class RowBlock:
-    """A stretch of a source. Each column is fetched once, so that it can be freed as soon as it is decoded."""
+    """Some rows of a source. Each column is fetched once, so that it can be freed as soon as it is decoded."""
 
     count: int
-    fetch: Callable[[str], Raw]
+    fetch: Callable[[str], SourceColumn]
     start: int = 0
     lines: Codes | None = None  # where each row is in a text file or a sheet
     broken: Mapping[int, str] = field(default_factory=dict)  # rows that could not be split into fields, and why
@@ -55,7 +63,7 @@ class Source(ABC):
     def __init__(self, name: str) -> None:
         self.name = name
         self.positions: dict[str, int] = {}
-        self.inferred: list[str] = []
+        self.inferred: list[Inference] = []
         self.warnings: list[Problem] = []
 
     @property
@@ -63,16 +71,16 @@ class Source(ABC):
         return list(self.positions)
 
     @abstractmethod
-    def whole(self, names: Sequence[str]) -> RowBlock:
+    def read_all(self, names: Sequence[str]) -> RowBlock:
         """Every row of these columns."""
 
     @abstractmethod
     def batches(self, names: Sequence[str], *, keep_empty: bool = False) -> Iterator[RowBlock]:
-        """The same, a stretch at a time. `keep_empty` keeps a text file's lines of bare delimiters as rows."""
+        """The same, a block of rows at a time. `keep_empty` keeps a text file's lines of bare delimiters as rows."""
 
-    def note(self, text: str) -> None:
-        if text not in self.inferred:
-            self.inferred.append(text)
+    def note(self, text: str, *, dropped_percent_signs: bool = False) -> None:
+        if (inference := Inference(text, dropped_percent_signs)) not in self.inferred:
+            self.inferred.append(inference)
 
     def warn(self, message: str, hint: str | None = None) -> None:
         if (problem := Problem(f"{self.name}: {message}", hint)) not in self.warnings:
@@ -103,21 +111,24 @@ class Source(ABC):
 class MemorySource(Source):
     """A table that is in memory. A column is converted only when it is asked for."""
 
-    def hold(self, header: Iterable[str], count: int, column: Callable[[int], Raw], lines: Codes | None = None) -> Self:
+    def hold(
+        self, header: Iterable[str], count: int, column: Callable[[int], SourceColumn], lines: Codes | None = None
+    ) -> Self:
+        """Takes the table: its header, its number of rows, and a function from a column's position to its values."""
         self.name_columns(header)
         self._count, self._column, self._lines = count, column, lines
         return self
 
-    def whole(self, names: Sequence[str]) -> RowBlock:
+    def read_all(self, names: Sequence[str]) -> RowBlock:
         return RowBlock(self._count, lambda name: self._column(self.positions[name]), lines=self._lines)
 
     def batches(self, names: Sequence[str], *, keep_empty: bool = False) -> Iterator[RowBlock]:
-        column = cache(self.whole(names).fetch)
+        column = cache(self.read_all(names).fetch)
 
-        def stretch(start: int, name: str) -> Raw:
-            return Raw(column(name).values.slice(start, BATCH_ROWS), column(name).untyped)
+        def sliced(start: int, name: str) -> SourceColumn:
+            return SourceColumn(column(name).values.slice(start, BATCH_ROWS), column(name).untyped)
 
         for start in range(0, self._count, BATCH_ROWS):
             end = min(start + BATCH_ROWS, self._count)
             lines = None if self._lines is None else self._lines[start:end]
-            yield RowBlock(end - start, partial(stretch, start), start, lines, done=end / self._count)
+            yield RowBlock(end - start, partial(sliced, start), start, lines, done=end / self._count)

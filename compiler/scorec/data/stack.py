@@ -1,13 +1,13 @@
-"""Puts the parts of a dataset one below another, and checks the columns that must hold for every row."""
+"""Puts a dataset's sources one below another, and checks the columns that must hold for every row."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import pyarrow as pa
 
-from scorec.data.arrays import Array, chunks, to_mask, whole
+from scorec.data.arrays import Array, chunks, to_mask, unchunked
+from scorec.data.decode_source import DecodedSource
 from scorec.data.values.ids import repeats
-from scorec.data.whole_source import DecodedSource
 from scorec.errors import Problem, ScorecError
 from scorec.expr.columns import SECONDS_PER_DAY, Codes, Column
 from scorec.expr.render import name_text
@@ -15,9 +15,9 @@ from scorec.expr.tree import Type
 from scorec.support.text import listed, quoted
 
 
-def is_text_in_part(parts: Sequence[DecodedSource], name: str) -> bool:
+def is_text_in_some(decoded: Sequence[DecodedSource], name: str) -> bool:
     """Whether a column is text that only some files show to be: the others have no leading zero, or just "None"."""
-    columns = [part.columns[name] for part in parts if name in part.columns]
+    columns = [each.columns[name] for each in decoded if name in each.columns]
     texts = [column for column in columns if column.type == "text" and column.levels]
     others = [column for column in columns if column.type != "text"]
     if not (texts and others):
@@ -26,15 +26,17 @@ def is_text_in_part(parts: Sequence[DecodedSource], name: str) -> bool:
     return all(column.missing.all() or (are_codes and column.type == "number") for column in others)
 
 
-def stack_column(parts: Sequence[DecodedSource], name: str, absent: float = np.nan) -> Column:
-    """Takes the column out of each part. A part without it has `absent` in its rows."""
-    found = [part.columns.pop(name, None) for part in parts]
-    if len(parts) == 1 and found[0] is not None:
+def stack_column(decoded: Sequence[DecodedSource], name: str, absent: float = np.nan) -> Column:
+    """Takes the column out of each source. One without it has `absent` in its rows."""
+    found = [each.columns.pop(name, None) for each in decoded]
+    if len(decoded) == 1 and found[0] is not None:
         return found[0]
-    type = _common_type(name, [(part, column) for part, column in zip(parts, found, strict=True) if column is not None])
+    type = _common_type(
+        name, [(each, column) for each, column in zip(decoded, found, strict=True) if column is not None]
+    )
     columns = [
-        _filled(type, part.rows.count, absent) if column is None else _as_type(column, type)
-        for part, column in zip(parts, found, strict=True)
+        _filled(type, each.rows.count, absent) if column is None else _as_type(column, type)
+        for each, column in zip(decoded, found, strict=True)
     ]
     return concatenate(type, columns)
 
@@ -49,33 +51,39 @@ def concatenate(type: Type, columns: Sequence[Column]) -> Column:
     return Column(type, np.concatenate(codes), tuple(levels))
 
 
-def stack_ids(parts: Sequence[DecodedSource]) -> Array:
-    return whole(pa.chunked_array([chunk for part in parts for chunk in chunks(part.ids)], pa.string()))
+def stack_ids(decoded: Sequence[DecodedSource]) -> Array:
+    return unchunked(pa.chunked_array([chunk for each in decoded for chunk in chunks(each.ids)], pa.string()))
 
 
-def id_problems(parts: Sequence[DecodedSource], name: str, ids: Array, column: Column | None) -> list[Problem]:
+def id_problems(decoded: Sequence[DecodedSource], name: str, ids: Array, column: Column | None) -> list[Problem]:
+    """Ids must be present and distinct."""
     problems = []
     hint = "each row needs an id of its own; or leave data.id out"
     if len(absent := np.flatnonzero(to_mask(ids.is_null()))):
-        problems.append(Problem(f"the id {quoted(name)} is missing in {_places(parts, absent)}", hint, ("data", "id")))
+        problems.append(
+            Problem(f"the id {quoted(name)} is missing in {_places(decoded, absent)}", hint, ("data", "id"))
+        )
     repeated, earlier = repeats(ids, column)
     if len(repeated):
         pairs = zip(repeated[:3].tolist(), earlier.tolist(), strict=False)
-        examples = [f"{quoted(ids[row])} in {_place(parts, first)} and {_place(parts, row)}" for row, first in pairs]
+        examples = [
+            f"{quoted(ids[row])} in {_place(decoded, first)} and {_place(decoded, row)}" for row, first in pairs
+        ]
         more = f"; and {len(repeated) - 3:,} more" if len(repeated) > 3 else ""
         message = f"duplicate ids in column {quoted(name)}: {'; '.join(examples)}{more}"
         problems.append(Problem(message, hint, ("data", "id")))
     return problems
 
 
-def weight_problems(parts: Sequence[DecodedSource], name: str, column: Column) -> list[Problem]:
+def weight_problems(decoded: Sequence[DecodedSource], name: str, column: Column) -> list[Problem]:
+    """Weights must be numbers from 0 up."""
     if column.type != "number":
         return [Problem(f"the weight {quoted(name)} is {column.type}, not a number", key=("data", "weight"))]
     faults = {"missing": np.flatnonzero(column.missing), "negative": np.flatnonzero(column.values < 0)}
     faults["too large"] = np.flatnonzero(column.values > 1e15)  # sums of their products must not overflow
     hint = "each row needs a weight from 0 to 1e15"
     return [
-        Problem(f"the weight {quoted(name)} is {fault} in {_places(parts, rows)}", hint, ("data", "weight"))
+        Problem(f"the weight {quoted(name)} is {fault} in {_places(decoded, rows)}", hint, ("data", "weight"))
         for fault, rows in faults.items()
         if len(rows)
     ]
@@ -83,8 +91,8 @@ def weight_problems(parts: Sequence[DecodedSource], name: str, column: Column) -
 
 def _common_type(name: str, columns: Sequence[tuple[DecodedSource, Column]]) -> Type:
     """A column that is empty in one file takes its type from the others."""
-    valued = [(part, column) for part, column in columns if not column.missing.all()] or columns[:1]
-    files = {column.type: part.source.name for part, column in valued}
+    valued = [(each, column) for each, column in columns if not column.missing.all()] or columns[:1]
+    files = {column.type: each.source.name for each, column in valued}
     if len(files) == 1:
         return next(iter(files))
     if files.keys() == {"date", "timestamp"}:
@@ -107,13 +115,13 @@ def _filled(type: Type, rows: int, value: float) -> Column:
     return Column(type, np.full(rows, -1 if type == "text" else value))
 
 
-def _place(parts: Sequence[DecodedSource], row: int) -> str:
-    for part in parts[:-1]:
-        if row < part.rows.count:
-            return part.place(row)
-        row -= part.rows.count
-    return parts[-1].place(row) if len(parts) > 1 else parts[0].rows.label(row)
+def _place(decoded: Sequence[DecodedSource], row: int) -> str:
+    for each in decoded[:-1]:
+        if row < each.rows.count:
+            return each.place(row)
+        row -= each.rows.count
+    return decoded[-1].place(row) if len(decoded) > 1 else decoded[0].rows.label(row)
 
 
-def _places(parts: Sequence[DecodedSource], rows: Codes) -> str:
-    return listed([_place(parts, row) for row in rows[:3].tolist()], len(rows))
+def _places(decoded: Sequence[DecodedSource], rows: Codes) -> str:
+    return listed([_place(decoded, row) for row in rows[:3].tolist()], len(rows))

@@ -22,9 +22,15 @@ from scorec.data.source import Source
 from scorec.errors import ScorecError
 from scorec.support.text import listed, quoted
 
-_PACKINGS = {b"\x1f\x8b": "gzip", b"BZh91AY": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd", b"PK\3\4": "zip"}
-_PACKED_SUFFIXES = (".gz", ".gzip", ".bz2", ".xz", ".zst", ".zip")
-_MARKS = {
+_COMPRESSIONS = {
+    b"\x1f\x8b": "gzip",
+    b"BZh91AY": "bzip2",
+    b"\xfd7zXZ": "xz",
+    b"\x28\xb5\x2f\xfd": "zstd",
+    b"PK\3\4": "zip",
+}
+_COMPRESSED_SUFFIXES = (".gz", ".gzip", ".bz2", ".xz", ".zst", ".zip")
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF8: "utf-8-sig",
@@ -36,34 +42,38 @@ _ENCODING_HINT = "set data.encoding (or --encoding), for example to cp1252, cp12
 
 
 @dataclass(frozen=True)
-class File:
+class DataFile:
     """A data file, seen through its compression."""
 
     path: Path
     name: str
     suffix: str  # of the content: ".csv" for loans.csv.gz
-    packing: str | None = None
+    compression: str | None = None
     member: str | None = None  # of a zip archive
 
     @staticmethod
-    def at(path: Path, name: str) -> "File":
-        with plain_errors(name):
+    def at(path: Path, name: str) -> "DataFile":
+        with plain_file_errors(name):
             with path.open("rb") as stream:
                 head = stream.read(8)
             head = re.sub(rb"^BZh\d", b"BZh9", head)  # the digit is the block size
-            packing = next((packing for magic, packing in _PACKINGS.items() if head.startswith(magic)), None)
-            inner = Path(path.stem) if path.suffix.lower() in _PACKED_SUFFIXES else path
-            return _zipped(path, name) if packing == "zip" else File(path, name, inner.suffix.lower(), packing)
+            compression = next(
+                (compression for magic, compression in _COMPRESSIONS.items() if head.startswith(magic)), None
+            )
+            inner = Path(path.stem) if path.suffix.lower() in _COMPRESSED_SUFFIXES else path
+            return (
+                _zipped(path, name) if compression == "zip" else DataFile(path, name, inner.suffix.lower(), compression)
+            )
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
-        with plain_errors(self.name), ExitStack() as stack:
+        with plain_file_errors(self.name), ExitStack() as stack:
             if self.member:
                 yield stack.enter_context(stack.enter_context(zipfile.ZipFile(self.path)).open(self.member))
-            elif self.packing == "zstd":
+            elif self.compression == "zstd":
                 yield stack.enter_context(io.BufferedReader(pa.input_stream(self.path, compression="zstd")))
             else:
-                opener = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}.get(self.packing or "", open)
+                opener = {"gzip": gzip.open, "bzip2": bz2.open, "xz": lzma.open}.get(self.compression or "", open)
                 yield stack.enter_context(opener(self.path, "rb"))  # type: ignore[operator]
 
     @contextmanager
@@ -79,7 +89,7 @@ class File:
     @contextmanager
     def unpacked(self) -> Iterator[Path]:
         """The content as a plain file, for libraries that want a path."""
-        if self.packing is None:
+        if self.compression is None:
             yield self.path
             return
         with tempfile.TemporaryDirectory() as folder:
@@ -94,7 +104,7 @@ class File:
 
 
 @contextmanager
-def plain_errors(name: str, *also: type[BaseException]) -> Iterator[None]:
+def plain_file_errors(name: str, *also: type[BaseException]) -> Iterator[None]:
     """Turns a library's complaint about a file into ours."""
     try:
         yield
@@ -108,12 +118,12 @@ def plain_errors(name: str, *also: type[BaseException]) -> Iterator[None]:
         raise ScorecError(f"cannot read {name}: {cause}", hint=hint) from None
 
 
-def find_encoding(file: File, source: Source, stated: str | None, usual: str | None) -> str:
+def find_encoding(file: DataFile, source: Source, stated: str | None, fallback: str | None) -> str:
     """What a byte-order mark says; else what is `stated`; else UTF-8 if the file is that; else a code page."""
     head = file.head()
-    marked = next((encoding for mark, encoding in _MARKS.items() if head.startswith(mark)), None)
+    marked = next((encoding for mark, encoding in _BYTE_ORDER_MARKS.items() if head.startswith(mark)), None)
     if not marked and not stated and head.count(0) > len(head) / 4:
-        marked = "utf-16-le" if 0 not in head[0::2] else "utf-16-be" if 0 not in head[1::2] else None
+        marked = _unmarked_utf16(head)
     if marked:
         source.note(f"encoding {marked.removesuffix('-sig').upper()}")
     if encoding := marked or stated:
@@ -121,9 +131,9 @@ def find_encoding(file: File, source: Source, stated: str | None, usual: str | N
     fault = _utf8_fault(file)
     if fault is None:
         return "utf-8"
-    if usual and usual != "utf-8":
-        source.note(f"encoding {usual}, as in the spec")
-        return usual
+    if fallback and fallback != "utf-8":
+        source.note(f"encoding {fallback}, as in the spec")
+        return fallback
     line, error, mixed = fault
     if mixed:
         message = f"{file.name}: line {line} has {_around(error)}, which is not UTF-8 as the rest of the file is"
@@ -137,7 +147,14 @@ def find_encoding(file: File, source: Source, stated: str | None, usual: str | N
     return "cp1252"
 
 
-def _utf8_fault(file: File) -> tuple[int, UnicodeDecodeError, bool] | None:
+def _unmarked_utf16(head: bytes) -> str | None:
+    """In mostly ASCII text every second byte is 0, which shows the byte order."""
+    if 0 not in head[0::2]:
+        return "utf-16-le"
+    return "utf-16-be" if 0 not in head[1::2] else None
+
+
+def _utf8_fault(file: DataFile) -> tuple[int, UnicodeDecodeError, bool] | None:
     """The first line that is not UTF-8, and whether most other letters beyond ASCII are."""
     decoder, valid, offset = codecs.getincrementaldecoder("utf-8")(), 0, 0
     with file.open() as stream:
@@ -154,7 +171,7 @@ def _utf8_fault(file: File) -> tuple[int, UnicodeDecodeError, bool] | None:
     return None
 
 
-def _line_at(file: File, offset: int) -> int:
+def _line_at(file: DataFile, offset: int) -> int:
     with file.open() as stream:
         sizes = (min(1 << 20, offset - start) for start in range(0, offset, 1 << 20))
         return 1 + sum(stream.read(size).count(b"\n") for size in sizes)
@@ -170,11 +187,12 @@ def _around(error: UnicodeDecodeError) -> str:
     return quoted(_context(error).decode("ascii", "backslashreplace"))
 
 
-def _zipped(path: Path, name: str) -> File:
+def _zipped(path: Path, name: str) -> DataFile:
+    """A zip archive is a workbook, or else must hold one data file."""
     with zipfile.ZipFile(path) as archive:
         entries = [entry for entry in archive.infolist() if not entry.is_dir()]
     if any(entry.filename in ("[Content_Types].xml", "mimetype") for entry in entries):
-        return File(path, name, ".xlsx")
+        return DataFile(path, name, ".xlsx")
     entries = [entry for entry in entries if not re.search(r"(^|/)(__MACOSX|\.\w)", entry.filename)]
     if len(entries) != 1:
         found = listed([quoted(entry.filename) for entry in entries]) or "no file"
@@ -183,4 +201,4 @@ def _zipped(path: Path, name: str) -> File:
         )
     if entries[0].flag_bits & 1:
         raise ScorecError(f"cannot read {name}: it is protected by a password", hint="unpack it first")
-    return File(path, name, PurePosixPath(entries[0].filename).suffix.lower(), "zip", entries[0].filename)
+    return DataFile(path, name, PurePosixPath(entries[0].filename).suffix.lower(), "zip", entries[0].filename)

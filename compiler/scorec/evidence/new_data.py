@@ -61,7 +61,7 @@ def open_new_data(build: Folder, data: Data, options: DataSpec = _AS_FOUND, type
         reading,
         wanted=lambda name: wanted(name) or resolve_name(name, inputs) is not None,
         types={**spec.data.types, **inputs},
-        usual=spec.data,
+        fallback=spec.data,
     )
     spelt = {name: resolve_name(name, dataset.table.types) for name in inputs}
     if absent := [f'"{name}"' for name, found in spelt.items() if found is None]:

@@ -37,6 +37,8 @@ VERIFIED_ROWS = 1000
 
 @dataclass(frozen=True)
 class _Compiled:
+    """The scoring files, the probes that they were run on, and how that went."""
+
     probes: Table
     files: Files
     verification: VerificationRecord
@@ -149,8 +151,8 @@ def build(spec: SpecSource, data: "Data | None" = None, *, progress: Progress = 
         card = development.card
 
         progress("Compiling, verifying and measuring", 0.7)
-        aside = resources.enter_context(ThreadPoolExecutor(1))
-        compiling = aside.submit(_compile_and_verify, card, inputs.population.some_rows(VERIFIED_ROWS))
+        pool = resources.enter_context(ThreadPoolExecutor(1))
+        compiling = pool.submit(_compile_and_verify, card, inputs.population.some_rows(VERIFIED_ROWS))
         evidence = gather(development, presentation)
         compiled = compiling.result()
         proved = {"verification": compiled.verification, "pmml_limits": tuple(pmml_limits(card))}

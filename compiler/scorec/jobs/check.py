@@ -57,7 +57,8 @@ def check(spec: SpecSource, data: "Data | None" = None) -> SpecCheck:
         if not plan.spec.model.description.fitted:
             from scorec.development.strategy.fixed import typed_in
 
-            warnings += document.locate(typed_in(plan)[1])
+            _, about_points = typed_in(plan)
+            warnings += document.locate(about_points)
     return SpecCheck(
         rows=dataset.table.rows if dataset else None,
         candidates=tuple(candidate.name for candidate in plan.candidates),

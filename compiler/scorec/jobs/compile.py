@@ -29,18 +29,19 @@ def compile(card: str | os.PathLike[str], out: str | os.PathLike[str]) -> list[s
         True
     """
     path, folder = Path(card), Path(out)
-    frozen = read_card(path)
+    scorecard = read_card(path)
     beside = (path if path.is_dir() else path.parent) / "evidence.json"
     evidence = read_evidence(beside) if beside.is_file() else None
-    evidence = evidence if evidence and evidence.fingerprint == frozen.fingerprint else None
-    probes = make_probes(frozen).table
+    if evidence and evidence.fingerprint != scorecard.fingerprint:
+        evidence = None
+    probes = make_probes(scorecard).table
     files = {
-        "card.json": card_text(frozen),
-        **scoring_files(frozen, probes),
-        **evidence_files(frozen, probes, evidence),
+        "card.json": card_text(scorecard),
+        **scoring_files(scorecard, probes),
+        **evidence_files(scorecard, probes, evidence),
     }
     documents = [name for name in written_by(folder, "build") if name in DOCUMENTS and (folder / name).is_file()]
-    if "evidence.json" in documents and read_evidence(folder).fingerprint != frozen.fingerprint:
+    if "evidence.json" in documents and read_evidence(folder).fingerprint != scorecard.fingerprint:
         raise ScorecError(f"{folder} holds the build of another card", hint="compile into an empty folder")
     write_folder(folder, files | {name: (folder / name).read_bytes() for name in documents})
     return list(files)

@@ -3,14 +3,14 @@
 import json
 from typing import Any, Literal
 
-Stored = Literal["spec", "card", "evidence"]
+SchemaName = Literal["spec", "card", "evidence"]
 
 
-def schema_text(name: Stored) -> str:
+def schema_text(name: SchemaName) -> str:
     return json.dumps(schema(name), indent=1, ensure_ascii=False) + "\n"
 
 
-def schema(name: Stored) -> dict[str, Any]:
+def schema(name: SchemaName) -> dict[str, Any]:
     if name == "spec":
         from scorec.spec.schema import spec_schema
 

@@ -1,7 +1,7 @@
 """`scorec verify`: runs a build's files, as they lie on disk, against its card."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass
 from functools import partial
@@ -16,6 +16,7 @@ from scorec.card.file import read_card
 from scorec.data.databases.connection import dialect_of
 from scorec.errors import ScorecError
 from scorec.expr.columns import Table
+from scorec.jobs.score.inputs import read_inputs
 from scorec.proof.artefacts import EMBEDDED, SCORER, check_queries, check_scorer, check_self_test
 from scorec.proof.compare import ProofBatch
 from scorec.proof.compared import FileComparison, check_fingerprint, compare_text
@@ -101,7 +102,7 @@ def verify(
     """
     path = Path(build)
     card, folder = read_card(path), path if path.is_dir() else path.parent
-    rows = Table.of({}, 0) if data is None else _read(card, data, folder, reading)
+    rows = Table.of({}, 0) if data is None else read_inputs(card, data, build=folder, **reading)
     probes = make_probes(card)
     compiled, with_evidence = scoring_files(card, probes.table), evidence_files(card, probes.table, None)
     files = _read_files(folder, [*compiled, *with_evidence])
@@ -125,12 +126,6 @@ def verify(
     return Verification(
         card.name, card.fingerprint, tuple(runs), tuple(unrun), probes.covered, probes.total, probes.not_covered
     )
-
-
-def _read(card: Scorecard, data: Any, folder: Path, reading: Mapping[str, object]) -> Table:
-    from scorec.jobs.score.inputs import read_inputs
-
-    return read_inputs(card, data, build=folder, **reading)
 
 
 def _batches(card: Scorecard, probes: Table, rows: Table) -> Iterator[ProofBatch]:

@@ -103,7 +103,7 @@ def ask(engine: ProofEngine, sql: str) -> QueryResult:
     except Exception as error:
         if not database.is_database_error(error) or database.is_connection_lost(error):
             raise
-        raise ArtefactError(f"it does not run: {database.cause(error)}") from None
+        raise ArtefactError(f"it does not run: {database.error_cause(error)}") from None
 
 
 def redirected(sql: str, table: str, relation: str) -> str:

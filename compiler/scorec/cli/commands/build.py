@@ -1,10 +1,10 @@
-"""`scorec build`"""
+"""`scorec build`."""
 
 from pathlib import Path
 from textwrap import fill
 from typing import TYPE_CHECKING, Annotated
 
-import typer
+from typer import Exit, Option
 
 from scorec.cli.console import figure, say, say_checks, say_table, showing_progress, warn
 from scorec.cli.options import DataOption, SpecArgument
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def build(
     spec: SpecArgument,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The build folder.")],
+    out: Annotated[Path, Option(metavar="DIR", help="The build folder.")],
     data: DataOption = None,
 ) -> None:
     """Fit a spec, and write the card, its artefacts and the pack."""
@@ -29,7 +29,7 @@ def build(
     warn(result.warnings)
     _summarise(result._card, result._evidence, out)
     if not result.passed:
-        raise typer.Exit(1)
+        raise Exit(1)
 
 
 def _summarise(card: "Scorecard", evidence: "Evidence", out: Path) -> None:

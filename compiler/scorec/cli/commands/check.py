@@ -1,4 +1,4 @@
-"""`scorec check`"""
+"""`scorec check`."""
 
 from scorec.cli.console import say, warn
 from scorec.cli.options import DataOption, SpecArgument

@@ -1,16 +1,16 @@
-"""`scorec compile`"""
+"""`scorec compile`."""
 
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from typer import Argument, Option
 
 from scorec.cli.console import say
 
 
 def compile(
-    card: Annotated[Path, typer.Argument(metavar="CARD", help="A card.json, or a build folder.")],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write into.")],
+    card: Annotated[Path, Argument(metavar="CARD", help="A card.json, or a build folder.")],
+    out: Annotated[Path, Option(metavar="DIR", help="The folder to write into.")],
 ) -> None:
     """Write a card's scoring artefacts again, with no data."""
     from scorec.jobs.compile import compile as job

@@ -1,15 +1,15 @@
-"""`scorec demo`"""
+"""`scorec demo`."""
 
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from typer import Argument
 
 from scorec.cli.commands.build import build
 from scorec.cli.console import say
 
 
-def demo(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write into.")]) -> None:
+def demo(folder: Annotated[Path, Argument(metavar="DIR", help="The folder to write into.")]) -> None:
     """Write a generated loan book and its spec, and build them into DIR/build."""
     from scorec.jobs.demo.job import DATA, write_demo
 

@@ -45,10 +45,10 @@ def diff(
 
 
 def _say_effect(effect: "DiffEffect") -> None:
-    from scorec.jobs.diff.decisions import OUTCOMES
+    from scorec.jobs.diff.decisions import DECISION_NAMES
 
     say(f"\nOf {effect.rows:,} rows, {effect.rescored:,} get another score (mean change {effect.mean_change:+.2f}).")
     say(f"{effect.redecided:,} ({effect.redecided / effect.rows:.1%}) get another decision.\n")
-    shown = [outcome for outcome in OUTCOMES if any(outcome in pair for pair in effect.decisions)]
+    shown = [decision for decision in DECISION_NAMES if any(decision in pair for pair in effect.decisions)]
     rows = [[f"was {old}", *(f"{effect.decisions.get((old, new), 0):,}" for new in shown)] for old in shown]
     say_table([["", *(f"now {new}" for new in shown)], *rows])

@@ -21,16 +21,16 @@ def init(
     **reading: object,
 ) -> None:
     """Profile the data, and write a commented spec that builds as it is."""
-    from scorec.jobs.init.job import init as job
+    from scorec.jobs.init.job import write_draft
 
-    drafted = job(data, bad, out, force=force, **reading)
+    drafted, profile = write_draft(data, bad, out, force, reading)
     for text in drafted.inferred:
         say(f"Inferred: {text}")
     warn(drafted.warnings)
     say(f"Read {drafted.rows:,} rows, of which {drafted.bads:,} are bad ({drafted.bads / drafted.rows:.1%}).")
-    reasons = Counter(reason.partition(":")[0] for reason in drafted.ignored.values())
+    kinds = Counter(reason.kind for reason in profile.ignored.values())
     say(f"  id: {drafted.id or 'none found'}")
     say(f"  date: {drafted.date or 'none found'}")
     say(f"  candidates: {len(drafted.candidates)}")
-    say(f"  ignored: {', '.join(f'{count} {reason}' for reason, count in reasons.most_common()) or 'none'}")
+    say(f"  ignored: {', '.join(f'{count} {kind}' for kind, count in kinds.most_common()) or 'none'}")
     say(f"Wrote {out}. Read it through, then run: scorec build {out} --out build")

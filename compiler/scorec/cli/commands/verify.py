@@ -36,39 +36,41 @@ def verify(
     from scorec.jobs.verify import verify as job
 
     with showing_progress() as progress:
-        found = job(build, data, engine or (), progress=progress, **reading)
-    say(f"Card {found.name}, fingerprint {found.fingerprint[:12]}")
-    _say_runs(found)
-    _say_unrun(found)
-    say(f"Coverage: the probes reach {found.covered:,} of {found.total:,} bins, edges, rules and thresholds.")
-    _say_list([f"not reached: {name}" for name in found.not_covered], len(found.not_covered))
-    if found.passed:
+        result = job(build, data, engine or (), progress=progress, **reading)
+    say(f"Card {result.name}, fingerprint {result.fingerprint[:12]}")
+    _say_runs(result)
+    _say_unrun(result)
+    say(f"Coverage: the probes reach {result.covered:,} of {result.total:,} bins, edges, rules and thresholds.")
+    _say_list([f"not reached: {name}" for name in result.not_covered], len(result.not_covered))
+    if result.passed:
         say("Verified: no disagreement.")
         return
-    for run in (run for run in found.runs if run.disagreements):
-        say(f"{run.artefact} on {run.engine}:")
-        _say_list(list(run.details), run.disagreements)
-    wrong = [each for each in found.unrun if each.status == "wrong"]
+    for run in result.runs:
+        if run.disagreements:
+            say(f"{run.artefact} on {run.engine}:")
+            _say_list(list(run.details), run.disagreements)
+    wrong = [each for each in result.unrun if each.status == "wrong"]
     for each in wrong:
         say(f"{each.artefact}: {each.detail}")
-    count = sum(run.disagreements for run in found.runs) + len(wrong)
+    count = sum(run.disagreements for run in result.runs) + len(wrong)
     say(f"FAILED: {count:,} {plural(count, 'disagreement')}. `scorec compile` writes the files again from the card.")
     raise Exit(1)
 
 
-def _say_runs(found: "Verification") -> None:
-    width = max(len(run.artefact) for run in found.runs)
+def _say_runs(result: "Verification") -> None:
+    width = max(len(run.artefact) for run in result.runs)
     rows = [
         [f"{run.artefact:{width}}  {run.engine}", f"{run.probes:,}", f"{run.rows:,}", f"{run.disagreements:,}"]
-        for run in found.runs
+        for run in result.runs
     ]
     say_table([[f"{'file':{width}}  engine", "probes", "rows", "disagreements"], *rows])
 
 
-def _say_unrun(found: "Verification") -> None:
+def _say_unrun(result: "Verification") -> None:
     by_detail: dict[str, list[str]] = {}
-    for each in (each for each in found.unrun if each.status != "wrong"):
-        by_detail.setdefault(each.detail, []).append(each.artefact)
+    for each in result.unrun:
+        if each.status != "wrong":
+            by_detail.setdefault(each.detail, []).append(each.artefact)
     for detail, names in by_detail.items():
         say(f"Not run, but {detail}:")
         say(textwrap.fill(", ".join(names), 110, initial_indent="  ", subsequent_indent="  "))

@@ -44,7 +44,7 @@ def connect(url: str, key: Key | None = None) -> Iterator["Connection"]:
     """A SQLAlchemy connection that commits nothing. Any database error within the block becomes a ScorecError."""
     import sqlalchemy
 
-    with plain_errors(url, key):
+    with plain_database_errors(url, key):
         address = _address(url, key)
         timeout = {"connect_timeout": _CONNECT_SECONDS} if address.drivername in _DRIVERS.values() else {}
         try:
@@ -57,7 +57,7 @@ def connect(url: str, key: Key | None = None) -> Iterator["Connection"]:
             connection = engine.connect()
         except sqlalchemy.exc.DBAPIError as error:
             hint = "check the host, database, user and password; ${NAME} in a URL is read from the environment"
-            message = f"cannot connect to {without_password(url)}: {cause(error, url)}"
+            message = f"cannot connect to {without_password(url)}: {error_cause(error, url)}"
             raise ScorecError(message, hint=hint, key=key) from None
         # Without parameters, drivers leave % and : in the SQL alone.
         with connection.execution_options(no_parameters=True):
@@ -73,7 +73,10 @@ def connect_duckdb(url: str, key: Key | None = None) -> Iterator[Any]:
     in_memory = file in ("", ":memory:")
     if not in_memory:
         _must_exist(file, key)
-    with plain_errors(url, key), duckdb.connect(":memory:" if in_memory else file, read_only=not in_memory) as database:
+    with (
+        plain_database_errors(url, key),
+        duckdb.connect(":memory:" if in_memory else file, read_only=not in_memory) as database,
+    ):
         yield database
 
 
@@ -87,7 +90,7 @@ def spark_session(url: str, key: Key | None = None) -> Iterator[Any]:
     address, remote = _expand(url, key), url.startswith("sc://")
     if url.startswith("local"):
         os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
-    with plain_errors(url, key), warnings.catch_warnings():
+    with plain_database_errors(url, key), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         running = None if remote else SparkSession.getActiveSession()
         builder = SparkSession.builder.appName("scorec").config("spark.ui.showConsoleProgress", "false")
@@ -111,7 +114,7 @@ def spark_session(url: str, key: Key | None = None) -> Iterator[Any]:
 
 
 @contextmanager
-def plain_errors(url: str, key: Key | None = None) -> Iterator[None]:
+def plain_database_errors(url: str, key: Key | None = None) -> Iterator[None]:
     """Turns a driver's error into a ScorecError, with no statement, stack or password in it."""
     try:
         yield
@@ -119,9 +122,9 @@ def plain_errors(url: str, key: Key | None = None) -> Iterator[None]:
         if not is_database_error(error):
             raise
         if is_connection_lost(error):
-            message = f"lost the connection to {without_password(url)}: {cause(error, url)}"
+            message = f"lost the connection to {without_password(url)}: {error_cause(error, url)}"
             raise ScorecError(message, hint="any earlier output is unchanged; run the command again", key=key) from None
-        raise ScorecError(f"{without_password(url)}: {cause(error, url)}", key=key) from None
+        raise ScorecError(f"{without_password(url)}: {error_cause(error, url)}", key=key) from None
 
 
 def is_database_error(error: BaseException) -> bool:
@@ -137,7 +140,7 @@ def is_connection_lost(error: BaseException) -> bool:
     return bool(getattr(error, "connection_invalidated", False)) or type(error).__name__ == "Py4JNetworkError"
 
 
-def cause(error: BaseException, url: str = "") -> str:
+def error_cause(error: BaseException, url: str = "") -> str:
     """The first line of what the database said."""
     error = getattr(error, "orig", None) or error
     numbered = len(error.args) == 2 and isinstance(error.args[0], int)
@@ -148,6 +151,8 @@ def cause(error: BaseException, url: str = "") -> str:
 
 
 def _expand(url: str, key: Key | None, escaped: bool = False) -> str:
+    """The URL with each ${NAME} read from the environment."""
+
     def value(found: re.Match[str]) -> str:
         if found[1] not in os.environ:
             raise ScorecError(f"the environment variable {found[1]} is not set", hint="the URL reads it", key=key)

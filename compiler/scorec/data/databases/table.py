@@ -6,7 +6,7 @@ from functools import partial
 from scorec.data.arrays import Array
 from scorec.data.databases import connection as database
 from scorec.data.databases.engine import open_engine
-from scorec.data.source import Raw, RowBlock, Source
+from scorec.data.source import RowBlock, Source, SourceColumn
 from scorec.dialects.dialect import Dialect
 from scorec.dialects.names import quote, table_name
 from scorec.dialects.registry import DIALECTS
@@ -36,11 +36,14 @@ def relation(url: str, options: DataSpec) -> str:
 def source_name(url: str, options: DataSpec) -> str:
     """With no password, and for a database in a file, no folder."""
     scheme, _, rest = without_password(url).partition(":///")
-    place = f"{scheme}:///{rest.replace(chr(92), '/').rpartition('/')[2]}" if rest else scheme
+    file = rest.replace("\\", "/").rpartition("/")[2]
+    place = f"{scheme}:///{file}" if rest else scheme
     return f"{options.table or 'a query'} in {place}"
 
 
 class DatabaseTable(Source):
+    """Connects anew for each reading, and fetches only the columns that are asked for."""
+
     def __init__(self, url: str, options: DataSpec, key: Key | None = None) -> None:
         super().__init__(source_name(url, options))
         self._url, self._key, self._relation = url, key, relation(url, options)
@@ -48,7 +51,7 @@ class DatabaseTable(Source):
             self._stored = engine.fetch(f"SELECT * FROM {self._relation} t WHERE 1 = 0").column_names
         self.name_columns(self._stored)
 
-    def whole(self, names: Sequence[str]) -> RowBlock:
+    def read_all(self, names: Sequence[str]) -> RowBlock:
         with open_engine(self._url, self._key) as engine:
             table = engine.fetch(self._select(names))
         return RowBlock(table.num_rows, partial(_column, table, names))
@@ -65,5 +68,5 @@ class DatabaseTable(Source):
         return f"SELECT {', '.join(columns) or '1'} FROM {self._relation} t"
 
 
-def _column(table: Array, names: Sequence[str], name: str) -> Raw:
-    return Raw(table.column(names.index(name)))
+def _column(table: Array, names: Sequence[str], name: str) -> SourceColumn:
+    return SourceColumn(table.column(names.index(name)))

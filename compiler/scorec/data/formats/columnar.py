@@ -8,36 +8,38 @@ from typing import Any
 import pyarrow as pa
 
 from scorec.data.arrays import Array
-from scorec.data.source import BATCH_ROWS, MemorySource, Raw, RowBlock, Source
-from scorec.data.streams import File, plain_errors
+from scorec.data.source import BATCH_ROWS, MemorySource, RowBlock, Source, SourceColumn
+from scorec.data.streams import DataFile, plain_file_errors
 
 
 def from_arrow(table: Array, name: str) -> Source:
     return MemorySource(name).hold(
-        _header(table.column_names), table.num_rows, lambda position: Raw(table.column(position))
+        _header(table.column_names), table.num_rows, lambda position: SourceColumn(table.column(position))
     )
 
 
-class Parquet(Source):
-    def __init__(self, file: File) -> None:
+class ParquetSource(Source):
+    """Reads each column only when it is asked for."""
+
+    def __init__(self, file: DataFile) -> None:
         import pyarrow.parquet as pq
 
         super().__init__(file.name)
         self._content = _content(file)
-        with plain_errors(self.name, ValueError), pq.ParquetFile(self._content) as reader:
+        with plain_file_errors(self.name, ValueError), pq.ParquetFile(self._content) as reader:
             self._metadata, self._fields = reader.metadata, list(reader.schema_arrow)
         self.name_columns(_header(field.name for field in self._fields))
 
-    def whole(self, names: Sequence[str]) -> RowBlock:
-        def fetch(name: str) -> Raw:
-            with plain_errors(self.name, UnicodeError), self._open([name]) as reader:
+    def read_all(self, names: Sequence[str]) -> RowBlock:
+        def fetch(name: str) -> SourceColumn:
+            with plain_file_errors(self.name, UnicodeError), self._open([name]) as reader:
                 return self._column(reader.read([self._stored(name)], use_threads=False), name)
 
         return RowBlock(self._metadata.num_rows, fetch)
 
     def batches(self, names: Sequence[str], *, keep_empty: bool = False) -> Iterator[RowBlock]:
         start = 0
-        with plain_errors(self.name, UnicodeError), self._open(names) as reader:
+        with plain_file_errors(self.name, UnicodeError), self._open(names) as reader:
             for batch in reader.iter_batches(BATCH_ROWS, columns=list(map(self._stored, names)), use_threads=False):
                 done = (start + batch.num_rows) / max(self._metadata.num_rows, 1)
                 yield RowBlock(batch.num_rows, partial(self._column, batch), start, done=done)
@@ -56,31 +58,33 @@ class Parquet(Source):
     def _stored(self, name: str) -> str:
         return str(self._fields[self.positions[name]].name)
 
-    def _column(self, table: Array, name: str) -> Raw:
-        return Raw(table.column(self._stored(name)))
+    def _column(self, table: Array, name: str) -> SourceColumn:
+        return SourceColumn(table.column(self._stored(name)))
 
 
-class Feather(Source):
-    def __init__(self, file: File) -> None:
+class FeatherSource(Source):
+    """Arrow's own file format. Only the wanted columns are read."""
+
+    def __init__(self, file: DataFile) -> None:
         super().__init__(file.name)
         self._content = _content(file)
-        with plain_errors(self.name, UnicodeError), pa.input_stream(self._content, compression=None) as stream:
+        with plain_file_errors(self.name, UnicodeError), pa.input_stream(self._content, compression=None) as stream:
             self.name_columns(_header(pa.ipc.open_file(stream).schema.names))
 
-    def whole(self, names: Sequence[str]) -> RowBlock:
-        def fetch(name: str) -> Raw:
-            with plain_errors(self.name, UnicodeError), pa.input_stream(self._content, compression=None) as stream:
-                return Raw(self._open(stream, [name]).read_all().column(0))
+    def read_all(self, names: Sequence[str]) -> RowBlock:
+        def fetch(name: str) -> SourceColumn:
+            with plain_file_errors(self.name, UnicodeError), pa.input_stream(self._content, compression=None) as stream:
+                return SourceColumn(self._open(stream, [name]).read_all().column(0))
 
         return RowBlock(sum(rows.count for rows in self.batches(self.names[:1])), fetch)
 
     def batches(self, names: Sequence[str], *, keep_empty: bool = False) -> Iterator[RowBlock]:
         start, stored = 0, sorted(names, key=self.positions.__getitem__)
-        with plain_errors(self.name, UnicodeError), pa.input_stream(self._content, compression=None) as stream:
+        with plain_file_errors(self.name, UnicodeError), pa.input_stream(self._content, compression=None) as stream:
             reader = self._open(stream, stored)
             for number in range(reader.num_record_batches):
                 batch = reader.get_batch(number)
-                columns = dict(zip(stored, map(Raw, batch.columns), strict=False))
+                columns = dict(zip(stored, map(SourceColumn, batch.columns), strict=False))
                 yield RowBlock(
                     batch.num_rows, columns.__getitem__, start, done=(number + 1) / reader.num_record_batches
                 )
@@ -91,9 +95,9 @@ class Feather(Source):
         return pa.ipc.open_file(stream, options=options)
 
 
-def _content(file: File) -> Any:
+def _content(file: DataFile) -> Any:
     """Something that Arrow can open many times over."""
-    if file.packing is None:
+    if file.compression is None:
         return str(file.path)
     with file.open() as stream:
         return pa.py_buffer(stream.read())

@@ -13,9 +13,9 @@ import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
 from scorec.data.arrays import Array, chunks, from_numpy, strings, to_mask
-from scorec.data.formats.layout import SAMPLE_ROWS, TOTAL, RowTexts, filled, find_header, usual_width, warn_of_unnamed
-from scorec.data.source import Raw, RowBlock, Source
-from scorec.data.streams import File, find_encoding
+from scorec.data.formats.header import SAMPLE_ROWS, TOTAL, RowTexts, filled, find_header, usual_width, warn_of_unnamed
+from scorec.data.source import RowBlock, Source, SourceColumn
+from scorec.data.streams import DataFile, find_encoding
 from scorec.errors import ScorecError
 from scorec.expr.columns import Codes, Mask
 from scorec.spec.sections.data import DataSpec
@@ -32,13 +32,16 @@ _FOOTER = re.compile(r"\W*\d+ (rows?|records?)\b.*|[^\W\d]+ .*[^\W\d].*|```|\x1a
 
 @dataclass(frozen=True)
 class TextFormat:
+    """How a text file lays out its table."""
+
     delimiter: str
     header: RowTexts  # one cell for each field of a row
     header_lines: int  # up to and including the header
     padded: bool  # has spaces between a delimiter and a quote, which Arrow would take for text
 
 
-def find_dialect(source: Source, stream: IO[str], options: DataSpec, usual: DataSpec) -> TextFormat:
+def find_text_format(source: Source, stream: IO[str], options: DataSpec, fallback: DataSpec) -> TextFormat:
+    """From the first lines of the file, as far as the options do not say."""
     sample = _sample(stream, SAMPLE_ROWS + (options.header_row or 0))
     if sum(line.count("\0") for line in sample[:5]) > 1 or any("\1" in line for line in sample[:5]):
         hint = "scorec reads delimited text, Excel, Parquet, Feather, JSON Lines, SAS, SPSS and Stata files"
@@ -47,14 +50,14 @@ def find_dialect(source: Source, stream: IO[str], options: DataSpec, usual: Data
     if declared:
         sample[0] = "\n"
     below_titles = sample[(options.header_row or 1) - 1 :]
-    delimiter = options.delimiter or (declared[1] if declared else _likely_delimiter(below_titles, usual.delimiter))
+    delimiter = options.delimiter or (declared[1] if declared else _likely_delimiter(below_titles, fallback.delimiter))
     if not options.delimiter and delimiter != ",":
         source.note(f"delimiter {_DELIMITERS.get(delimiter) or quoted(delimiter)}")
     ends, rows = [0], []
     for end, row in split_lines(sample, delimiter):
         ends.append(end)
         rows.append(row)
-    position = find_header(source, rows, [end + 1 for end in ends[:-1]], options.header_row, usual.header_row)
+    position = find_header(source, rows, [end + 1 for end in ends[:-1]], options.header_row, fallback.header_row)
     header = _as_wide_as_rows(rows[position], rows[position + 1 :])
     warn_of_unnamed(source, header, [row for row in rows[position + 1 :] if len(row) == len(header)])
     padded = any(re.search(re.escape(delimiter) + ' +"', line) for line in sample)
@@ -79,7 +82,7 @@ def _sample(stream: IO[str], most: int) -> list[str]:
     return lines
 
 
-def _likely_delimiter(lines: Sequence[str], usual: str | None) -> str:
+def _likely_delimiter(lines: Sequence[str], fallback: str | None) -> str:
     """The one that gives most rows the same number of fields."""
 
     def merit(delimiter: str) -> tuple[int, int]:
@@ -89,9 +92,12 @@ def _likely_delimiter(lines: Sequence[str], usual: str | None) -> str:
         width = usual_width(rows)
         return (sum(len(row) == width for row in rows), width) if width > 1 else (0, 0)
 
-    merits = {delimiter: merit(delimiter) for delimiter in [usual or "\t", *_DELIMITERS]}
+    merits = {delimiter: merit(delimiter) for delimiter in [fallback or "\t", *_DELIMITERS]}
     best = max(merits, key=merits.__getitem__)
-    return best if merits[best][1] else next((each for each in ",;\t" if each in "".join(lines[:1])), ",")
+    if merits[best] != (0, 0):
+        return best
+    first_line = lines[0] if lines else ""
+    return next((each for each in ",;\t" if each in first_line), ",")
 
 
 def _as_wide_as_rows(header: RowTexts, rows: Sequence[RowTexts]) -> RowTexts:
@@ -104,6 +110,8 @@ def _as_wide_as_rows(header: RowTexts, rows: Sequence[RowTexts]) -> RowTexts:
 
 @dataclass(frozen=True)
 class _Block:
+    """Some rows as columns of text, with the line at which each row starts."""
+
     columns: Sequence[Array]
     lines: Codes
     ragged: Mapping[int, Sequence[str]] = field(default_factory=dict)  # by line; such a row's columns are null
@@ -115,19 +123,21 @@ class _Block:
         return _Block([column.filter(kept) for column in self.columns], self.lines[~rows], self.ragged)
 
 
-class Delimited(Source):
+class DelimitedSource(Source):
+    """A CSV file or its like, which is read a block of lines at a time."""
+
     broken_hint = "each row needs one field for each column, with quotes around any value that holds the delimiter"
 
-    def __init__(self, file: File, options: DataSpec, usual: DataSpec) -> None:
+    def __init__(self, file: DataFile, options: DataSpec, fallback: DataSpec) -> None:
         super().__init__(file.name)
         self._file = file
-        self._encoding = find_encoding(file, self, options.encoding, usual.encoding)
+        self._encoding = find_encoding(file, self, options.encoding, fallback.encoding)
         with file.text(self._encoding) as stream:
-            self._dialect = find_dialect(self, stream, options, usual)
-        self.name_columns(self._dialect.header)
-        self.point_is_usual = self._dialect.delimiter == ","
+            self._text_format = find_text_format(self, stream, options, fallback)
+        self.name_columns(self._text_format.header)
+        self.point_is_usual = self._text_format.delimiter == ","
 
-    def whole(self, names: Sequence[str]) -> RowBlock:
+    def read_all(self, names: Sequence[str]) -> RowBlock:
         pieces: dict[str, list[Array]] = {name: [] for name in names}
         lines: list[Codes] = [np.zeros(0, np.int64)]
         broken: dict[int, str] = {}
@@ -137,13 +147,13 @@ class Delimited(Source):
             lines += [] if rows.lines is None else [rows.lines]
             broken |= {rows.start + row: cause for row, cause in rows.broken.items()}
 
-        def fetch(name: str) -> Raw:
-            return Raw(pa.chunked_array(pieces.pop(name), pa.string()), untyped=True)
+        def fetch(name: str) -> SourceColumn:
+            return SourceColumn(pa.chunked_array(pieces.pop(name), pa.string()), untyped=True)
 
         return RowBlock(sum(map(len, lines)), fetch, lines=np.concatenate(lines), broken=broken)
 
     def batches(self, names: Sequence[str], *, keep_empty: bool = False) -> Iterator[RowBlock]:
-        start, size, width = 0, self._file.path.stat().st_size, len(self._dialect.header)
+        start, size, width = 0, self._file.path.stat().st_size, len(self._text_format.header)
         with self._file.text(self._encoding) as stream:
             for block, characters, last in self._blocks(stream):
                 if not keep_empty and (empty := _empty_rows(block)).any():
@@ -151,24 +161,24 @@ class Delimited(Source):
                     block = block.without(empty)
                 if last:
                     block = self._without_footer(block)
-                columns = {name: Raw(block.columns[self.positions[name]], untyped=True) for name in names}
+                columns = {name: SourceColumn(block.columns[self.positions[name]], untyped=True) for name in names}
                 rows = np.flatnonzero(np.isin(block.lines, list(block.ragged))).tolist()
                 counts = {row: len(block.ragged[int(block.lines[row])]) for row in rows}
                 broken = {row: f"has {n} {plural(n, 'field')}, but the header has {width}" for row, n in counts.items()}
-                done = None if self._file.packing else min(characters / size, 1)
+                done = None if self._file.compression else min(characters / size, 1)
                 yield RowBlock(len(block.lines), columns.__getitem__, start, block.lines, broken, done)
                 start += len(block.lines)
 
     def _blocks(self, stream: IO[str]) -> Iterator[tuple[_Block, int, bool]]:
         """Each block, the characters read so far, and whether it is the last."""
-        line = 1 + self._dialect.header_lines
-        characters = sum(len(stream.readline()) for _ in range(self._dialect.header_lines))
+        line = 1 + self._text_format.header_lines
+        characters = sum(len(stream.readline()) for _ in range(self._text_format.header_lines))
         ahead = _up_to_content(stream)
         while ahead:
             text = ahead + stream.read(BLOCK_CHARACTERS) + stream.readline()
             if text.endswith("\n\n") or not text.endswith("\n"):
                 text = (text + _up_to_content(stream)).rstrip("\n") + "\n"
-            if block := _split_quickly(text, line, self._dialect):
+            if block := _split_quickly(text, line, self._text_format):
                 line += len(block.lines)
             else:
                 block, line = self._split_carefully(text, line, stream)
@@ -179,7 +189,7 @@ class Delimited(Source):
     def _split_carefully(self, text: str, first: int, stream: IO[str]) -> tuple[_Block, int]:
         """The block's rows, and the next line's number. A quoted field may run on into the stream."""
         lines = re.findall(r"[^\n]*\n", text)
-        count, width, read = len(lines), len(self._dialect.header), 0
+        count, width, read = len(lines), len(self._text_format.header), 0
 
         def further() -> Iterator[str]:
             while line := stream.readline():
@@ -187,13 +197,14 @@ class Delimited(Source):
                 yield line
 
         rows, numbers, ragged = [], [], {}
-        for end, row in split_lines(chain(lines[:], further()), self._dialect.delimiter):
+        for end, row in split_lines(chain(lines[:], further()), self._text_format.delimiter):
             if end - read > 1 or (row and row[-1].endswith("\n")):
                 self._check_quotes(lines[read:end], first + read)
             row = row or [""]  # in a file of one column, an empty line is a row
             if filled(row) or len(row) == width:
                 if len(row) != width:
-                    ragged[first + read], row = row, [""] * width
+                    ragged[first + read] = row
+                    row = [""] * width
                 rows.append(row)
                 numbers.append(first + read)
             read = end
@@ -205,7 +216,7 @@ class Delimited(Source):
     def _check_quotes(self, lines: Sequence[str], first: int) -> None:
         """A quote that is never closed would swallow the rows after it."""
         try:
-            list(split_lines(lines, self._dialect.delimiter, strict=True))
+            list(split_lines(lines, self._text_format.delimiter, strict=True))
         except csv.Error:
             message = f"{self.name}: line {first} opens a quote that is not closed: {quoted(lines[0].strip())}"
             raise ScorecError(message, hint='inside a quoted field, write a quote twice: "a ""b"" c"') from None
@@ -235,16 +246,16 @@ def _up_to_content(stream: IO[str]) -> str:
     return "".join(lines) if lines[-1] else ""
 
 
-def _split_quickly(text: str, first: int, dialect: TextFormat) -> _Block | None:
+def _split_quickly(text: str, first: int, text_format: TextFormat) -> _Block | None:
     """None unless each line is one row of the right width."""
-    if dialect.padded or not dialect.delimiter.isascii() or text.count('"', text.rfind("\n", 0, -1) + 1) % 2:
+    if text_format.padded or not text_format.delimiter.isascii() or text.count('"', text.rfind("\n", 0, -1) + 1) % 2:
         return None
-    names, data = [str(position) for position in range(len(dialect.header))], text.encode()
+    names, data = [str(position) for position in range(len(text_format.header))], text.encode()
     try:
         table = arrow_csv.read_csv(
             pa.BufferReader(data),
             arrow_csv.ReadOptions(column_names=names, block_size=BLOCK_CHARACTERS // 2 + (1 << 16)),
-            arrow_csv.ParseOptions(delimiter=dialect.delimiter),
+            arrow_csv.ParseOptions(delimiter=text_format.delimiter),
             arrow_csv.ConvertOptions(
                 column_types=dict.fromkeys(names, pa.string()),
                 null_values=[""],

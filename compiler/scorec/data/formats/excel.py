@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from scorec.data.formats.layout import SAMPLE_ROWS, TOTAL, find_header, warn_of_unnamed
+from scorec.data.formats.header import SAMPLE_ROWS, TOTAL, find_header, warn_of_unnamed
 from scorec.data.python_values import cell_text, from_cells
-from scorec.data.source import MemorySource, Raw
-from scorec.data.streams import File, plain_errors
+from scorec.data.source import MemorySource, SourceColumn
+from scorec.data.streams import DataFile, plain_file_errors
 from scorec.errors import ScorecError, did_you_mean
 from scorec.expr.parse import resolve_name
 from scorec.spec.sections.data import DataSpec
@@ -20,30 +20,30 @@ Grid = Sequence[Sequence[object]]
 class SheetSource(MemorySource):
     """The table on one sheet."""
 
-    def __init__(self, file: File, options: DataSpec, usual: DataSpec) -> None:
+    def __init__(self, file: DataFile, options: DataSpec, fallback: DataSpec) -> None:
         super().__init__(file.name)
-        with plain_errors(file.name, CalamineError), file.unpacked() as path, path.open("rb") as stream:
-            grid = self._grid(CalamineWorkbook.from_filelike(stream), options.sheet, usual.sheet)
+        with plain_file_errors(file.name, CalamineError), file.unpacked() as path, path.open("rb") as stream:
+            grid = self._grid(CalamineWorkbook.from_filelike(stream), options.sheet, fallback.sheet)
         sample = [list(map(cell_text, row)) for row in grid[: SAMPLE_ROWS + (options.header_row or 0)]]
-        position = find_header(self, sample, range(1, len(sample) + 1), options.header_row, usual.header_row)
+        position = find_header(self, sample, range(1, len(sample) + 1), options.header_row, fallback.header_row)
         warn_of_unnamed(self, sample[position], sample[position + 1 :])
         kept = [row for row in range(position + 1, len(grid)) if not _is_empty(grid[row])]
         labels = [cell_text(grid[row][0]) for row in kept]
         if len(kept) > 1 and TOTAL.fullmatch(labels[-1]) and labels.count(labels[-1]) == 1:
             self.warn(f"line {kept.pop() + 1}, {quoted(labels[-1])}, is taken for a total, and is left out")
 
-        def column(position: int) -> Raw:
+        def column(position: int) -> SourceColumn:
             return from_cells([None if (cell := grid[row][position]) == "" else cell for row in kept])
 
         self.hold(sample[position], len(kept), column, np.array(kept, np.int64) + 1)
 
-    def _grid(self, workbook: CalamineWorkbook, stated: str | None, usual: str | None) -> Grid:
+    def _grid(self, workbook: CalamineWorkbook, stated: str | None, fallback: str | None) -> Grid:
         def cells(name: str) -> Grid:
             return workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
 
         sheets = [sheet for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         names = [sheet.name for sheet in sheets]
-        if name := resolve_name(stated or usual or "", names):
+        if name := resolve_name(stated or fallback or "", names):
             return cells(name)
         if stated:
             message = f"{self.name} has no sheet {quoted(stated)}{did_you_mean(stated, names)}"

@@ -5,11 +5,11 @@ import pandas as pd
 import pyarrow as pa
 
 from scorec.data.python_values import from_cells
-from scorec.data.source import MemorySource, Raw
+from scorec.data.source import MemorySource, SourceColumn
 from scorec.errors import ScorecError
 
 
-class Frame(MemorySource):
+class FrameSource(MemorySource):
     """A frame's columns, and after them any named levels of its index."""
 
     def __init__(self, frame: object, name: str = "data frame") -> None:
@@ -28,11 +28,11 @@ class Frame(MemorySource):
             return self._frame.iloc[:, position]
         return pd.Series(self._frame.index.get_level_values(self._levels[position - width]))
 
-    def _raw(self, position: int) -> Raw:
+    def _raw(self, position: int) -> SourceColumn:
         return _from_series(self.series(position))
 
 
-def _from_series(series: "pd.Series") -> Raw:
+def _from_series(series: "pd.Series") -> SourceColumn:
     if isinstance(series.dtype, pd.PeriodDtype):
         series = series.dt.to_timestamp()
     # Arrow would silently fit a mixture of objects, such as dates and times, to the type of the first.
@@ -41,9 +41,12 @@ def _from_series(series: "pd.Series") -> Raw:
         try:
             values = pa.array(series, from_pandas=True)
             if not isinstance(getattr(values.type, "value_type", None), pa.ExtensionType):
-                return Raw(values)
+                return SourceColumn(values)
         except (pa.ArrowException, ValueError, TypeError, OverflowError):
             pass
     pairs = zip(series.tolist(), series.isna().tolist(), strict=True)
-    cells = [None if absent else cell.item() if isinstance(cell, np.generic) else cell for cell, absent in pairs]
-    return from_cells(cells, typed_text=True)
+    return from_cells([None if absent else _python_value(cell) for cell, absent in pairs], typed_text=True)
+
+
+def _python_value(cell: object) -> object:
+    return cell.item() if isinstance(cell, np.generic) else cell

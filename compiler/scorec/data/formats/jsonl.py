@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from scorec.data.python_values import from_cells
-from scorec.data.source import Raw, RowBlock, Source
-from scorec.data.streams import File, find_encoding
+from scorec.data.source import RowBlock, Source, SourceColumn
+from scorec.data.streams import DataFile, find_encoding
 from scorec.errors import ScorecError
 from scorec.spec.sections.data import DataSpec
 from scorec.support.text import quoted
@@ -18,16 +18,18 @@ from scorec.support.text import quoted
 _BATCH_RECORDS = 16_384
 _HINT = 'write one object on each line, such as {"age": 41, "income": 2500}'
 
-Record = tuple[int, Any]  # the line, and what it holds: an object, unless the line is broken
+_NumberedRecord = tuple[int, Any]  # the line, and what it holds: an object, unless the line is broken
 
 
-class JsonLines(Source):
+class JsonLinesSource(Source):
+    """Reads the file once for its columns, and again for its rows."""
+
     broken_hint = _HINT
 
-    def __init__(self, file: File, options: DataSpec, usual: DataSpec) -> None:
+    def __init__(self, file: DataFile, options: DataSpec, fallback: DataSpec) -> None:
         super().__init__(file.name)
         self._file = file
-        self._encoding = find_encoding(file, self, options.encoding, usual.encoding)
+        self._encoding = find_encoding(file, self, options.encoding, fallback.encoding)
         self._is_array = False
         # Writers leave out keys that have no value, so only the whole file tells the columns.
         keys: dict[str, Any] = {}
@@ -41,7 +43,7 @@ class JsonLines(Source):
         self._keys = list(keys)
         self.name_columns(self._keys)
 
-    def whole(self, names: Sequence[str]) -> RowBlock:
+    def read_all(self, names: Sequence[str]) -> RowBlock:
         return self._rows(list(self._records()), 0)
 
     def batches(self, names: Sequence[str], *, keep_empty: bool = False) -> Iterator[RowBlock]:
@@ -49,18 +51,18 @@ class JsonLines(Source):
         for start in range(0, self._count, _BATCH_RECORDS):
             yield self._rows(list(islice(records, _BATCH_RECORDS)), start)
 
-    def _rows(self, records: Sequence[Record], start: int) -> RowBlock:
+    def _rows(self, records: Sequence[_NumberedRecord], start: int) -> RowBlock:
         broken = {row: "is not a JSON object" for row, (_, held) in enumerate(records) if not isinstance(held, dict)}
         objects: list[Any] = [{} if row in broken else record for row, (_, record) in enumerate(records)]
         lines = None if self._is_array else np.array([line for line, _ in records], np.int64)
         done = (start + len(records)) / max(self._count, 1)
         return RowBlock(len(records), partial(self._column, objects), start, lines, broken, done)
 
-    def _column(self, objects: Sequence[dict[str, Any]], name: str) -> Raw:
+    def _column(self, objects: Sequence[dict[str, Any]], name: str) -> SourceColumn:
         key = self._keys[self.positions[name]]
         return from_cells([record.get(key) for record in objects])
 
-    def _records(self) -> Iterator[Record]:
+    def _records(self) -> Iterator[_NumberedRecord]:
         with self._file.text(self._encoding) as stream:
             lines = ((number, line) for number, line in enumerate(stream, 1) if line.strip())
             first = list(islice(lines, 1))

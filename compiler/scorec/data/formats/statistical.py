@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 import pyreadstat
 
-from scorec.data.formats.frames import Frame
+from scorec.data.formats.frames import FrameSource
 from scorec.data.source import SAS_EPOCH, Source
-from scorec.data.streams import File, plain_errors
+from scorec.data.streams import DataFile, plain_file_errors
 from scorec.spec.sections.data import DataSpec
 
 _READERS: dict[str, Callable[..., Any]] = {
@@ -20,9 +20,10 @@ _READERS: dict[str, Callable[..., Any]] = {
 }
 
 
-def from_statistical(file: File, kind: str, options: DataSpec) -> Source:
+def from_statistical(file: DataFile, kind: str, options: DataSpec) -> Source:
+    """`kind` is the format's usual suffix."""
     # pyreadstat's errors have no common base, and their names vary with its version.
-    with plain_errors(file.name, Exception), file.unpacked() as path, warnings.catch_warnings():
+    with plain_file_errors(file.name, Exception), file.unpacked() as path, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
             frame, meta = _READERS[kind](str(path), encoding=options.encoding)
@@ -39,7 +40,7 @@ def from_statistical(file: File, kind: str, options: DataSpec) -> Source:
     for name, storage in meta.readstat_variable_types.items():
         if storage == "float" and pd.api.types.is_float_dtype(frame[name]):
             frame[name] = frame[name].astype("float32")
-    source = Frame(frame, file.name)
+    source = FrameSource(frame, file.name)
     source.epoch = SAS_EPOCH
     if labelled:
         source.note(f"value labels are read as text: {', '.join(labelled)}")

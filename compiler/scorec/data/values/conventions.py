@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from scorec.data.arrays import Array, from_numpy, matches
-from scorec.data.source import Source
+from scorec.data.source import Inference, Source
 from scorec.data.values.dates import read_dates
 from scorec.data.values.numbers import SLIP_RARITY, read_numbers
-from scorec.data.values.texts import Texts, is_text
+from scorec.data.values.texts import EncodedTexts, is_text
 from scorec.errors import ScorecError
 from scorec.expr.columns import Floats, Mask
 from scorec.spec.sections.data import DataSpec
@@ -20,20 +20,22 @@ Readings = Mapping[str, Floats]  # what some texts mean under each choice
 
 
 @dataclass(frozen=True)
-class Ambiguity:
+class Convention:
+    """A way of writing values that varies between files, and what each choice means."""
+
     key: str  # in the spec's `data` section
     title: str
     read: Callable[[Array], Readings]
     meanings: Mapping[str, str]
 
 
-DECIMAL = Ambiguity(
+DECIMAL = Convention(
     "decimal",
     "decimal mark",
     lambda texts: read_numbers(texts).readings,
     {"point": "a decimal point", "comma": "a decimal comma"},
 )
-DATE_ORDER = Ambiguity(
+DATE_ORDER = Convention(
     "date_order",
     "date order",
     lambda texts: read_dates(texts).readings,
@@ -41,24 +43,24 @@ DATE_ORDER = Ambiguity(
 )
 
 
-class Conventions:
-    """One source's choices. In turn it asks the options, the column, the other columns, and the usual options.
+class ConventionChooser:
+    """One source's choices. In turn it asks the options, the column, the other columns, and the fallback options.
 
     A column keeps its choice, so that every batch of a file is read alike.
     """
 
-    def __init__(self, source: Source, options: DataSpec, usual: DataSpec) -> None:
-        self._source, self._options, self._usual = source, options, usual
+    def __init__(self, source: Source, options: DataSpec, fallback: DataSpec) -> None:
+        self._source, self._options, self._fallback = source, options, fallback
         self._chosen: dict[tuple[str, str], str] = {}
         self._shown: dict[str, dict[str, str]] = {}
         self._lock = threading.Lock()
 
-    def accepts(self, convention: Ambiguity, name: str, choice: str) -> bool:
+    def accepts(self, convention: Convention, name: str, choice: str) -> bool:
         """Takes a choice that the column has shown beyond doubt, unless another was stated or taken earlier."""
         stated: str | None = getattr(self._options, convention.key)
         return choice == (stated or self._chosen.setdefault((convention.key, name), choice))
 
-    def choose(self, convention: Ambiguity, name: str, texts: Array, readings: Readings) -> str:
+    def choose(self, convention: Convention, name: str, texts: Array, readings: Readings) -> str:
         """The choice for these texts of a column."""
         settled: str | None = getattr(self._options, convention.key) or self._chosen.get((convention.key, name))
         if settled:
@@ -74,25 +76,25 @@ class Conventions:
         self._chosen[convention.key, name] = first
         return first
 
-    def inferred(self, name: str) -> list[str]:
+    def inferred(self, name: str) -> list[Inference]:
         """What was worked out for a column, other than the decimal point."""
         choices = {each.title: self._chosen.get((each.key, name)) for each in (DECIMAL, DATE_ORDER)}
-        return [f"{title} {choice}" for title, choice in choices.items() if choice not in (None, "point")]
+        return [Inference(f"{title} {choice}") for title, choice in choices.items() if choice not in (None, "point")]
 
-    def _settle(self, convention: Ambiguity, name: str, choices: list[str], doubtful: Array) -> str:
+    def _settle(self, convention: Convention, name: str, choices: list[str], doubtful: Array) -> str:
         shown = self._shown_choices(convention)
         elsewhere = set(shown.values())
         clues = (
             shown.get(name),
             next(iter(elsewhere)) if len(elsewhere) == 1 else None,
-            getattr(self._usual, convention.key),
+            getattr(self._fallback, convention.key),
             None if elsewhere else self._customary(doubtful),
         )
         if choice := next((clue for clue in clues if clue in choices), None):
             return str(choice)
         raise self._ambiguity(convention, name, choices, doubtful)
 
-    def _check_slip(self, convention: Ambiguity, name: str, texts: Array, readings: Readings, choice: str) -> None:
+    def _check_slip(self, convention: Convention, name: str, texts: Array, readings: Readings, choice: str) -> None:
         """One mistyped 12,34 must not turn every 1,234 into a fraction, where the other columns say otherwise."""
         for other, values in readings.items():
             differing = _differ(values, readings[choice])
@@ -101,7 +103,7 @@ class Conventions:
                 if elsewhere == {other}:
                     raise self._ambiguity(convention, name, [other, choice], texts.filter(from_numpy(differing)))
 
-    def _ambiguity(self, convention: Ambiguity, name: str, choices: list[str], doubtful: Array) -> ScorecError:
+    def _ambiguity(self, convention: Convention, name: str, choices: list[str], doubtful: Array) -> ScorecError:
         meanings = " or ".join(convention.meanings[choice] for choice in choices)
         message = f"{self._source.name}: column {quoted(name)} is ambiguous: {quoted(doubtful[0])} may have {meanings}"
         flag = "--" + convention.key.replace("_", "-")
@@ -112,13 +114,13 @@ class Conventions:
             return "dmy"  # no country writes the month first with dots
         return "point" if self._source.point_is_usual and matches(doubtful, "[^,]*").all() else None
 
-    def _shown_choices(self, convention: Ambiguity) -> dict[str, str]:
+    def _shown_choices(self, convention: Convention) -> dict[str, str]:
         with self._lock:
             if convention.key not in self._shown:
                 self._shown[convention.key] = self._survey(convention)
             return self._shown[convention.key]
 
-    def _survey(self, convention: Ambiguity) -> dict[str, str]:
+    def _survey(self, convention: Convention) -> dict[str, str]:
         """The choice that each column shows, in the first batch in which any shows one."""
         for rows in self._source.batches(self._source.names):
             columns = ((name, rows.fetch(name).values) for name in self._source.names)
@@ -139,8 +141,8 @@ def _best(readings: Readings) -> list[str]:
     return [choice for choice, count in counts.items() if count == max(counts.values())]
 
 
-def _shown_by(convention: Ambiguity, values: Array) -> str | None:
-    texts = Texts.of(values).folded()
+def _shown_by(convention: Convention, values: Array) -> str | None:
+    texts = EncodedTexts.of(values).folded()
     texts = texts.filter(from_numpy(matches(texts, r".*\d[-/.,] ?\d.*")))
     for sample in (texts[:100], texts):
         readings = convention.read(sample)

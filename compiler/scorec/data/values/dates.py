@@ -34,7 +34,7 @@ _FORMS = (
 
 
 @dataclass(frozen=True)
-class Dates:
+class DateReadings:
     """What each text means under each order of day, month and year; NaN where it is no date."""
 
     readings: dict[str, Floats]
@@ -42,22 +42,23 @@ class Dates:
     short_years: Mask
 
 
-def read_dates(texts: Array, first_year: int | None = None) -> Dates:
+def read_dates(texts: Array, first_year: int | None = None) -> DateReadings:
+    """`first_year` is the earliest that a two-digit year can mean."""
     readings = {order: np.full(len(texts), np.nan) for order in ORDERS}
-    short_years, open_rows = np.zeros(len(texts), np.bool_), np.arange(len(texts))
+    short_years, unmatched = np.zeros(len(texts), np.bool_), np.arange(len(texts))
     for form in _FORMS:
-        if not len(open_rows):
+        if not len(unmatched):
             break
-        found = pc.extract_regex(texts.take(from_numpy(open_rows)), f"^{form}$")
+        found = pc.extract_regex(texts.take(from_numpy(unmatched)), f"^{form}$")
         matched = to_mask(found.is_valid())
-        rows, open_rows = open_rows[matched], open_rows[~matched]
+        rows, unmatched = unmatched[matched], unmatched[~matched]
         if len(rows):
             parts = dict(zip((field.name for field in found.type), found.drop_null().flatten(), strict=True))
             short_years[rows] = matches(parts["year"], r"\d\d")
             for order, seconds in _readings(parts, short_years[rows], first_year or 1940).items():
                 readings[order][rows] = seconds
     readable = ~np.isnan(np.fmin.reduce(list(readings.values())))
-    return Dates(readings, readable, short_years & readable)
+    return DateReadings(readings, readable, short_years & readable)
 
 
 def read_iso(texts: Array) -> Floats | None:
@@ -81,6 +82,8 @@ def from_numbers(numbers: Floats, epoch: int) -> Floats:
 
 
 def _readings(parts: dict[str, Array], short: Mask, first_year: int) -> dict[str, Floats]:
+    """The seconds under each order, from the groups that one of the forms matched."""
+
     def number(name: str, default: float) -> Floats:
         if name not in parts:
             return np.full(len(short), default)

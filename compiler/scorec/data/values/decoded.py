@@ -1,11 +1,11 @@
-"""A decoded column, with what its reader has to say about it."""
+"""A decoded column, and the last steps in making one."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from scorec.data.arrays import Array
-from scorec.data.source import EXCEL_EPOCH, RowBlock
+from scorec.data.source import EXCEL_EPOCH, Inference, RowBlock
 from scorec.data.values.dates import from_numbers
 from scorec.errors import Problem
 from scorec.expr.columns import SECONDS_PER_DAY, Column, Floats, Mask
@@ -18,10 +18,12 @@ _YEARS_1_TO_9999 = (-62_135_596_800, 253_402_300_800)
 
 
 @dataclass(frozen=True)
-class Decoded:
+class DecodedColumn:
+    """A typed column, with what its reader has to say about it."""
+
     column: Column
     unreadable: Mask | None = None  # rows whose value is not of the column's type, and is missing in it
-    inferred: tuple[str, ...] = ()
+    inferred: tuple[Inference, ...] = ()
     warnings: tuple[Problem, ...] = ()  # each message goes on from the column's name
 
     def unreadable_rows(self) -> list[int]:
@@ -31,32 +33,36 @@ class Decoded:
         return f"{quoted(values[row])} is not {_NOUNS[self.column.type]}"
 
 
-def as_numbers(values: Floats, unreadable: Mask | None = None) -> Decoded:
+def as_numbers(values: Floats, unreadable: Mask | None = None) -> DecodedColumn:
     infinite = np.isinf(values)
     if not infinite.any():
-        return Decoded(Column("number", values), unreadable)
+        return DecodedColumn(Column("number", values), unreadable)
     values[infinite] = np.nan
-    return Decoded(Column("number", values), unreadable, warnings=(Problem("has infinite values, read as missing"),))
+    return DecodedColumn(
+        Column("number", values), unreadable, warnings=(Problem("has infinite values, read as missing"),)
+    )
 
 
-def as_dates(seconds: Floats, type: Type | None, unreadable: Mask | None = None) -> Decoded:
+def as_dates(seconds: Floats, type: Type | None, unreadable: Mask | None = None) -> DecodedColumn:
     """Without a type, a timestamp if any value has a time of day."""
     beyond = (seconds < _YEARS_1_TO_9999[0]) | (seconds >= _YEARS_1_TO_9999[1])
     seconds[beyond] = np.nan
     days = np.floor(seconds / SECONDS_PER_DAY)
     type = type or ("timestamp" if (days * SECONDS_PER_DAY < seconds).any() else "date")
     column = Column(type, days if type == "date" else seconds)
-    return Decoded(column, beyond if unreadable is None else unreadable | beyond)
+    return DecodedColumn(column, beyond if unreadable is None else unreadable | beyond)
 
 
-def numbers_as_dates(numbers: Floats, epoch: int) -> tuple[Floats, tuple[str, ...]]:
+def numbers_as_dates(numbers: Floats, epoch: int) -> tuple[Floats, tuple[Inference, ...]]:
     """Seconds for the numbers that can be dates, and a note if any was taken for a count of days."""
     seconds = from_numbers(numbers, epoch)
     origin = "Excel serial numbers" if epoch == EXCEL_EPOCH else "days from 1960"
-    return seconds, (f"dates as {origin}",) if (~np.isnan(seconds) & (numbers < 1e5)).any() else ()
+    return seconds, (Inference(f"dates as {origin}"),) if (~np.isnan(seconds) & (numbers < 1e5)).any() else ()
 
 
-def stray_problem(place: str, name: str, decoded: Decoded, values: Array, rows: RowBlock, *, imposed: bool) -> Problem:
+def unreadable_problem(
+    place: str, name: str, decoded: DecodedColumn, values: Array, rows: RowBlock, *, imposed: bool
+) -> Problem:
     """Shows the values that are not of their column's type, each at its first row."""
     strays = decoded.unreadable_rows()
     first = {str(values[row]).strip(): row for row in reversed(strays[:10_000])}

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from scorec.data.source import EXCEL_EPOCH, Raw
+from scorec.data.source import EXCEL_EPOCH, SourceColumn
 from scorec.data.values.dates import from_numbers
 from scorec.errors import Problem
 from scorec.expr.columns import Column
@@ -18,7 +18,7 @@ _DATE_NAME = re.compile(r"(?<![A-Za-z])(?i:date|dob)|[a-z]Date|_(?i:on|at|dt)$")
 _AMOUNT = re.compile(r"-?(0|[1-9][\d,.]{0,13}|0[.,]\d+)")
 
 
-def find_doubts(name: str, column: Column, raw: Raw, *, imposed: bool) -> list[Problem]:
+def find_doubts(name: str, column: Column, raw: SourceColumn, *, imposed: bool) -> list[Problem]:
     """Each message goes on from the column's name. A type that was imposed is not doubted."""
     doubts = _look_alikes(column.levels) if len(column.levels) <= _SAMPLE else []
     if imposed:

@@ -4,17 +4,17 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from scorec.data.arrays import Array, LazyTexts, from_numpy, holds, matches, to_mask, to_numpy, whole
-from scorec.data.source import Raw
+from scorec.data.arrays import Array, LazyTexts, any_contains, from_numpy, matches, to_mask, to_numpy, unchunked
+from scorec.data.source import SourceColumn
 from scorec.data.values.texts import trimmed
-from scorec.data.values.typed import spelt
+from scorec.data.values.typed import as_text
 from scorec.expr.columns import Codes, Column
 
 
-def id_texts(raw: Raw) -> Array:
+def id_texts(raw: SourceColumn) -> Array:
     """Each id with every digit, trimmed, and null where it is missing. 1001.0 in a text file is 1001."""
-    texts = trimmed(spelt(raw.values).cast(pa.string()))
-    if raw.untyped and (holds(texts, ".") or holds(texts, ",")):
+    texts = trimmed(as_text(raw.values).cast(pa.string()))
+    if raw.untyped and (any_contains(texts, ".") or any_contains(texts, ",")):
         return pc.replace_substring_regex(texts, r"^(\d+)[.,]0{1,2}$", r"\1")
     return texts
 
@@ -37,7 +37,7 @@ def repeats(texts: Array, column: Column | None) -> tuple[Codes, Codes]:
         return none, none
     if to_mask(pc.less(texts[:-1], texts[1:])).all():
         return none, none
-    codes = to_numpy(whole(texts).dictionary_encode().indices, np.int32, -1)
+    codes = to_numpy(unchunked(texts).dictionary_encode().indices, np.int32, -1)
     newest = np.maximum.accumulate(np.append(-1, codes))
     is_new = codes > newest[:-1]
     repeated = np.flatnonzero(~is_new & (codes >= 0))

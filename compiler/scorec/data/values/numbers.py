@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 from scorec.data.arrays import (
     Array,
     among,
+    any_contains,
     from_numpy,
-    holds,
     matches,
     null_where,
     strings,
@@ -48,7 +48,7 @@ _DIGITS = {"point": _digits(r"\.", ","), "comma": _digits(",", r"\.")}
 
 
 @dataclass(frozen=True)
-class Numbers:
+class NumberReadings:
     """What each text means under each decimal mark; NaN where it is no number."""
 
     readings: dict[str, Floats]
@@ -56,7 +56,7 @@ class Numbers:
     currencies: list[str]
 
 
-def read_numbers(texts: Array, *, fractions: bool = False) -> Numbers:
+def read_numbers(texts: Array, *, fractions: bool = False) -> NumberReadings:
     """With `fractions`, 12.5% is 0.125."""
     parts = pc.extract_regex(texts, _NUMBER)
     sign, before, inner, digits, exponent, after, close = parts.flatten()
@@ -75,12 +75,16 @@ def read_numbers(texts: Array, *, fractions: bool = False) -> Numbers:
         values = to_floats(null_where(unsound, bare).cast(pa.float64()))
         readings[mark] = np.where(infinite, np.inf, np.where(minuses + opened, -values, values))
     units = {*pc.unique(before).to_pylist(), *pc.unique(after).to_pylist()} - {None, "", "%"}
-    return Numbers(readings, percent, sorted(units))
+    return NumberReadings(readings, percent, sorted(units))
 
 
 def read_plain(texts: Array) -> tuple[Floats, str | None] | None:
     """The quick way for bare numbers: their values, and the decimal mark that they have. None for anything else."""
-    mark = "point" if holds(texts, ".") else "comma" if holds(texts, ",") else None
+    mark = None
+    if any_contains(texts, "."):
+        mark = "point"
+    elif any_contains(texts, ","):
+        mark = "comma"
     try:
         bare = pc.replace_substring(texts, ",", ".") if mark == "comma" else texts
         return to_floats(bare.cast(pa.float64())), mark

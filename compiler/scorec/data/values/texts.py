@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from scorec.data.arrays import Array, from_numpy, null_where, to_numpy, whole
+from scorec.data.arrays import Array, from_numpy, null_where, to_numpy, unchunked
 from scorec.expr.columns import Codes, Column, Floats, Mask
 
 
@@ -22,16 +22,18 @@ def trimmed(texts: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class Texts:
+class EncodedTexts:
+    """The distinct texts, and for each row the position of its own among them."""
+
     codes: Codes  # -1 is missing
     levels: Array  # trimmed, not empty, each in use, and sorted so that neither format nor row order shows
 
     @staticmethod
-    def of(values: Array) -> "Texts":
+    def of(values: Array) -> "EncodedTexts":
         if pa.types.is_dictionary(values.type):
             pieces = values.chunks if isinstance(values, pa.ChunkedArray) else [values]
         else:
-            pieces = [whole(values.cast(pa.string()).dictionary_encode())]
+            pieces = [unchunked(values.cast(pa.string()).dictionary_encode())]
         found = pa.chunked_array([piece.dictionary.cast(pa.string()) for piece in pieces], pa.string())
         codes, used = np.empty(len(values), np.int32), np.zeros(len(found) + 1, np.bool_)
         start, offset = 0, 0
@@ -40,10 +42,10 @@ class Texts:
             codes[start : start + len(piece)] = indices + offset if offset else indices
             start, offset = start + len(piece), offset + len(piece.dictionary)
         used[codes] = True
-        found = null_where(from_numpy(~used[:-1]), trimmed(whole(found)))
+        found = null_where(from_numpy(~used[:-1]), trimmed(unchunked(found)))
         levels = pc.unique(found).drop_null().sort()
         recoded = np.append(to_numpy(pc.index_in(found, value_set=levels), np.int32, -1), np.int32(-1))
-        return Texts(recoded[codes], levels)
+        return EncodedTexts(recoded[codes], levels)
 
     def folded(self) -> Array:
         """The levels in the form in which numbers, dates, booleans and markers are recognised."""

@@ -6,16 +6,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from scorec.data.arrays import Array, from_numpy, strings, to_floats, to_mask, to_numpy, whole
+from scorec.data.arrays import Array, from_numpy, strings, to_floats, to_mask, to_numpy, unchunked
 from scorec.data.python_values import cell_text
-from scorec.data.values.decoded import Decoded, as_dates, as_numbers, numbers_as_dates
-from scorec.data.values.texts import Texts, is_text
+from scorec.data.values.decoded import DecodedColumn, as_dates, as_numbers, numbers_as_dates
+from scorec.data.values.texts import EncodedTexts, is_text
 from scorec.errors import Problem
 from scorec.expr.columns import SECONDS_PER_DAY, Column, Floats, decode
 from scorec.expr.tree import Type
 
 _TICKS = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
-_NARROW = Problem(
+_NARROW_FLOATS = Problem(
     "holds 32-bit floats, in which 0.1 is 0.10000000149; such a value can fall on the other side of a cut",
     "store the column with 64 bits, or keep cuts clear of its values",
 )
@@ -32,11 +32,11 @@ def stored_type(values: Array) -> Type:
     return "number" if any(test(stored) for test in numeric) else "text"
 
 
-def decode_typed(values: Array, type: Type | None, epoch: int) -> Decoded:
+def decode_typed(values: Array, type: Type | None, epoch: int) -> DecodedColumn:
     """A column of numbers, booleans or dates, as its own type or as another."""
     stored = stored_type(values)
     if type == "text":
-        return Decoded(Texts.of(spelt(values)).column())
+        return DecodedColumn(EncodedTexts.of(as_text(values)).column())
     floats = _floats(values)
     present = ~np.isnan(floats) if type not in (None, stored) else None
     match stored, type:
@@ -45,19 +45,19 @@ def decode_typed(values: Array, type: Type | None, epoch: int) -> Decoded:
         case ("number", None) | ("number" | "boolean", "number"):
             decoded = as_numbers(floats)
             narrow = values.type in (pa.float32(), pa.float16()) and (np.floor(floats) < floats).any()
-            return replace(decoded, warnings=(*decoded.warnings, _NARROW)) if narrow else decoded
+            return replace(decoded, warnings=(*decoded.warnings, _NARROW_FLOATS)) if narrow else decoded
         case "boolean", None | "boolean":
-            return Decoded(Column("boolean", floats))
+            return DecodedColumn(Column("boolean", floats))
         case "number", "boolean":
             flags = np.where((floats == 0) | (floats == 1), floats, np.nan)
-            return Decoded(Column("boolean", flags), np.isnan(flags) & ~np.isnan(floats))
+            return DecodedColumn(Column("boolean", flags), np.isnan(flags) & ~np.isnan(floats))
         case "number", "date" | "timestamp":
             seconds, inferred = numbers_as_dates(floats, epoch)
             return replace(as_dates(seconds, type, np.isnan(seconds) & ~np.isnan(floats)), inferred=inferred)
-    return Decoded(Column(type or stored, np.full(len(values), np.nan)), present)
+    return DecodedColumn(Column(type or stored, np.full(len(values), np.nan)), present)
 
 
-def spelt(values: Array) -> Array:
+def as_text(values: Array) -> Array:
     """Any column as text. A whole number has every digit, and no decimal point."""
     if is_text(values.type):
         return values
@@ -100,4 +100,4 @@ def _floats(values: Array) -> Floats:
 
 
 def _undictionary(values: Array) -> Array:
-    return whole(values).dictionary_decode() if pa.types.is_dictionary(values.type) else values
+    return unchunked(values).dictionary_decode() if pa.types.is_dictionary(values.type) else values

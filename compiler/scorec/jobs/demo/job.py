@@ -2,20 +2,17 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from scorec.errors import ScorecError
+from scorec.jobs.build import Build, build
 from scorec.jobs.demo.loan_book import make_book
 from scorec.support.folder import write_folder
 from scorec.support.resources import resource
 
-if TYPE_CHECKING:
-    from scorec.jobs.build import Build
-
 SPEC, DATA = "loans.yaml", "loans.csv"
 
 
-def demo(folder: str | os.PathLike[str]) -> "Build":
+def demo(folder: str | os.PathLike[str]) -> Build:
     """Writes a generated loan book and its spec, and builds them.
 
     Args:
@@ -28,8 +25,6 @@ def demo(folder: str | os.PathLike[str]) -> "Build":
         >>> scorec.demo("another_demo").card.name
         'personal_loans'
     """
-    from scorec.jobs.build import build
-
     result = build(write_demo(Path(folder)))
     result.write(Path(folder) / "build")
     return result

@@ -20,7 +20,7 @@ _REGIONS = {"North": 0.17, "South": 0.24, "East": 0.16, "West": 0.14, "Capital":
 _PURPOSES = {"car": 0.27, "home improvement": 0.22, "debt consolidation": 0.25, "holiday": 0.09, "wedding": 0.05,
              "education": 0.05, "business": 0.07}  # fmt: skip
 
-Array = NDArray[Any]
+_Values = NDArray[Any]
 
 
 def make_book(rows: int = ROWS, seed: int = 1, *, drift: bool = True) -> pd.DataFrame:
@@ -44,16 +44,17 @@ def make_book(rows: int = ROWS, seed: int = 1, *, drift: bool = True) -> pd.Data
     return frame.astype(dict.fromkeys(whole, "Int64"))
 
 
-def _applicants(rng: np.random.Generator, applied: Array, broker: Array, prudence: Array) -> dict[str, Array]:
+def _applicants(rng: np.random.Generator, applied: _Values, broker: _Values, prudence: _Values) -> dict[str, _Values]:
+    """The columns that are known on the day of the application."""
     rows = len(applied)
 
-    def noise(spread: float) -> Array:
+    def noise(spread: float) -> _Values:
         return rng.normal(0, spread, rows)
 
-    def chance(probability: Array | float) -> Array:
+    def chance(probability: _Values | float) -> _Values:
         return rng.random(rows) < probability
 
-    def pick(shares: dict[Any, float]) -> Array:
+    def pick(shares: dict[Any, float]) -> _Values:
         return rng.choice(list(shares), rows, p=list(shares.values()))
 
     age = np.clip(17.3 + rng.gamma(2.7, 8.2, rows), 17.3, 82)
@@ -92,15 +93,15 @@ def _applicants(rng: np.random.Generator, applied: Array, broker: Array, prudenc
     }
 
 
-def _risk(book: dict[str, Array], applied: Array, prudence: Array) -> Array:
+def _risk(book: dict[str, _Values], applied: _Values, prudence: _Values) -> _Values:
     """The log odds of default within the window."""
     age = (applied - book["born_on"]).astype(int) / 365.25
     burden = np.nan_to_num(np.log(book["debt"] / book["income"]) + 1.45, nan=0.6)
 
-    def effect(column: str, effects: dict[str, float]) -> Array:
+    def effect(column: str, effects: dict[str, float]) -> _Values:
         return np.select([book[column] == level for level in effects], list(effects.values()), 0.0)
 
-    risk: Array = (
+    risk: _Values = (
         -3.85
         - 0.72 * prudence
         + 0.5 * burden
@@ -118,7 +119,8 @@ def _risk(book: dict[str, Array], applied: Array, prudence: Array) -> Array:
     return risk
 
 
-def _outcomes(rng: np.random.Generator, on_book: Array, risk: Array) -> dict[str, Array]:
+def _outcomes(rng: np.random.Generator, on_book: _Values, risk: _Values) -> dict[str, _Values]:
+    """The columns that are recorded in the months after it."""
     rows = len(risk)
     # A log-logistic time to default, so that the odds of default within the window are exactly exp(risk).
     default_month = np.ceil(WINDOW * np.exp(-(risk + rng.logistic(size=rows)) / 1.5))

@@ -10,8 +10,8 @@ import pyarrow as pa
 
 from scorec.card.card import Scorecard
 from scorec.card.score import DECISIONS, add_up, decide
-from scorec.data.arrays import Array
-from scorec.data.options import usual_options
+from scorec.data.arrays import Array, chunks
+from scorec.data.options import fallback_options
 from scorec.data.read import Data, open_data
 from scorec.data.values.ids import id_texts
 from scorec.errors import Problem, ScorecError
@@ -21,7 +21,7 @@ from scorec.jobs.score.inputs import InputReader
 from scorec.spec.sections.data import DataSpec
 from scorec.support.folder import replacing
 
-OUTCOMES = (*DECISIONS, "none")  # "none" where no rule fires and there is no cut-off
+DECISION_NAMES = (*DECISIONS, "none")  # "none" where no rule fires and there is no cut-off
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class CardDecisions:
 
     card: Scorecard
     scores: Floats
-    outcomes: Codes  # positions in OUTCOMES
+    decisions: Codes  # positions in DECISION_NAMES
     ids: Array | None
     warnings: Sequence[Problem]
 
@@ -63,45 +63,47 @@ class DiffEffect:
         return sum(rows for (old, new), rows in self.decisions.items() if old != new)
 
 
-def decided(card: Scorecard, build: Path, data: Data, options: DataSpec) -> CardDecisions:
+def card_decisions(card: Scorecard, build: Path, data: Data, options: DataSpec) -> CardDecisions:
     """Reads the data as `scorec score` would for this card, whose types may not be the other's."""
-    usual = usual_options(build)
-    readers = [InputReader(card, source, options, usual) for source in open_data(data, options, usual)]
+    fallback = fallback_options(build)
+    readers = [InputReader(card, source, options, fallback) for source in open_data(data, options, fallback)]
     keys = [reader.find(card.id) if card.id else None for reader in readers]
-    scores, outcomes, ids = [], [], list[Array]()
+    scores, decisions, ids = [], [], list[Array]()
     for reader, key in zip(readers, keys, strict=True):
         for batch in reader.batches({"id": key} if key else {}):
             table = with_derived(batch.inputs, card.derived_trees)
             outputs = decide(card, table, add_up(card, table))
             scores.append(outputs["score"].values)
-            outcomes.append(outputs["decision"].values % len(OUTCOMES))  # a missing one is -1
+            decisions.append(outputs["decision"].values % len(DECISION_NAMES))  # a missing one is -1
             ids += map(id_texts, batch.carried.values())
     if not sum(map(len, scores)):
         raise ScorecError(f"{readers[0].source.name} has no rows to score")
     warnings = [warning for reader in readers for warning in reader.source.warnings]
-    chunks = [chunk for each in ids for chunk in getattr(each, "chunks", [each])]
-    known = pa.chunked_array(chunks) if all(keys) else None
-    return CardDecisions(card, np.concatenate(scores), np.concatenate(outcomes), known, warnings)
+    known = pa.chunked_array([chunk for each in ids for chunk in chunks(each)]) if all(keys) else None
+    return CardDecisions(card, np.concatenate(scores), np.concatenate(decisions), known, warnings)
 
 
-def effect(old: CardDecisions, new: CardDecisions) -> DiffEffect:
+def diff_effect(old: CardDecisions, new: CardDecisions) -> DiffEffect:
+    """Counts the rows whose score or decision differs."""
     if len(old.scores) != len(new.scores):
         # A row with no values is an application only in a file of nothing but a card's inputs.
         raise ScorecError("the data has empty rows, which only one of the cards would score", hint="remove them")
-    size, change = len(OUTCOMES), new.scores - old.scores
-    counts = np.bincount(old.outcomes * size + new.outcomes, minlength=size * size).tolist()
-    pairs = {(OUTCOMES[cell // size], OUTCOMES[cell % size]): rows for cell, rows in enumerate(counts) if rows}
+    size, change = len(DECISION_NAMES), new.scores - old.scores
+    counts = np.bincount(old.decisions * size + new.decisions, minlength=size * size).tolist()
+    pairs = {
+        (DECISION_NAMES[cell // size], DECISION_NAMES[cell % size]): rows for cell, rows in enumerate(counts) if rows
+    }
     return DiffEffect(len(change), int(np.count_nonzero(change)), float(change.mean()), pairs)
 
 
 def write_redecided(path: Path, old: CardDecisions, new: CardDecisions) -> None:
     """The rows whose decision changes, by id, or else by their position among the rows, from 1."""
-    rows = np.flatnonzero(old.outcomes != new.outcomes)
+    rows = np.flatnonzero(old.decisions != new.decisions)
     keyed = [(each.card.id, each.ids.take(rows).to_pylist()) for each in (new, old) if each.ids is not None]
     key, ids = keyed[0] if keyed else ("row", (rows + 1).tolist())
     scores = [[f"{score:.{each.card.decimals}f}" for score in each.scores[rows].tolist()] for each in (old, new)]
-    decisions = [np.array([*DECISIONS, ""])[each.outcomes[rows]].tolist() for each in (old, new)]
+    words = [np.array([*DECISIONS, ""])[each.decisions[rows]].tolist() for each in (old, new)]
     with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow([key, "old_score", "new_score", "old_decision", "new_decision"])
-        writer.writerows(zip(ids, *scores, *decisions, strict=True))
+        writer.writerows(zip(ids, *scores, *words, strict=True))

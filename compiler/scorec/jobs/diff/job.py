@@ -10,7 +10,7 @@ from scorec.data.files import check_output
 from scorec.data.options import reading_options
 from scorec.data.read import Data, as_paths
 from scorec.errors import ScorecError
-from scorec.jobs.diff.decisions import DiffEffect, decided, effect, write_redecided
+from scorec.jobs.diff.decisions import DiffEffect, card_decisions, diff_effect, write_redecided
 from scorec.reports.diff.cards import card_changes
 
 
@@ -72,16 +72,16 @@ def diff(
             raise ScorecError("--out lists the rows whose decision changes, so it needs --data")
         return Difference(before.fingerprint, after.fingerprint, changes)
     if out is not None:
-        _check_list(Path(out), data)
-    both = decided(before, Path(old), data, options), decided(after, Path(new), data, options)
-    found = effect(*both)
+        _check_out(Path(out), data)
+    both = card_decisions(before, Path(old), data, options), card_decisions(after, Path(new), data, options)
+    effect = diff_effect(*both)
     if out is not None:
         write_redecided(Path(out), *both)
     warnings = dict.fromkeys(str(warning) for each in both for warning in each.warnings)
-    return Difference(before.fingerprint, after.fingerprint, changes, found, tuple(warnings))
+    return Difference(before.fingerprint, after.fingerprint, changes, effect, tuple(warnings))
 
 
-def _check_list(out: Path, data: Data) -> None:
+def _check_out(out: Path, data: Data) -> None:
     if out.suffix.lower() != ".csv":
         raise ScorecError(f"cannot write the list of rows to {out}", hint="end the name in .csv")
     check_output(out, as_paths(data) or ())

@@ -10,10 +10,10 @@ import yaml
 from scorec.card.card import Scorecard
 from scorec.card.file import read_card
 from scorec.errors import Problem, ScorecError
-from scorec.jobs.freeze.outline import YamlBlock
 from scorec.jobs.freeze.paths import relocated
 from scorec.jobs.freeze.sections import with_findings
-from scorec.jobs.freeze.values import without_aliases, without_notes
+from scorec.jobs.freeze.yaml_blocks import YamlBlock
+from scorec.jobs.freeze.yaml_values import without_aliases, without_freeze_comments
 from scorec.records.evidence import Evidence
 from scorec.records.file import read_evidence
 from scorec.spec.load import load_spec, read_spec_text
@@ -105,8 +105,8 @@ def freeze(spec: str | os.PathLike[str], build: str | os.PathLike[str], out: str
 def _frozen_text(path: Path, text: str, out: Path, stated: Spec, card: Scorecard, evidence: Evidence) -> str:
     """The result is read back, so YAML too odd to edit is refused and not mangled."""
     try:
-        text = relocated(read_yaml(str(path), without_aliases(without_notes(text))), path.parent, out.parent)
-        text = "\n".join(with_findings(YamlBlock.of(text), stated, card, evidence).closed().lines) + "\n"
+        text = relocated(read_yaml(str(path), without_aliases(without_freeze_comments(text))), path.parent, out.parent)
+        text = "\n".join(with_findings(YamlBlock.of(text), stated, card, evidence).as_entry().lines) + "\n"
         source = read_yaml(str(out), text)
         frozen, problems = validate_spec(source.content)
     except (yaml.YAMLError, ScorecError):

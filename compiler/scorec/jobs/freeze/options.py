@@ -19,13 +19,13 @@ from scorec.spec.sections.characteristics import Cell, CharacteristicSpec
 Options = dict[str, Any]  # by their keys in the spec
 
 
-def pinned(characteristic: Characteristic, stated: CharacteristicSpec, types: Mapping[str, Type]) -> Options:
+def hand_set_options(characteristic: Characteristic, stated: CharacteristicSpec, types: Mapping[str, Type]) -> Options:
     """The options that give exactly these bins, less those that are `stated` so already."""
     if len(characteristic.classings) > 1:
-        return _combination(characteristic, stated, types)
+        return _combination_options(characteristic, stated, types)
     (classing,) = characteristic.classings
     rare = _rare_class(characteristic)
-    wanted = _classing(characteristic.name, classing, stated, rare)
+    wanted = _classing_options(characteristic.name, classing, stated, rare)
     if stated.kind == "linear" or characteristic.line:
         del wanted["bins"]
         wanted["as"] = "linear"
@@ -33,24 +33,28 @@ def pinned(characteristic: Characteristic, stated: CharacteristicSpec, types: Ma
         wanted["clamp"] = (characteristic.line.low, characteristic.line.high)
     if not _merged_as_stated(characteristic, stated, types, rare):
         classes = ([cell for cell in bin.cells if cell != rare] for bin in characteristic.bins)
-        wanted["merge"] = tuple(tuple(_value(classing, cell) for cell in cells) for cells in classes if len(cells) > 1)
+        wanted["merge"] = tuple(
+            tuple(_merge_value(classing, cell) for cell in cells) for cells in classes if len(cells) > 1
+        )
     return _changed(wanted, stated)
 
 
-def _combination(characteristic: Characteristic, stated: CharacteristicSpec, types: Mapping[str, Type]) -> Options:
+def _combination_options(
+    characteristic: Characteristic, stated: CharacteristicSpec, types: Mapping[str, Type]
+) -> Options:
     classings = characteristic.classings
     names = stated.combine if len(stated.combine) == len(classings) else tuple(characteristic.fields)
     parts = {}
     for name, classing in zip(names, classings, strict=True):
         blank = CharacteristicSpec()
-        parts[name] = _changed(_classing(name, classing, blank, None), blank)
+        parts[name] = _changed(_classing_options(name, classing, blank, None), blank)
         # What `binning` says would apply to a part too, so these are stated whenever they could differ from it.
         parts[name] |= {
             key: getattr(classing, key) for key in ("closed", "special") if _could_differ(key, classing, stated)
         }
     wanted: Options = {"combine": names, "parts": parts}
     if not stated.merge or not _merged_as_stated(characteristic, stated, types, None):
-        wanted["merge"] = tuple(tuple(_cells(characteristic, bin.cells)) for bin in characteristic.bins)
+        wanted["merge"] = tuple(tuple(_merge_cells(characteristic, bin.cells)) for bin in characteristic.bins)
     return _changed(wanted, stated)
 
 
@@ -58,7 +62,7 @@ def _could_differ(key: str, classing: Classing, stated: CharacteristicSpec) -> b
     return key in stated.model_fields_set and hasattr(classing, key)
 
 
-def _classing(name: str, classing: Classing, stated: CharacteristicSpec, rare: int | None) -> Options:
+def _classing_options(name: str, classing: Classing, stated: CharacteristicSpec, rare: int | None) -> Options:
     wanted: Options = {} if resolve_name(stated.source or name, [classing.field]) else {"from": classing.field}
     if isinstance(classing, NumberClassing):
         wanted |= {"bins": classing.cuts, "closed": classing.closed}
@@ -70,6 +74,7 @@ def _classing(name: str, classing: Classing, stated: CharacteristicSpec, rare: i
 
 
 def _changed(wanted: Options, stated: CharacteristicSpec) -> Options:
+    """The wanted options that the spec does not state already."""
     present = stated.model_dump(by_alias=True)
     present["parts"] = {name: part.model_dump(by_alias=True, exclude_unset=True) for name, part in stated.parts.items()}
     return {key: value for key, value in wanted.items() if value != present[key]}
@@ -100,18 +105,18 @@ def _merged_as_stated(
     return {frozenset(bin.cells) for bin in bins} == {frozenset(bin.cells) for bin in characteristic.bins}
 
 
-def _cells(characteristic: Characteristic, cells: tuple[int, ...]) -> Iterator[Cell]:
+def _merge_cells(characteristic: Characteristic, cells: tuple[int, ...]) -> Iterator[Cell]:
     for block in blocks(characteristic.classings, cells):
-        yield from product(*map(_values, characteristic.classings, block))
+        yield from product(*map(_merge_values, characteristic.classings, block))
 
 
-def _values(classing: Classing, classes: tuple[int, ...]) -> list[Category | None]:
+def _merge_values(classing: Classing, classes: tuple[int, ...]) -> list[Category | None]:
     if len(classes) == classing.size and not lists(classing, ANY):
         return [ANY]
-    return [_value(classing, each) for each in classes]
+    return [_merge_value(classing, each) for each in classes]
 
 
-def _value(classing: Classing, position: int) -> Category | None:
+def _merge_value(classing: Classing, position: int) -> Category | None:
     """What names this class in `merge`."""
     if position == classing.missing_class:
         return None if lists(classing, "missing") else "missing"

@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path, PurePosixPath, PureWindowsPath
 
-from scorec.jobs.freeze.values import flow, spliced
+from scorec.jobs.freeze.yaml_values import flow_text, spliced
 from scorec.spec.yaml_text import YamlText
 
 _PATH_KEYS = (("data", "source"), ("pack", "logo"), ("pack", "templates"))
@@ -20,8 +20,8 @@ def relocated(source: YamlText, old: Path, new: Path) -> str:
         if key[:2] in _PATH_KEYS and spot.scalar not in (None, "", "~", "null"):
             moved = _moved(str(spot.scalar), old.resolve(), new.resolve())
             if moved != spot.scalar:
-                ending = "\n" * source.text[spot.start : spot.end].endswith("\n")
-                edits.append((spot.start, spot.end, flow(moved) + ending))
+                ending = "\n" if source.text[spot.start : spot.end].endswith("\n") else ""  # as a folded scalar has
+                edits.append((spot.start, spot.end, flow_text(moved) + ending))
     return spliced(source.text, edits)
 
 

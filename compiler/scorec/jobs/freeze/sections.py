@@ -6,9 +6,9 @@ from scorec.card.card import Scorecard
 from scorec.card.characteristic import Characteristic
 from scorec.card.classing import NumberClassing
 from scorec.expr.parse import resolve_name
-from scorec.jobs.freeze.options import Options, pinned
-from scorec.jobs.freeze.outline import Lines, YamlBlock, YamlEntry
-from scorec.jobs.freeze.values import flow, key_lines, note
+from scorec.jobs.freeze.options import Options, hand_set_options
+from scorec.jobs.freeze.yaml_blocks import Lines, YamlBlock, YamlEntry
+from scorec.jobs.freeze.yaml_values import flow_text, freeze_comment, key_lines
 from scorec.records.characteristics import CharacteristicRecord
 from scorec.records.evidence import Evidence
 from scorec.spec.model_types import model_type
@@ -47,12 +47,13 @@ def with_findings(document: YamlBlock, spec: Spec, card: Scorecard, evidence: Ev
 
 
 def _characteristics(section: YamlBlock, spec: Spec, card: Scorecard, evidence: Evidence) -> YamlBlock:
+    """The card's characteristics with their bins and counts. The others are commented out."""
     for characteristic in card.characteristics:
         name, record = characteristic.name, evidence.characteristics[characteristic.name]
-        block = section.child(name, flow(name))
+        block = section.child(name, flow_text(name))
         if spec.model.description.fitted:
             stated = spec.characteristics.get(name, CharacteristicSpec()).inheriting(spec.binning)
-            options = pinned(characteristic, stated, card.types)
+            options = hand_set_options(characteristic, stated, card.types)
             # An additive model keeps its points to the trend that it chose.
             if (
                 model_type(evidence.model.type).cuts_curves
@@ -61,7 +62,7 @@ def _characteristics(section: YamlBlock, spec: Spec, card: Scorecard, evidence: 
             ):
                 options["trend"] = record.trend
             block = _with_options(block, options)
-        section = section.put(replace(block, below=block.below + _table(record)).closed())
+        section = section.put(replace(block, below=block.below + _table(record)).as_entry())
     kept = [characteristic.name for characteristic in card.characteristics]
     for name in section.names:
         if name not in kept:
@@ -87,7 +88,7 @@ def _with_options(block: YamlBlock, options: Options) -> YamlBlock:
 
 
 def _part(name: str, options: Options) -> Lines:
-    return _with_options(YamlBlock(name, (f"{flow(name)}:",)), options).closed().lines
+    return _with_options(YamlBlock(name, (f"{flow_text(name)}:",)), options).as_entry().lines
 
 
 def _selection(section: YamlBlock, spec: Spec) -> YamlBlock:
@@ -101,13 +102,16 @@ def _selection(section: YamlBlock, spec: Spec) -> YamlBlock:
 
 
 def _table(record: CharacteristicRecord) -> Lines:
+    """The counts of each bin, as comments."""
     rows = [("bin", "rows", "bad rate")]
     for bin in record.ranges or record.bins:
         label = bin.label if len(bin.label) <= _LONGEST_LABEL else bin.label[: _LONGEST_LABEL - 3] + "..."
         count = bin.goods + bin.bads + bin.indeterminates
         rows.append((label, f"{count:,.0f}", "-" if bin.bad_rate is None else f"{bin.bad_rate:.1%}"))
     labels, counts, rates = (max(map(len, column)) for column in zip(*rows, strict=True))
-    return tuple(note(f"{label:<{labels}}  {count:>{counts}}  {rate:>{rates}}") for label, count, rate in rows)
+    return tuple(
+        freeze_comment(f"{label:<{labels}}  {count:>{counts}}  {rate:>{rates}}") for label, count, rate in rows
+    )
 
 
 def _set(document: YamlBlock, section: str, key: str, value: object) -> YamlBlock:
@@ -117,7 +121,7 @@ def _set(document: YamlBlock, section: str, key: str, value: object) -> YamlBloc
 def _put(document: YamlBlock, section: YamlBlock) -> YamlBlock:
     """A new section goes where the spec's reference has it, after a blank line."""
     order = list(Spec.model_fields)
-    entry = section.closed()
+    entry = section.as_entry()
     if section.name not in document.names:
         entry = YamlEntry(entry.name, entry.lines, ("",))
     return document.put(entry, after=order[: order.index(section.name)])

@@ -31,6 +31,7 @@ def _low_codes(ascending: list[float]) -> list[float]:
 
 
 def _nines(descending: list[float]) -> list[float]:
+    """The leading values such as 999 and 9998, if a wide gap parts them from the rest."""
     count = next((n for n, value in enumerate(descending[:5]) if not _NINES.fullmatch(number_text(value))), 0)
     if not count:
         return []

@@ -12,7 +12,7 @@ from scorec.data.read import Dataset
 from scorec.expr.columns import Column, decode
 from scorec.expr.render import literal_text, name_text
 from scorec.expr.tree import number_text
-from scorec.jobs.init.profile import DataProfile, days
+from scorec.jobs.init.profile import DataProfile, whole_days
 from scorec.jobs.init.repairs import Repairs
 from scorec.jobs.init.vocabulary import AGE, BIRTH, suggests
 from scorec.support.text import blank_unprintable, listed
@@ -38,24 +38,25 @@ class DraftContent:
     profile: DataProfile
 
 
-def draft_text(findings: DraftContent) -> str:
+def draft_text(content: DraftContent) -> str:
+    """The YAML, with a comment on each guess."""
     template = environment().get_template("init/spec.yaml.j2")
-    profile, table = findings.profile, findings.dataset.table.with_columns(findings.profile.counted_dates)
+    profile, table = content.profile, content.dataset.table.with_columns(content.profile.numeric_dates)
     width = min(max(map(len, profile.summaries)), 40)
     return template.render(
-        found=findings,
+        content=content,
         profile=profile,
         schema=SCHEMA_FILE,
         types=table.types,
-        bads=int(findings.outcome.true.sum()),
-        unknown=int(findings.outcome.missing.sum()),
-        goods=_values_of_goods(findings),
+        bads=int(content.outcome.true.sum()),
+        unknown=int(content.outcome.missing.sum()),
+        goods=_values_of_goods(content),
         derived=_derivations(profile),
         recent=_recent(profile.date, table[profile.date]) if profile.date else None,
         ages=[name for name in profile.candidates if suggests(name, AGE)],
         width=width,
         yaml=_scalar,
-        noted=_noted,
+        noted=_with_remark,
         remark=blank_unprintable,
         listed=listed,
         numbers=_numbers,
@@ -76,16 +77,16 @@ def _numbers(values: Sequence[float]) -> str:
     return f"[{', '.join(map(number_text, values))}]"
 
 
-def _noted(line: str, remark: str) -> str:
+def _with_remark(line: str, remark: str) -> str:
     return f"{line:<{_COMMENT_COLUMN}}  # {blank_unprintable(remark)}"
 
 
-def _values_of_goods(findings: DraftContent) -> list[str]:
+def _values_of_goods(content: DraftContent) -> list[str]:
     """Where the target is a status, the statuses that now count as good. Some may not have an outcome yet."""
-    table, fields = findings.dataset.table, findings.target_fields
+    table, fields = content.dataset.table, content.target_fields
     if len(fields) != 1 or table.types[fields[0]] != "text":
         return []
-    column = table[fields[0]].take(findings.outcome.values == 0)
+    column = table[fields[0]].take(content.outcome.values == 0)
     codes, counts = np.unique(column.values[~column.missing], return_counts=True)
     commonest = np.argsort(-counts, kind="stable")[:10].tolist()
     return [f"{literal_text(column.levels[codes[each]])} ({counts[each]:,} rows)" for each in commonest]
@@ -101,5 +102,5 @@ def _derivations(profile: DataProfile) -> dict[str, str]:
 
 def _recent(name: str, dates: Column) -> str:
     """A condition for about the latest fifth of the rows."""
-    start = decode(float(np.nanquantile(days(dates), 0.8, method="lower")), "date")
+    start = decode(float(np.nanquantile(whole_days(dates), 0.8, method="lower")), "date")
     return f"{name_text(name)} >= {literal_text(start)}"

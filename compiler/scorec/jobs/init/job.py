@@ -9,13 +9,12 @@ from pathlib import Path
 from scorec.data.files import check_output
 from scorec.data.options import reading_options
 from scorec.data.read import Dataset, as_paths, url_in
-from scorec.data.values.decode import PERCENT_DROPPED
 from scorec.errors import Place, Problem, ScorecError
 from scorec.expr.columns import Column
 from scorec.expr.evaluate import evaluate
 from scorec.expr.tree import fields
 from scorec.jobs.init.draft import SCHEMA_FILE, DraftContent, draft_text
-from scorec.jobs.init.profile import profile
+from scorec.jobs.init.profile import DataProfile, profile_data
 from scorec.jobs.init.repairs import Repairs, read_with_repairs
 from scorec.jobs.schema import schema_text
 from scorec.spec.binding.names import DataColumns, NameResolver
@@ -80,7 +79,16 @@ def init(
         >>> draft.id, draft.date
         ('application_id', 'applied_on')
     """
-    out, options, paths = Path(out), reading_options(reading), as_paths(data) or []
+    drafted, _ = write_draft(data, bad, Path(out), force, reading)
+    return drafted
+
+
+def write_draft(
+    data: str | Path | Sequence[str | Path], bad: str, out: Path, force: bool, reading: Mapping[str, object]
+) -> tuple[DraftSpec, DataProfile]:
+    """Does the work of `init`. The command also prints counts from the profile."""
+    options = reading_options(reading)
+    paths = as_paths(data) or []
     url = url_in(data)
     if not (paths or url):
         raise ScorecError("init needs the path of a file or the URL of a database, which the spec will name")
@@ -88,10 +96,10 @@ def init(
         raise ScorecError(f"{out} already exists", hint="give --out another name, or replace it with --force")
     dataset, repairs = read_with_repairs(data, options)
     outcome, target_fields, warnings = _outcome(dataset, bad)
-    found = profile(dataset.table, outcome, target_fields)
-    findings = DraftContent(
+    profile = profile_data(dataset.table, outcome, target_fields)
+    content = DraftContent(
         name=_card_name(paths, out),
-        sources=[_with_variable(url)] if url else [_from_folder(out.parent, path) for path in paths],
+        sources=[_with_password_variable(url)] if url else [_from_folder(out.parent, path) for path in paths],
         reading=_reading_keys(options, dataset),
         missing=options.missing,
         bad=bad.strip(),
@@ -99,26 +107,27 @@ def init(
         outcome=outcome,
         dataset=dataset,
         repairs=repairs,
-        profile=found,
+        profile=profile,
     )
-    for path, text in ((out.with_name(SCHEMA_FILE), schema_text("spec")), (out, draft_text(findings))):
+    for path, text in ((out.with_name(SCHEMA_FILE), schema_text("spec")), (out, draft_text(content))):
         with replacing(path) as temporary:
             temporary.write_bytes(text.encode())
     warnings += [*dataset.warnings, *_repair_warnings(repairs)]
-    if url and findings.sources != [url]:
+    if url and content.sources != [url]:
         warnings.append(Problem("the spec has no password", f"set the environment variable {_PASSWORD} to it"))
-    if not found.candidates:
+    if not profile.candidates:
         warnings.append(Problem("no column is left to build a card from", "see `ignore` in the spec"))
-    return DraftSpec(
+    drafted = DraftSpec(
         rows=dataset.table.rows,
         bads=int(outcome.true.sum()),
-        id=found.id,
-        date=found.date,
-        candidates=tuple(found.candidates),
-        ignored=found.ignored,
+        id=profile.id,
+        date=profile.date,
+        candidates=tuple(profile.candidates),
+        ignored={name: str(reason) for name, reason in profile.ignored.items()},
         inferred=dataset.source.inferred,
         warnings=tuple(map(str, warnings)),
     )
+    return drafted, profile
 
 
 def _outcome(dataset: Dataset, bad: str) -> tuple[Column, list[str], list[Problem]]:
@@ -154,13 +163,13 @@ def _from_folder(folder: Path, path: Path) -> str:
     return (Path(os.path.relpath(path, folder)) if related and folder.anchor == path.anchor else path).as_posix()
 
 
-def _with_variable(url: str) -> str:
+def _with_password_variable(url: str) -> str:
     return without_password(url).replace("***", f"${{{_PASSWORD}}}")
 
 
 def _reading_keys(options: DataSpec, dataset: Dataset) -> dict[str, object]:
     keys = {key: value for key in ("table", "query", *FORMAT_KEYS) if (value := getattr(options, key)) is not None}
-    if any(PERCENT_DROPPED in text for text in dataset.source.inferred):
+    if dataset.dropped_percent_signs:
         keys["percent"] = "number"
     return keys
 

@@ -56,11 +56,13 @@ def _counts(classes: Codes, bad: Mask) -> Floats:
 
 
 def _gini(counts: Floats) -> float:
+    """Of a table from `_counts`; -1 if it lacks a class."""
     goods, bads = (counts / np.maximum(counts.sum(axis=0), 1)).T
     return float(2 * (goods * (np.cumsum(bads) - bads / 2)).sum() - 1)
 
 
 def _sign_of_leak(counts: Floats) -> str | None:
+    """What is suspect about a table from `_counts`, if anything."""
     (goods, bads), (all_goods, all_bads) = counts.T, counts.sum(axis=0)
     if min(all_goods, all_bads) < _LEAST_ROWS:
         return "it gives the outcome away" if len(counts) <= 3 and not (goods * bads).any() else None

@@ -2,13 +2,14 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from enum import StrEnum
 
 import numpy as np
 
 from scorec.data.source import EXCEL_EPOCH
 from scorec.data.values.dates import from_numbers
 from scorec.expr.columns import SECONDS_PER_DAY, Column, Floats, Mask, Table
-from scorec.jobs.init import vocabulary as words
+from scorec.jobs.init import vocabulary
 from scorec.jobs.init.codes import special_codes
 from scorec.jobs.init.leaks import find_leaks
 from scorec.jobs.init.vocabulary import suggests
@@ -18,8 +19,33 @@ _SAMPLE_ROWS = 50_000
 _MOSTLY_MISSING = 0.95
 
 
+class IgnoreKind(StrEnum):
+    """The kinds of column that a draft lists under `ignore`."""
+
+    CONSTANT = "constant"
+    PROTECTED = "likely protected"
+    MOSTLY_MISSING = "mostly missing"
+    ID_LIKE = "id-like"
+    WEIGHT = "likely a weight"
+    LEAK = "suspected leak"
+    TIED_TO_DATE = "tied to the date"
+
+
+@dataclass(frozen=True)
+class IgnoreReason:
+    """Why one column is no candidate."""
+
+    kind: IgnoreKind
+    detail: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.kind}: {self.detail}" if self.detail else str(self.kind)
+
+
 @dataclass(frozen=True)
 class ColumnSummary:
+    """One column's line in the list at the end of a draft."""
+
     distinct: int
     missing: float  # the share of rows
     whole: bool  # holds whole numbers only
@@ -31,43 +57,46 @@ class ColumnSummary:
 
 @dataclass(frozen=True)
 class DataProfile:
+    """The role that each column seems to have."""
+
     summaries: Mapping[str, ColumnSummary]
     id: str | None
     date: str | None
     weight: str | None
-    counted_dates: Mapping[str, Column]  # dates that are stored as numbers
+    numeric_dates: Mapping[str, Column]  # dates that are stored as numbers
     earlier_dates: list[str]  # those before `date`, from which a characteristic can be derived
-    ignored: Mapping[str, str]  # each with the reason
+    ignored: Mapping[str, IgnoreReason]
     special: Mapping[str, list[float]]
     categories: list[str]  # numbers that seem to be codes
     candidates: list[str]
 
 
-def profile(table: Table, outcome: Column, target_fields: Collection[str]) -> DataProfile:
+def profile_data(table: Table, outcome: Column, target_fields: Collection[str]) -> DataProfile:
+    """`target_fields` are the columns that the definition of bad reads. They get no role."""
     names = [name for name in table.types if name not in target_fields]
-    counted = {name: column for name in names if (column := _counted_dates(name, table[name]))}
-    table = table.with_columns(counted)
+    numeric_dates = {name: column for name in names if (column := _numeric_dates(name, table[name]))}
+    table = table.with_columns(numeric_dates)
     summaries = dict(zip(table.types, parallel_map(lambda name: _summary(table[name]), table.types), strict=True))
     dates = [name for name in names if table.types[name] in ("date", "timestamp")]
     ids = [name for name in names if name not in dates and _is_id_like(name, table[name], summaries[name])]
     id, date = _likely_id(table, ids, summaries), _likely_date(dates, summaries)
-    weight = next((name for name in names if table.types[name] == "number" and suggests(name, words.WEIGHT)), None)
+    weight = next((name for name in names if table.types[name] == "number" and suggests(name, vocabulary.WEIGHT)), None)
 
     others = [name for name in names if name not in (id, date)]
-    ignored = {name: why for name in others if (why := _plain_reason(name, summaries[name], name in ids, weight))}
+    ignored = {name: why for name in others if (why := _reason_alone(name, summaries[name], name in ids, weight))}
     ignored |= _reasons_by_outcome(table, [name for name in others if name not in ignored], outcome, date)
 
     candidates = [name for name in others if name not in ignored and name not in dates]
     numbers = [name for name in candidates if table.types[name] == "number"]
     codes = [name for name in numbers if summaries[name].whole and 2 < summaries[name].distinct <= 100]
-    categories = [name for name in codes if suggests(name, words.CODE)]
+    categories = [name for name in codes if suggests(name, vocabulary.CODE)]
     special = {name: special_codes(table[name].values) for name in numbers if name not in categories}
     return DataProfile(
         summaries=summaries,
         id=id,
         date=date,
         weight=weight,
-        counted_dates=counted,
+        numeric_dates=numeric_dates,
         earlier_dates=[name for name in dates if date and name != date and name not in ignored],
         ignored={name: ignored[name] for name in names if name in ignored},
         special={name: found for name, found in special.items() if found},
@@ -76,7 +105,7 @@ def profile(table: Table, outcome: Column, target_fields: Collection[str]) -> Da
     )
 
 
-def days(column: Column) -> Floats:
+def whole_days(column: Column) -> Floats:
     return np.floor(column.values / SECONDS_PER_DAY) if column.type == "timestamp" else column.values
 
 
@@ -86,8 +115,9 @@ def _summary(column: Column) -> ColumnSummary:
     return ColumnSummary(len(np.unique(present)), 1 - len(present) / len(column), whole)
 
 
-def _counted_dates(name: str, column: Column) -> Column | None:
-    if column.type != "number" or not suggests(name, words.DATE) or column.missing.all():
+def _numeric_dates(name: str, column: Column) -> Column | None:
+    """The column as dates, if it is named like one and every value is such as 20240331 or an Excel serial number."""
+    if column.type != "number" or not suggests(name, vocabulary.DATE) or column.missing.all():
         return None
     seconds = from_numbers(column.values, EXCEL_EPOCH)
     return Column("date", np.floor(seconds / SECONDS_PER_DAY)) if (np.isnan(seconds) == column.missing).all() else None
@@ -97,7 +127,7 @@ def _is_id_like(name: str, column: Column, summary: ColumnSummary) -> bool:
     present = round(len(column) * (1 - summary.missing))
     if present < 10 or not (column.type == "text" or summary.whole):
         return False
-    if suggests(name, words.IDENTIFIER):
+    if suggests(name, vocabulary.IDENTIFIER):
         return summary.distinct > present / 2
     if column.type == "text":
         return summary.distinct > 0.9 * present and present > 50
@@ -111,49 +141,57 @@ def _ascends(column: Column) -> bool:
 def _likely_id(table: Table, ids: list[str], summaries: Mapping[str, ColumnSummary]) -> str | None:
     """A complete and unique column that is named as an id, or else stands first."""
     unique = [name for name in ids if summaries[name].distinct == table.rows]
-    named = [name for name in unique if suggests(name, words.IDENTIFIER)]
-    return next(iter(named or [name for name in unique if name == next(iter(table.types))]), None)
+    named = [name for name in unique if suggests(name, vocabulary.IDENTIFIER)]
+    if named:
+        return named[0]
+    first_column = next(iter(table.types))
+    return first_column if first_column in unique else None
 
 
 def _likely_date(dates: list[str], summaries: Mapping[str, ColumnSummary]) -> str | None:
     complete = [name for name in dates if summaries[name].missing < 0.01 and summaries[name].distinct > 1]
-    possible = [name for name in complete if not suggests(name, f"{words.BIRTH}|{words.SERVICING}")]
-    named = [name for name in possible if suggests(name, words.APPLICATION)]
-    return named[0] if named else possible[0] if len(possible) == 1 else None
+    possible = [name for name in complete if not suggests(name, f"{vocabulary.BIRTH}|{vocabulary.SERVICING}")]
+    named = [name for name in possible if suggests(name, vocabulary.APPLICATION)]
+    if named:
+        return named[0]
+    return possible[0] if len(possible) == 1 else None
 
 
-def _plain_reason(name: str, summary: ColumnSummary, id_like: bool, weight: str | None) -> str | None:
+def _reason_alone(name: str, summary: ColumnSummary, id_like: bool, weight: str | None) -> IgnoreReason | None:
+    """What the column's name and values show by themselves."""
     if summary.is_constant:
-        return "constant" if summary.distinct else "constant: always empty"
-    if suggests(name, words.PROTECTED):
-        return "likely protected"
+        return IgnoreReason(IgnoreKind.CONSTANT, "" if summary.distinct else "always empty")
+    if suggests(name, vocabulary.PROTECTED):
+        return IgnoreReason(IgnoreKind.PROTECTED)
     if summary.missing >= _MOSTLY_MISSING:
-        return f"mostly missing: {min(summary.missing, 0.999):.1%} of rows"
+        return IgnoreReason(IgnoreKind.MOSTLY_MISSING, f"{min(summary.missing, 0.999):.1%} of rows")
     if id_like:
-        return f"id-like: {summary.distinct:,} different values"
-    return "likely a weight: see data.weight" if name == weight else None
+        return IgnoreReason(IgnoreKind.ID_LIKE, f"{summary.distinct:,} different values")
+    return IgnoreReason(IgnoreKind.WEIGHT, "see data.weight") if name == weight else None
 
 
-def _reason_in_time(column: Column, applied: Column, date: str) -> str | None:
+def _reason_in_time(column: Column, applied: Column, date: str) -> IgnoreReason | None:
     both: Mask = ~column.missing & ~applied.missing
     if column.type in ("date", "timestamp") and both.any():
-        later = (days(column) > days(applied))[both].mean()
-        return f"suspected leak: after {date} in {later:.0%} of rows" if later > 0.5 else None
+        later = (whole_days(column) > whole_days(applied))[both].mean()
+        return IgnoreReason(IgnoreKind.LEAK, f"after {date} in {later:.0%} of rows") if later > 0.5 else None
     if column.type != "number" or both.sum() < 50 or not (np.ptp(column.values[both]) and np.ptp(applied.values[both])):
         return None
     with np.errstate(all="ignore"):
         closeness = abs(np.corrcoef(column.values[both], applied.values[both])[0, 1])
-    return f"tied to the date: it follows {date}, so new rows will lie outside its range" if closeness > 0.95 else None
+    if closeness > 0.95:
+        return IgnoreReason(IgnoreKind.TIED_TO_DATE, f"it follows {date}, so new rows will lie outside its range")
+    return None
 
 
-def _reasons_by_outcome(table: Table, names: list[str], outcome: Column, date: str | None) -> dict[str, str]:
+def _reasons_by_outcome(table: Table, names: list[str], outcome: Column, date: str | None) -> dict[str, IgnoreReason]:
     """What only shows when a column is set against the outcome and the date."""
     known = np.flatnonzero(~outcome.missing)
     alike = [name for name in names if len(known) < table.rows and _summary(table[name].take(known)).is_constant]
-    reasons = dict.fromkeys(alike, "constant: among the rows that have an outcome")
+    reasons = dict.fromkeys(alike, IgnoreReason(IgnoreKind.CONSTANT, "among the rows that have an outcome"))
     if date:
         reasons |= {name: why for name in names if (why := _reason_in_time(table[name], table[date], date))}
     rows = np.random.default_rng(0).permutation(known)[:_SAMPLE_ROWS]
     usable = [name for name in names if name not in reasons and table.types[name] not in ("date", "timestamp")]
     leaks = find_leaks({name: table[name].take(rows) for name in usable}, outcome.true[rows])
-    return reasons | {name: f"suspected leak: {why}" for name, why in leaks.items()}
+    return reasons | {name: IgnoreReason(IgnoreKind.LEAK, why) for name, why in leaks.items()}

@@ -16,11 +16,14 @@ _FEW_MARKERS = 10
 
 @dataclass(frozen=True)
 class Repairs:
+    """What a spec must declare before the data can be read."""
+
     markers: dict[str, list[str]]  # texts to declare missing, each with the columns that have it
     texts: dict[str, str]  # columns to declare text, each with the reason
 
 
 def read_with_repairs(data: Data, options: DataSpec) -> tuple[Dataset, Repairs]:
+    """If the data cannot be read as it is, it is read once more with the repairs."""
     try:
         return read_data(data, options), Repairs({}, {})
     except ScorecError:
@@ -35,7 +38,7 @@ def _find_repairs(data: Data, options: DataSpec) -> Repairs:
     """A word or two among many numbers stands for no value. Among few, as in 0, 1, 2 and 3+, it is a category."""
     repairs = Repairs({}, {})
     for source in open_data(data, options, DataSpec()):
-        decoder, rows = Decoder(source, options, DataSpec()), source.whole(source.names)
+        decoder, rows = Decoder(source, options, DataSpec()), source.read_all(source.names)
         for name in source.names:
             raw = rows.fetch(name)
             try:

@@ -1,36 +1,29 @@
 """Scores a data frame."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from scorec.card.card import OutputType, Scorecard
+from scorec.data.formats.frames import FrameSource
 from scorec.data.options import reading_options
 from scorec.data.stack import concatenate
 from scorec.expr.columns import Column
 from scorec.jobs.score.inputs import InputReader
-from scorec.jobs.score.outputs import carried_columns, score_batch
+from scorec.jobs.score.outputs import columns_to_carry, score_batch
 from scorec.spec.sections.data import DataSpec
 
-if TYPE_CHECKING:
-    import pandas as pd
 
-
-def score_frame(
-    card: Scorecard, frame: "pd.DataFrame", *, keep_going: bool = False, **reading: object
-) -> "pd.DataFrame":
+def score_frame(card: Scorecard, frame: pd.DataFrame, *, keep_going: bool = False, **reading: object) -> pd.DataFrame:
     """The id, if the card and the frame have one, and then the card's outputs, on the frame's index.
 
     With `keep_going`, a row that cannot be read has no score and a warning. `reading` takes keys of the spec's
     `data` section, such as `date_order`, for numbers and dates that the frame holds as text.
     """
-    import pandas as pd
-
-    from scorec.data.formats.frames import Frame
-
-    source = Frame(frame)
+    source = FrameSource(frame)
     reader = InputReader(card, source, reading_options(reading), DataSpec())
-    [carried] = carried_columns(card, [reader], ())
+    [carried] = columns_to_carry(card, [reader], ())
     batches = [score_batch(card, batch) for batch in reader.batches(keep_going=keep_going)]
     columns: dict[str, Any] = {name: source.series(source.positions[own]).array for name, own in carried.items()}
     for name, kind in card.output_fields.items():
@@ -39,10 +32,10 @@ def score_frame(
     return pd.DataFrame(columns, copy=False).set_axis(frame.index)
 
 
-def _series(column: Column, kind: OutputType, nullable: bool) -> "pd.Series":
-    import pandas as pd
-
+def _series(column: Column, kind: OutputType, nullable: bool) -> pd.Series:
     if kind == "text":
         return pd.Series(np.array([*column.levels, None], object)[column.values], dtype=object)
     numbers = pd.Series(column.values)
-    return numbers if kind == "number" else numbers.astype("Int64") if nullable else numbers.astype("int64")
+    if kind == "number":
+        return numbers
+    return numbers.astype("Int64") if nullable else numbers.astype("int64")

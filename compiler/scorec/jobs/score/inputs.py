@@ -9,13 +9,13 @@ import numpy as np
 
 from scorec.card.card import Input, Scorecard
 from scorec.card.classing import CategoryClassing
-from scorec.data.options import reading_options, usual_options
+from scorec.data.decode_source import note_findings
+from scorec.data.options import fallback_options, reading_options
 from scorec.data.read import Data, open_data
-from scorec.data.source import Raw, RowBlock, Source
+from scorec.data.source import RowBlock, Source, SourceColumn
 from scorec.data.stack import concatenate
 from scorec.data.values.decode import Decoder
-from scorec.data.values.decoded import Decoded
-from scorec.data.whole_source import report
+from scorec.data.values.decoded import DecodedColumn
 from scorec.errors import Problem, ScorecError, did_you_mean
 from scorec.expr.columns import Column, Table
 from scorec.expr.parse import resolve_name
@@ -27,8 +27,10 @@ _FAULTS_SHOWN = 5
 
 @dataclass(frozen=True)
 class InputBatch:
+    """Some rows, ready to be scored."""
+
     inputs: Table
-    carried: Mapping[str, Raw]  # the id and other columns that go to the output as they are
+    carried: Mapping[str, SourceColumn]  # the id and other columns that go to the output as they are
     faults: Mapping[int, str]  # rows that cannot be read, and why
     done: float | None
 
@@ -36,11 +38,11 @@ class InputBatch:
 class InputReader:
     """One source of rows to score."""
 
-    def __init__(self, card: Scorecard, source: Source, options: DataSpec, usual: DataSpec) -> None:
+    def __init__(self, card: Scorecard, source: Source, options: DataSpec, fallback: DataSpec) -> None:
         self.source = source
-        self._card, self._missing, self._decoder = card, options.missing, Decoder(source, options, usual)
+        self._card, self._missing, self._decoder = card, options.missing, Decoder(source, options, fallback)
         self._columns = {each.name: self.find(each.name) for each in card.inputs}
-        absent = [name for name, found in self._columns.items() if not found and name != usual.file_column]
+        absent = [name for name, found in self._columns.items() if not found and name != fallback.file_column]
         if absent:
             hint = f"every input must be there, even if it is empty; the data has {listed(source.names, most=12)}"
             unused = [name for name in source.names if name not in self._columns.values()]
@@ -61,21 +63,21 @@ class InputReader:
         inputs = [found for found in self._columns.values() if found]
         # In a file of nothing but inputs, a row with no values is an application of which nothing is known.
         keep_empty = len(inputs) == len(self.source.names)
-        found: dict[str, Decoded] = {}
+        found: dict[str, DecodedColumn] = {}
         for rows in self.source.batches(list(dict.fromkeys([*inputs, *carried.values()])), keep_empty=keep_empty):
             decoded, faults = self._decode(rows, keep_going)
             found |= {name: each for name, each in decoded.items() if each.inferred or each.warnings}
             table = Table.of({name: each.column for name, each in decoded.items()}, rows.count)
             yield InputBatch(table, {name: rows.fetch(own) for name, own in carried.items()}, faults, rows.done)
-        report(self.source, found.items())
+        note_findings(self.source, found.items())
 
-    def _decode(self, rows: RowBlock, keep_going: bool) -> tuple[dict[str, Decoded], dict[int, str]]:
+    def _decode(self, rows: RowBlock, keep_going: bool) -> tuple[dict[str, DecodedColumn], dict[int, str]]:
         decoded, problems = {}, list[Problem]()
         faults = {row: f"the row {cause}" for row, cause in rows.broken.items()}
         for each in self._card.inputs:
             if (name := self._columns[each.name]) is None:
                 file = Column.of("text", [self.source.name])
-                decoded[each.name] = Decoded(file.take(np.zeros(rows.count, np.int32)))
+                decoded[each.name] = DecodedColumn(file.take(np.zeros(rows.count, np.int32)))
                 continue
             raw = rows.fetch(name)
             try:
@@ -92,26 +94,24 @@ class InputReader:
             raise ScorecError(*problems)
         return decoded, faults
 
-    def _input(self, input: Input, name: str, raw: Raw) -> Decoded:
+    def _input(self, input: Input, name: str, raw: SourceColumn) -> DecodedColumn:
         decoded = self._decoder.decode(name, raw, input.type, (*input.missing, *self._missing))
         if input.type == "text" and raw.untyped:
             return replace(decoded, column=_as_listed(decoded.column, _categories(self._card, input.name)))
         return decoded
 
     def _fault_problems(self, rows: RowBlock, faults: Mapping[int, str]) -> list[Problem]:
-        *first, last = (
-            f"{self.source.name}, {rows.label(row)}: {faults[row]}" for row in sorted(faults)[:_FAULTS_SHOWN]
-        )
+        messages = [f"{self.source.name}, {rows.label(row)}: {faults[row]}" for row in sorted(faults)[:_FAULTS_SHOWN]]
         hint = (
             "correct the data; or use --missing TEXT if it means no value, or --keep-going to leave such rows unscored"
         )
-        return [*map(Problem, first), Problem(last, hint)]
+        return [*map(Problem, messages[:-1]), Problem(messages[-1], hint)]
 
 
 def read_inputs(card: Scorecard, data: Data, *, build: Path | None = None, **reading: object) -> Table:
     """The card's inputs for every row. The spec in `build` settles what `reading` and the file leave open."""
-    options, usual = reading_options(reading), usual_options(build) if build else DataSpec()
-    readers = [InputReader(card, source, options, usual) for source in open_data(data, options, usual)]
+    options, fallback = reading_options(reading), fallback_options(build) if build else DataSpec()
+    readers = [InputReader(card, source, options, fallback) for source in open_data(data, options, fallback)]
     tables = [batch.inputs for reader in readers for batch in reader.batches()]
     columns = {each.name: concatenate(each.type, [table[each.name] for table in tables]) for each in card.inputs}
     return Table.of(columns, sum(table.rows for table in tables))

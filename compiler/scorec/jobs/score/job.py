@@ -12,20 +12,20 @@ import pyarrow as pa
 from scorec.card.file import read_card
 from scorec.data.arrays import Array
 from scorec.data.files import check_output
-from scorec.data.formats.columnar import Feather, Parquet
-from scorec.data.options import reading_options, usual_options
+from scorec.data.formats.columnar import FeatherSource, ParquetSource
+from scorec.data.options import fallback_options, reading_options
 from scorec.data.read import Data, as_paths, open_data
-from scorec.data.source import Raw
+from scorec.data.source import SourceColumn
 from scorec.data.values.ids import id_texts
-from scorec.data.values.typed import spelt
+from scorec.data.values.typed import as_text
 from scorec.jobs.score.inputs import InputBatch, InputReader
-from scorec.jobs.score.outputs import carried_columns, score_batch
+from scorec.jobs.score.outputs import columns_to_carry, score_batch
 from scorec.jobs.score.summary import Scoring, ScoringCounts, summarise
 from scorec.jobs.score.writers import writer_for
 from scorec.support.folder import replacing
 from scorec.support.progress import Progress, silent
 
-Result = TypeVar("Result")
+_Result = TypeVar("_Result")
 
 # More would only wait for the one thread that reads and writes.
 _WORKERS = 2
@@ -60,23 +60,23 @@ def score(
         0
     """
     out, options = Path(out), reading_options(reading)
-    card, usual = read_card(Path(build)), usual_options(Path(build))
+    card, fallback = read_card(Path(build)), fallback_options(Path(build))
     check_output(out, as_paths(data) or ())
-    writer, sources = writer_for(out, card), open_data(data, options, usual)
-    readers = [InputReader(card, source, options, usual) for source in sources]
-    carried = carried_columns(card, readers, [keep] if isinstance(keep, str) else keep)
-    typed = len(sources) == 1 and isinstance(sources[0], Parquet | Feather)
+    writer, sources = writer_for(out, card), open_data(data, options, fallback)
+    readers = [InputReader(card, source, options, fallback) for source in sources]
+    carried = columns_to_carry(card, readers, [keep] if isinstance(keep, str) else keep)
+    typed = len(sources) == 1 and isinstance(sources[0], ParquetSource | FeatherSource)
     total = ScoringCounts()
 
     def render(batch: InputBatch) -> tuple[Array, ScoringCounts]:
         outputs = score_batch(card, batch)
         columns = {name: _carried(raw, name == card.id, typed) for name, raw in batch.carried.items()}
-        return writer.render(columns, outputs), ScoringCounts.of(outputs, len(batch.faults))
+        return writer.render(columns, outputs), ScoringCounts.of(outputs, batch.faults)
 
     def rendered() -> Iterator[Array]:
         nonlocal total
-        for payload, tally in _in_order(pool, render, _batches(readers, carried, keep_going, progress)):
-            total += tally
+        for payload, counts in _in_order(pool, render, _batches(readers, carried, keep_going, progress)):
+            total += counts
             yield payload
 
     with replacing(out) as path, path.open("wb") as file, ThreadPoolExecutor(_WORKERS) as pool:
@@ -94,9 +94,11 @@ def _batches(
                 yield batch
 
 
-def _in_order(pool: Executor, work: Callable[[InputBatch], Result], batches: Iterable[InputBatch]) -> Iterator[Result]:
+def _in_order(
+    pool: Executor, work: Callable[[InputBatch], _Result], batches: Iterable[InputBatch]
+) -> Iterator[_Result]:
     """Like the pool's `map`, which would read every batch into memory first."""
-    pending: deque[Future[Result]] = deque()
+    pending: deque[Future[_Result]] = deque()
     for batch in batches:
         pending.append(pool.submit(work, batch))
         if len(pending) > _WORKERS:
@@ -105,9 +107,9 @@ def _in_order(pool: Executor, work: Callable[[InputBatch], Result], batches: Ite
         yield pending.popleft().result()
 
 
-def _carried(raw: Raw, is_id: bool, typed: bool) -> Array:
+def _carried(raw: SourceColumn, is_id: bool, typed: bool) -> Array:
     """Only a lone Parquet or Feather file is sure to have the same types in every batch."""
     if typed:
         values = raw.values
         return values.cast(values.type.value_type) if pa.types.is_dictionary(values.type) else values
-    return id_texts(raw) if is_id else spelt(raw.values).cast(pa.string())
+    return id_texts(raw) if is_id else as_text(raw.values).cast(pa.string())

@@ -11,8 +11,6 @@ from scorec.expr.columns import Column
 from scorec.jobs.score.inputs import InputBatch, InputReader
 from scorec.support.text import quoted
 
-NOT_SCORED = "not scored"
-
 
 def score_batch(card: Scorecard, batch: InputBatch) -> dict[str, Column]:
     """A row that could not be read has no outputs but a warning, which says why."""
@@ -24,7 +22,7 @@ def score_batch(card: Scorecard, batch: InputBatch) -> dict[str, Column]:
     warnings = outputs["warnings"]
     codes = warnings.values.astype(np.int64)
     codes[list(batch.faults)] = len(warnings.levels) + np.arange(len(batch.faults))
-    texts = [*warnings.levels, *(f"{NOT_SCORED}: {cause}" for cause in batch.faults.values()), None]
+    texts = [*warnings.levels, *(f"not scored: {cause}" for cause in batch.faults.values()), None]
     blanked = {
         name: Column(
             column.type, np.where(unread, -1 if column.type == "text" else np.nan, column.values), column.levels
@@ -34,7 +32,7 @@ def score_batch(card: Scorecard, batch: InputBatch) -> dict[str, Column]:
     return blanked | {"warnings": Column.of("text", texts).take(codes)}
 
 
-def carried_columns(card: Scorecard, readers: Sequence[InputReader], keep: Sequence[str]) -> list[Mapping[str, str]]:
+def columns_to_carry(card: Scorecard, readers: Sequence[InputReader], keep: Sequence[str]) -> list[Mapping[str, str]]:
     """For each reader, its own names for the id and for the columns to keep.
 
     The id is no input, so rows without one can be scored: the output then has only their order.

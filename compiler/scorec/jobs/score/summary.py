@@ -1,16 +1,15 @@
 """What a scoring run did, for its user."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from scorec.data.source import Source
-from scorec.data.values.decode import PERCENT_DROPPED, PERCENT_HINT
+from scorec.data.values.decode import PERCENT_HINT
 from scorec.errors import Problem
 from scorec.expr.columns import Column
-from scorec.jobs.score.outputs import NOT_SCORED
 from scorec.support.text import listed
 
 
@@ -47,12 +46,14 @@ class ScoringCounts:
     warnings: Counter[str] = field(default_factory=Counter)
 
     @staticmethod
-    def of(outputs: Mapping[str, Column], unscored: int) -> "ScoringCounts":
+    def of(outputs: Mapping[str, Column], unscored: Collection[int]) -> "ScoringCounts":
+        """`unscored` are the positions of the rows that could not be read."""
+        scored = np.ones(len(outputs["score"]), np.bool_)
+        scored[list(unscored)] = False
         warnings = Counter[str]()
-        for text, count in _counts(outputs["warnings"]).items():
-            if not text.startswith(NOT_SCORED):
-                warnings.update(dict.fromkeys(text.split("; "), count))
-        return ScoringCounts(len(outputs["score"]), unscored, _counts(outputs["decision"]), warnings)
+        for text, count in _counts(outputs["warnings"].take(scored)).items():
+            warnings.update(dict.fromkeys(text.split("; "), count))
+        return ScoringCounts(len(scored), len(unscored), _counts(outputs["decision"]), warnings)
 
     def __add__(self, other: "ScoringCounts") -> "ScoringCounts":
         rows, unscored = self.rows + other.rows, self.unscored + other.unscored
@@ -60,21 +61,21 @@ class ScoringCounts:
 
 
 def summarise(total: ScoringCounts, sources: Sequence[Source]) -> Scoring:
-    inferred = dict.fromkeys(text for source in sources for text in source.inferred)
-    # The card may have been built on fractions, and nothing in it tells.
-    percents = [text for text in inferred if text.startswith(PERCENT_DROPPED)]
+    """The result of a whole run, with what its readers noted."""
+    inferred = dict.fromkeys(inference for source in sources for inference in source.inferred)
     warnings = [warning for source in sources for warning in source.warnings]
-    warnings += [Problem(text, PERCENT_HINT) for text in percents]
+    # The card may have been built on fractions, and nothing in it tells.
+    warnings += [Problem(each.text, PERCENT_HINT) for each in inferred if each.dropped_percent_signs]
     warnings += [Problem(f"{text}, in {rows:,} of {total.rows:,} rows") for text, rows in total.warnings.most_common()]
     if total.unscored:
         message = f"{total.unscored:,} of {total.rows:,} rows could not be read; their `warnings` field says why"
         warnings.append(Problem(message))
     if not total.rows:
         warnings.append(Problem(f"{listed([source.name for source in sources])} is empty: it has no rows to score"))
-    others = tuple(text for text in inferred if text not in percents)
+    others = tuple(each.text for each in inferred if not each.dropped_percent_signs)
     return Scoring(total.rows, total.unscored, dict(total.decisions), others, tuple(map(str, warnings)))
 
 
 def _counts(column: Column) -> Counter[str]:
     counts = np.bincount(column.values.astype(np.int64) + 1, minlength=len(column.levels) + 1)[1:]
-    return +Counter(dict(zip(column.levels, counts.tolist(), strict=True)))
+    return Counter({level: count for level, count in zip(column.levels, counts.tolist(), strict=True) if count})

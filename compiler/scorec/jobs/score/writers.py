@@ -12,8 +12,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from scorec.card.card import Scorecard
-from scorec.data.arrays import Array, from_numpy, holds, strings, whole
-from scorec.data.values.typed import spelt
+from scorec.data.arrays import Array, any_contains, from_numpy, strings, unchunked
+from scorec.data.values.typed import as_text
 from scorec.errors import ScorecError
 from scorec.expr.columns import Column
 
@@ -21,6 +21,8 @@ _DELIMITERS = {".csv": ",", ".txt": ",", "": ",", ".tsv": "\t"}
 
 
 class Writer(Protocol):
+    """`render` turns one batch into what `write` takes. `carried` are the columns that go before the outputs."""
+
     def render(self, carried: Mapping[str, Array], outputs: Mapping[str, Column]) -> Array: ...
 
     def write(self, file: IO[bytes], carried: Sequence[str], rendered: Iterable[Array]) -> None: ...
@@ -28,25 +30,25 @@ class Writer(Protocol):
 
 def writer_for(out: Path, card: Scorecard) -> Writer:
     """The writer that the file's name asks for."""
-    packed = out.suffix.lower() == ".gz"
-    suffix = Path(out.stem).suffix.lower() if packed else out.suffix.lower()
+    gzipped = out.suffix.lower() == ".gz"
+    suffix = Path(out.stem).suffix.lower() if gzipped else out.suffix.lower()
     if suffix in _DELIMITERS:
-        return _Delimited(card, _DELIMITERS[suffix], packed)
-    if suffix in (".parquet", ".pq") and not packed:
-        return _Parquet(card)
+        return _DelimitedWriter(card, _DELIMITERS[suffix], gzipped)
+    if suffix in (".parquet", ".pq") and not gzipped:
+        return _ParquetWriter(card)
     raise ScorecError(f"cannot write scores to {out}", hint="end the name in .csv, .tsv, .csv.gz or .parquet")
 
 
 @dataclass(frozen=True)
-class _Delimited:
+class _DelimitedWriter:
     """Arrow's own writer quotes every text or none, and is slower than joining the columns."""
 
     card: Scorecard
     delimiter: str
-    packed: bool
+    gzipped: bool
 
     def render(self, carried: Mapping[str, Array], outputs: Mapping[str, Column]) -> Array:
-        first = [self._quoted(whole(spelt(values).cast(pa.string()))) for values in carried.values()]
+        first = [self._quoted(unchunked(as_text(values).cast(pa.string()))) for values in carried.values()]
         return self._lines([*first, *map(self._texts, outputs.values())])
 
     def write(self, file: IO[bytes], carried: Sequence[str], rendered: Iterable[Array]) -> None:
@@ -67,7 +69,7 @@ class _Delimited:
         return distinct.dictionary.cast(pa.string()).take(distinct.indices)  # the shortest text of the same float
 
     def _quoted(self, texts: Array) -> Array:
-        if not any(holds(texts, character) for character in (self.delimiter, '"', "\n", "\r")):
+        if not any(any_contains(texts, character) for character in (self.delimiter, '"', "\n", "\r")):
             return texts
         doubled = pc.replace_substring(texts, '"', '""')
         return pc.replace_substring_regex(doubled, f'(?s)^(.*[{self.delimiter}"\r\n].*)$', r'"\1"')
@@ -78,15 +80,17 @@ class _Delimited:
         lines = pc.binary_join_element_wise(*columns[:-1], last, delimiter, null_handling="replace")
         _, offsets, data = lines.buffers()
         text = data[: np.frombuffer(offsets, np.int32)[len(lines)]]
-        return gzip.compress(text, 4, mtime=0) if self.packed else text  # a gzip file may have many members
+        return gzip.compress(text, 4, mtime=0) if self.gzipped else text  # a gzip file may have many members
 
 
 @dataclass(frozen=True)
-class _Parquet:
+class _ParquetWriter:
+    """Renders each batch as an Arrow table. The first gives the file its schema."""
+
     card: Scorecard
 
     def render(self, carried: Mapping[str, Array], outputs: Mapping[str, Column]) -> Array:
-        columns = [*map(whole, carried.values()), *(self._array(name, column) for name, column in outputs.items())]
+        columns = [*map(unchunked, carried.values()), *(self._array(name, column) for name, column in outputs.items())]
         return pa.Table.from_arrays(columns, [*carried, *outputs])
 
     def write(self, file: IO[bytes], carried: Sequence[str], rendered: Iterable[Array]) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from scorec.data.databases import connection as database
-from scorec.data.databases.engine import EMBEDDED, Engine, open_engine
+from scorec.data.databases.engine import EMBEDDED_DUCKDB, Engine, open_engine
 from scorec.data.databases.table import dialect_for, relation, source_name
 from scorec.data.read import Dataset, read_arrow
 from scorec.dialects.dialect import Dialect
@@ -61,13 +61,13 @@ def open_table(url: str, options: DataSpec, wanted: Callable[[str], bool], resou
 def open_parquet(
     files: Sequence[Path], options: DataSpec, wanted: Callable[[str], bool], resources: ExitStack
 ) -> EngineSource:
-    url = EMBEDDED if options.engine in (None, "duckdb") else str(options.engine)
-    if url != EMBEDDED and not database.is_spark(url):
+    url = EMBEDDED_DUCKDB if options.engine in (None, "duckdb") else str(options.engine)
+    if url != EMBEDDED_DUCKDB and not database.is_spark(url):
         hint = "for files it is `memory`, `duckdb`, or a Spark URL such as local[*] or sc://host"
         raise ScorecError(f'"{without_password(url)}" is not an engine for files', hint=hint, key=_KEY)
     engine = resources.enter_context(open_engine(url, _KEY))
     names = [file.resolve().as_posix() for file in files]
-    if url == EMBEDDED:
+    if url == EMBEDDED_DUCKDB:
         constants = ", ".join(string(name, dialect_for(url)) for name in names)
         scan = f"read_parquet([{constants}], union_by_name = true, filename = 'scorec_file', file_row_number = true)"
         marks = _marks("parse_filename(scorec_file)", "file_row_number")

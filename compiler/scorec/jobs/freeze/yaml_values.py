@@ -17,12 +17,12 @@ _PLAIN = re.compile(r"([^\W\d]|\.\.?/)[\w./-]*( [\w./-]+)*")
 _WORDS = ("null", "true", "false", "yes", "no", "on", "off", "y", "n")
 
 
-def flow(value: Any) -> str:
-    """On one line."""
+def flow_text(value: Any) -> str:
+    """The value in YAML's flow style, on one line."""
     if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{flow(key)}: {flow(item)}" for key, item in value.items()) + "}"
+        return "{" + ", ".join(f"{flow_text(key)}: {flow_text(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(flow, value)) + "]"
+        return "[" + ", ".join(map(flow_text, value)) + "]"
     if isinstance(value, str):
         if _PLAIN.fullmatch(value) and value.lower() not in _WORDS:
             return value
@@ -34,7 +34,7 @@ def flow(value: Any) -> str:
 
 def key_lines(key: str, value: Any) -> list[str]:
     """A key and its value: on one line if it fits, else wrapped; a list of lists then has a line for each."""
-    line = f"{key}: {flow(value)}"
+    line = f"{key}: {flow_text(value)}"
     if len(line) <= WIDTH or not isinstance(value, list | tuple):
         return [line]
     if all(isinstance(item, list | tuple) for item in value):
@@ -42,12 +42,12 @@ def key_lines(key: str, value: Any) -> list[str]:
     return _wrapped(f"{key}: [", value)
 
 
-def note(text: str) -> str:
+def freeze_comment(text: str) -> str:
     """A comment line of freezing's own."""
     return f"{FREEZE_MARK} {blank_unprintable(text)}"
 
 
-def without_notes(text: str) -> str:
+def without_freeze_comments(text: str) -> str:
     return re.sub(rf"(?m)^ *{re.escape(FREEZE_MARK)} .*\n?", "", text)
 
 
@@ -75,7 +75,7 @@ def without_aliases(text: str) -> str:
             )
         elif isinstance(event, yaml.ScalarEvent):
             bare = not event.style and not event.tag and re.fullmatch(r"[\w.+~<-]*", event.value)
-            written = (event.value or "null") if bare else flow(event.value)
+            written = (event.value or "null") if bare else flow_text(event.value)
         elif isinstance(event, yaml.AliasEvent) and event.start_mark and event.end_mark:
             written = anchors[str(event.anchor)]
             edits.append((event.start_mark.index, event.end_mark.index, written))
@@ -89,7 +89,7 @@ def without_aliases(text: str) -> str:
 
 def _wrapped(start: str, items: Sequence[Any]) -> list[str]:
     lines = [start]
-    for position, item in enumerate(map(flow, items)):
+    for position, item in enumerate(map(flow_text, items)):
         if position and len(lines[-1]) + len(item) > WIDTH:
             lines.append(" " * len(start))
         lines[-1] += f"{item}, "

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from scorec.data.arrays import Array
-from scorec.data.source import Raw, RowBlock, Source
+from scorec.data.source import Inference, RowBlock, Source, SourceColumn
 from scorec.data.values.decode import Decoder
-from scorec.data.values.decoded import Decoded, stray_problem
+from scorec.data.values.decoded import DecodedColumn, unreadable_problem
 from scorec.data.values.doubts import find_doubts
 from scorec.data.values.ids import are_digits, id_column, id_texts, whole_number_texts
 from scorec.data.values.typed import stored_type
@@ -43,42 +43,47 @@ class DecodedSource:
 
 
 @dataclass(frozen=True)
-class _Outcome:
-    decoded: Decoded | None
+class _ColumnResult:
+    """One column, or else what is wrong with it."""
+
+    decoded: DecodedColumn | None
     ids: Array | None = None
     problems: Sequence[Problem] = ()
 
 
 def read_source(decoder: Decoder, requests: Mapping[str, ColumnRequest]) -> DecodedSource:
+    """Decodes the columns in parallel. Problems are returned, so that all can be reported together."""
     source = decoder.source
-    rows = source.whole([request.name for request in requests.values()])
+    rows = source.read_all([request.name for request in requests.values()])
 
-    def read(request: ColumnRequest) -> _Outcome:
+    def read(request: ColumnRequest) -> _ColumnResult:
         try:
             raw = rows.fetch(request.name)
-            return (_read_ids if request.is_id else _read_column)(decoder, request, raw, rows)
+            if request.is_id:
+                return _read_ids(decoder, request, raw, rows)
+            return _read_column(decoder, request, raw, rows)
         except ScorecError as error:
-            return _Outcome(None, problems=error.problems)
+            return _ColumnResult(None, problems=error.problems)
 
-    outcomes = dict(zip(requests, parallel_map(read, requests.values()), strict=True))
-    decoded = {name: outcome.decoded for name, outcome in outcomes.items() if outcome.decoded}
-    report(source, decoded.items())
-    problems = [*ragged_problems(source, rows), *(each for outcome in outcomes.values() for each in outcome.problems)]
-    ids = next((outcome.ids for outcome in outcomes.values() if outcome.ids is not None), None)
+    results = dict(zip(requests, parallel_map(read, requests.values()), strict=True))
+    decoded = {name: result.decoded for name, result in results.items() if result.decoded}
+    note_findings(source, decoded.items())
+    problems = [*ragged_problems(source, rows), *(each for result in results.values() for each in result.problems)]
+    ids = next((result.ids for result in results.values() if result.ids is not None), None)
     return DecodedSource(source, rows, {name: each.column for name, each in decoded.items()}, ids, problems)
 
 
-def report(source: Source, columns: Iterable[tuple[str, Decoded]]) -> None:
+def note_findings(source: Source, columns: Iterable[tuple[str, DecodedColumn]]) -> None:
     """Adds what was found in the columns to the source's notes, one line for each finding."""
-    inferred: dict[str, list[str]] = {}
+    inferred: dict[Inference, list[str]] = {}
     warnings: dict[Problem, list[str]] = {}
     for name, decoded in columns:
-        for text in decoded.inferred:
-            inferred.setdefault(text, []).append(name)
+        for inference in decoded.inferred:
+            inferred.setdefault(inference, []).append(name)
         for warning in decoded.warnings:
             warnings.setdefault(warning, []).append(quoted(name))
-    for text, names in inferred.items():
-        source.note(f"{text}: {listed(names)}")
+    for inference, names in inferred.items():
+        source.note(f"{inference.text}: {listed(names)}", dropped_percent_signs=inference.dropped_percent_signs)
     for warning, names in warnings.items():
         subject = f"column {names[0]}" if len(names) == 1 else f"each of the columns {listed(names)}"
         source.warn(f"{subject} {warning.message}", warning.hint)
@@ -92,25 +97,25 @@ def ragged_problems(source: Source, rows: RowBlock) -> list[Problem]:
     return [Problem(f"{source.name}: {'; '.join(causes)}{more}", source.broken_hint)]
 
 
-def _read_column(decoder: Decoder, request: ColumnRequest, raw: Raw, rows: RowBlock) -> _Outcome:
+def _read_column(decoder: Decoder, request: ColumnRequest, raw: SourceColumn, rows: RowBlock) -> _ColumnResult:
     decoded = decoder.decode(request.name, raw, request.type, request.missing, dated=request.is_date)
     if not decoded.unreadable_rows():
         doubts = find_doubts(request.name, decoded.column, raw, imposed=request.type is not None)
-        return _Outcome(replace(decoded, unreadable=None, warnings=(*decoded.warnings, *doubts)))
+        return _ColumnResult(replace(decoded, unreadable=None, warnings=(*decoded.warnings, *doubts)))
     imposed = bool(request.type or request.is_date)
-    problem = stray_problem(decoder.source.name, request.name, decoded, raw.values, rows, imposed=imposed)
-    return _Outcome(None, problems=[problem])
+    problem = unreadable_problem(decoder.source.name, request.name, decoded, raw.values, rows, imposed=imposed)
+    return _ColumnResult(None, problems=[problem])
 
 
-def _read_ids(decoder: Decoder, request: ColumnRequest, raw: Raw, rows: RowBlock) -> _Outcome:
+def _read_ids(decoder: Decoder, request: ColumnRequest, raw: SourceColumn, rows: RowBlock) -> _ColumnResult:
     """Ids that are not all numbers are text, however few the others are."""
     ids = id_texts(raw)
     if request.type not in (None, "text") or (request.type is None and stored_type(raw.values) != "text"):
-        outcome = _read_column(decoder, request, raw, rows)
-        return replace(outcome, ids=ids)
+        result = _read_column(decoder, request, raw, rows)
+        return replace(result, ids=ids)
     if request.type is None and raw.untyped and are_digits(ids):
         decoded = decoder.decode(request.name, raw, None)
         if decoded.column.type == "number" and not decoded.unreadable_rows():
             digits = whole_number_texts(decoded.column)
-            return _Outcome(decoded, ids if digits is None else digits)
-    return _Outcome(Decoded(id_column(ids)), ids)
+            return _ColumnResult(decoded, ids if digits is None else digits)
+    return _ColumnResult(DecodedColumn(id_column(ids)), ids)

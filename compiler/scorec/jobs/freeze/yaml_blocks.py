@@ -32,19 +32,19 @@ class YamlEntry:
     def commented_out(self) -> Lines:
         return tuple(f"# {line}".rstrip() for line in self.lines)
 
-    def opened(self) -> "YamlBlock":
+    def as_block(self) -> "YamlBlock":
         """Its value as a block mapping. A list of names becomes a mapping of those names."""
         text = "\n".join(self.lines)
         ((key, value),) = _root(text).pairs()
         head = text[key.start : key.end] + ":"
         if value.is_block_mapping:
-            block = _block(self.lines, value)
+            block = _from_block_style(self.lines, value)
             return replace(block, name=self.name, above=self.above, indent=value.children[0].column)
         if isinstance(value.event, yaml.MappingStartEvent):
             items = value.pairs()
         else:
             items = [(name, _Node(None, name.end, name.end)) for name in value.children]
-        return _flow(text, YamlBlock(self.name, (head,), above=self.above), key.end, items)
+        return _from_flow_style(text, YamlBlock(self.name, (head,), above=self.above), key.end, items)
 
 
 @dataclass(frozen=True)
@@ -62,8 +62,8 @@ class YamlBlock:
     def of(text: str) -> "YamlBlock":
         root = _root(text)
         if root.is_block_mapping:
-            return _block(tuple(text.rstrip("\n").split("\n")), root)
-        return _flow(text, YamlBlock("", (), indent=0), 0, root.pairs())
+            return _from_block_style(tuple(text.rstrip("\n").split("\n")), root)
+        return _from_flow_style(text, YamlBlock("", (), indent=0), 0, root.pairs())
 
     @property
     def names(self) -> list[str]:
@@ -74,7 +74,7 @@ class YamlBlock:
 
     def child(self, name: str, key: str) -> "YamlBlock":
         """The mapping under a name, which is empty and has this `key` if there is none yet."""
-        return (self.get(name) or YamlEntry(name, (f"{key}:",))).opened()
+        return (self.get(name) or YamlEntry(name, (f"{key}:",))).as_block()
 
     def put(self, entry: YamlEntry, after: Sequence[str] | None = None) -> Self:
         """In the place of the entry of that name; else after the last of those named in `after`, or at the end."""
@@ -96,14 +96,14 @@ class YamlBlock:
     def comment_out(self, name: str, why: Lines = ()) -> Self:
         """Turns an entry into comments, where it stands."""
         position = self.names.index(name)
-        entry, *later = self.entries[position:]
+        entry, *following = self.entries[position:]
         lines = (*entry.above, *why, *entry.commented_out())
-        if not later:
+        if not following:
             return replace(self, entries=self.entries[:position], below=lines + self.below)
-        later[0] = replace(later[0], above=lines + later[0].above)
-        return replace(self, entries=(*self.entries[:position], *later))
+        following[0] = replace(following[0], above=lines + following[0].above)
+        return replace(self, entries=(*self.entries[:position], *following))
 
-    def closed(self) -> YamlEntry:
+    def as_entry(self) -> YamlEntry:
         body = [*(line for entry in self.entries for line in entry.above + entry.lines), *self.below]
         return YamlEntry(
             self.name, (*self.head, *(" " * self.indent + line if line else "" for line in body)), self.above
@@ -112,6 +112,8 @@ class YamlBlock:
 
 @dataclass(frozen=True)
 class _Node:
+    """A YAML value and its stretch of the text. A mapping's keys and values alternate in `children`."""
+
     event: Any
     start: int
     end: int
@@ -148,7 +150,8 @@ def _node(event: Any, events: Iterator[Any]) -> _Node:
     return _Node(event, event.start_mark.index, last.end_mark.index, tuple(children))
 
 
-def _block(lines: Lines, mapping: _Node) -> YamlBlock:
+def _from_block_style(lines: Lines, mapping: _Node) -> YamlBlock:
+    """A block mapping as its entries, each with the comments above it."""
     keys = mapping.children[::2]
     indent = keys[0].column
     body = tuple(re.sub(f"^ {{0,{indent}}}", "", line) for line in lines)
@@ -168,28 +171,28 @@ def _block(lines: Lines, mapping: _Node) -> YamlBlock:
     return YamlBlock("", lines[: ends[0]], entries, below=below, indent=indent)
 
 
-def _flow(text: str, block: YamlBlock, start: int, items: Sequence[tuple[_Node, _Node]]) -> YamlBlock:
+def _from_flow_style(text: str, block: YamlBlock, start: int, items: Sequence[tuple[_Node, _Node]]) -> YamlBlock:
     """A comment stays beside the item that it follows; but one after a value on a single line stays beside the key."""
     entries: list[YamlEntry] = []
     for key, value in items:
-        beside, _, later = text[start : key.start].partition("\n")
+        beside, _, below = text[start : key.start].partition("\n")
         if entries:
-            entries[-1] = replace(entries[-1], lines=_noted(entries[-1].lines, beside))
+            entries[-1] = replace(entries[-1], lines=_with_comment(entries[-1].lines, beside))
         else:
-            block = replace(block, head=_noted(block.head, beside))
+            block = replace(block, head=_with_comment(block.head, beside))
         first, *rest = f"{text[key.start : key.end]}: {text[value.start : value.end]}".rstrip().split("\n")
         lines = (first, *(" " * _INDENT + line.lstrip() for line in rest))
-        entries.append(YamlEntry(key.event.value, lines, _comments(later) + _comments(text[key.end : value.start])))
+        entries.append(YamlEntry(key.event.value, lines, _comments(below) + _comments(text[key.end : value.start])))
         start = max(key.end, value.end)
-    beside, _, later = text[start:].partition("\n")
+    beside, _, below = text[start:].partition("\n")
     if "\n" in text[:start] and entries:
-        entries[-1] = replace(entries[-1], lines=_noted(entries[-1].lines, beside))
+        entries[-1] = replace(entries[-1], lines=_with_comment(entries[-1].lines, beside))
     else:
-        block = replace(block, head=_noted(block.head, beside))
-    return replace(block, entries=tuple(entries), below=_comments(later))
+        block = replace(block, head=_with_comment(block.head, beside))
+    return replace(block, entries=tuple(entries), below=_comments(below))
 
 
-def _noted(lines: Lines, gap: str) -> Lines:
+def _with_comment(lines: Lines, gap: str) -> Lines:
     """With the comment in `gap`, if there is one, at the end."""
     comments = _comments(gap)
     return (*lines[:-1], "  ".join((*lines[-1:], *comments))) if comments else lines

@@ -28,7 +28,7 @@ def usual_width(rows: Sequence[RowTexts]) -> int:
 
 
 def find_header(
-    source: Source, rows: Sequence[RowTexts], lines: Sequence[int], stated: int | None, usual: int | None
+    source: Source, rows: Sequence[RowTexts], lines: Sequence[int], stated: int | None, fallback: int | None
 ) -> int:
     """The position of the column names among the first rows, each of which starts at its line of `lines`."""
     if not any(map(filled, rows)):
@@ -38,8 +38,8 @@ def find_header(
             raise ScorecError(f"{source.name} has no column names in line {stated}", key=("data", "header_row"))
         return lines.index(stated)
     position = _likely_header(rows)
-    if usual in lines and _is_header(rows[lines.index(usual)], rows[position]):
-        position = lines.index(usual)
+    if fallback in lines and _is_header(rows[lines.index(fallback)], rows[position]):
+        position = lines.index(fallback)
     if _share_of_values(rows[position]) > 1 / 2:
         found = listed([quoted(cell) for cell in rows[position] if cell.strip()], most=3)
         message = f"{source.name} seems to have no header: line {lines[position]} has {found}"
