@@ -8,8 +8,8 @@ import pytest
 from scorec.backends.sql.files import sql_files
 from scorec.dialects.registry import DIALECTS
 from scorec.proof.artefacts import check_queries, check_self_test
-from scorec.proof.compare import ProofBatch
-from scorec.proof.engines import QueryResult, inline_engine, open_engine
+from scorec.proof.differences import ProofBatch
+from scorec.proof.engines import QueryResult, inline_engine, open_proof_engine
 from scorec.proof.probes import make_probes
 from tests import needs
 
@@ -38,7 +38,7 @@ def opened(name):
     if name in ("clickhouse", "bigquery"):
         yield inline_engine(name, DIALECTS[name], _clickhouse() if name == "clickhouse" else _zetasql())
     else:
-        with open_engine(url_of(name)) as engine:
+        with open_proof_engine(url_of(name)) as engine:
             yield engine
 
 

@@ -9,7 +9,7 @@ from scorec.backends.python.scorer import scorer_text
 from scorec.backends.sql.files import sql_files
 from scorec.card.card import Scorecard
 from scorec.proof.artefacts import check_files, check_queries
-from scorec.proof.compare import ProofBatch
+from scorec.proof.differences import ProofBatch
 from scorec.proof.probes import make_probes
 from tests import engines
 from tests.cards import CARDS

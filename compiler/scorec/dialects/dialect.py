@@ -110,7 +110,8 @@ class Dialect:
     """One engine's SQL, as its differences from the defaults."""
 
     name: str
-    title: str
+    product: str
+    versions: str = ""  # those that the SQL runs on
     types: Types = Types()
     naming: Naming = Naming()
     forms: Mapping[str, str] = field(default_factory=dict)
@@ -128,6 +129,10 @@ class Dialect:
     overflow_is_infinite: bool = False  # not an error
     longest_query: int = 900_000  # bytes
     note: str = ""  # for the header
+
+    @property
+    def title(self) -> str:
+        return f"{self.product} {self.versions}".rstrip()
 
     def has(self, form: str) -> bool:
         return bool(self.forms.get(form, FORMS[form]))

@@ -18,7 +18,8 @@ _UNION_ROWS = InlineRows("", "SELECT {0}", " UNION ALL", "", names_in_first_row=
 
 SQLITE = Dialect(
     "sqlite",
-    "SQLite 3.35 or later",
+    "SQLite",
+    versions="3.35 or later",
     types=Types(double="REAL", text="TEXT", date="TEXT", timestamp="TEXT"),
     forms={
         "fraction": "{plain}",
@@ -81,7 +82,8 @@ DUCKDB = Dialect(
 
 POSTGRES = Dialect(
     "postgres",
-    "PostgreSQL 12 or later",
+    "PostgreSQL",
+    versions="12 or later",
     types=Types(double="DOUBLE PRECISION", text="TEXT"),
     naming=Naming(longest=63),
     forms={
@@ -107,7 +109,8 @@ POSTGRES = Dialect(
 
 MYSQL = Dialect(
     "mysql",
-    "MySQL 8.0.17, MariaDB 10.4 or later",
+    "MySQL",
+    versions="8.0.17, MariaDB 10.4 or later",
     types=Types(integer="SIGNED", bigint="SIGNED", text="CHAR CHARACTER SET utf8mb4", timestamp="DATETIME"),
     naming=Naming("``", {"`": "``"}, forbidden=r"[\x00\U00010000-\U0010ffff]|^\s|\s$", longest=64),
     forms={
@@ -130,7 +133,8 @@ MYSQL = Dialect(
 
 SPARK = Dialect(
     "spark",
-    "Spark 3.4 or later, and Databricks",
+    "Spark",
+    versions="3.4 or later, and Databricks",
     types=Types(text="STRING", timestamp="TIMESTAMP_NTZ"),
     naming=Naming("``", {"`": "``"}, forbidden=r"\x00|\$(?=\{)"),
     forms={
@@ -156,7 +160,8 @@ SPARK = Dialect(
 
 CLICKHOUSE = Dialect(
     "clickhouse",
-    "ClickHouse 24.3 or later",
+    "ClickHouse",
+    versions="24.3 or later",
     types=Types(*(f"Nullable({name})" for name in ("Float64", "Int32", "Int64", "String", "Date32", "DateTime64(0)"))),
     naming=Naming(escapes={'"': '\\"', "\\": "\\\\"}),
     forms={
@@ -244,7 +249,8 @@ SNOWFLAKE = Dialect(
 
 SQLSERVER = Dialect(
     "sqlserver",
-    "SQL Server 2017 or later",
+    "SQL Server",
+    versions="2017 or later",
     types=Types(double="FLOAT", text="NVARCHAR(4000)", timestamp="DATETIME2"),
     naming=Naming("[]", {"]": "]]"}, longest=128),
     forms={
@@ -279,7 +285,8 @@ SQLSERVER = Dialect(
 
 ORACLE = Dialect(
     "oracle",
-    "Oracle 19c or later",
+    "Oracle",
+    versions="19c or later",
     types=Types(double="BINARY_DOUBLE", text="VARCHAR2(4000)", bigint="INTEGER"),
     naming=Naming(forbidden=r'[\x00"]', longest=128, reserved=ORACLE_WORDS),
     forms={

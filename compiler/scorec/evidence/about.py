@@ -25,6 +25,7 @@ def about(spec: Spec, logo: str | None) -> AboutRecord:
 
 
 def definitions(spec: Spec, rows: int) -> Definitions:
+    """`rows` is the size of the data, on which the reasons' default baseline depends."""
     target = spec.target.model_dump(include=set(Definitions.model_fields)) if spec.target else {}
     return Definitions(
         **target,
@@ -42,12 +43,13 @@ def definitions(spec: Spec, rows: int) -> Definitions:
     )
 
 
-def waterfall(spec: Spec, population: Population) -> tuple[ExclusionRecord, ...]:
+def exclusion_records(spec: Spec, population: Population) -> tuple[ExclusionRecord, ...]:
     steps = zip(spec.exclusions, population.waterfall.excluded, strict=True)
     return tuple(ExclusionRecord(name=step.name, rows=rows, when=step.when) for step, rows in steps)
 
 
 def versions() -> dict[str, str]:
+    """Of Python and of the libraries that bear on the figures."""
     found = {"python": platform.python_version()}
     for library in _LIBRARIES:
         try:

@@ -11,7 +11,7 @@ from scorec.card.card import Scorecard
 from scorec.card.file import read_card
 from scorec.card.score import DECISIONS, add_up, decide, pd_at
 from scorec.errors import ScorecError
-from scorec.evidence.about import about, waterfall
+from scorec.evidence.about import about, exclusion_records
 from scorec.evidence.measures import discrimination, strategy
 from scorec.evidence.measures.calibration import CalibrationBasis
 from scorec.evidence.measures.count_table import CountTable
@@ -30,16 +30,20 @@ from scorec.reports.wording.strategy import OWN_POLICY, StandInCutoff, policy_wi
 from scorec.spec.model_types import model_type
 from scorec.stats.association import correlation_matrix
 
+_Matrix = tuple[tuple[float | None, ...], ...]
+
 
 @dataclass(frozen=True)
 class StoredCard:
+    """A card from a build folder, under a name that no other in the comparison has."""
+
     name: str
     card: Scorecard
     evidence: Evidence | None  # a challenger may be a bare card
 
 
 @dataclass(frozen=True)
-class _Run:
+class _CardOutputs:
     """One card on the population. `decision` is a stand-in where the card has no cut-off."""
 
     score: Column
@@ -52,27 +56,29 @@ def compare_cards(new_data: NewData, stored_cards: Sequence[StoredCard]) -> Comp
     counts = CountTable.of(new_data.population.count())
     if counts.total() == 0:
         raise nothing_to_count(new_data)
-    champion = _run(new_data, stored_cards[0].card, None)
+    champion = _card_outputs(new_data, stored_cards[0].card, None)
     first = _compared_card(new_data, stored_cards[0], champion, None)
-    runs = [_run(new_data, stored.card, first.decisions.accept.share) for stored in stored_cards[1:]]
+    challengers = [_card_outputs(new_data, stored.card, first.decisions.accept.share) for stored in stored_cards[1:]]
     others = [
-        _compared_card(new_data, stored, run, champion) for stored, run in zip(stored_cards[1:], runs, strict=True)
+        _compared_card(new_data, stored, outputs, champion)
+        for stored, outputs in zip(stored_cards[1:], challengers, strict=True)
     ]
-    scores, pds = _correlations(new_data, stored_cards, [champion, *runs])
+    scores, pds = _correlations(new_data, stored_cards, [champion, *challengers])
     spec, evidence = new_data.plan.spec, stored_cards[0].evidence
     return CompareRecord(
         about=evidence.about if evidence else about(spec, None),
         source=new_data.source,
-        waterfall=waterfall(spec, new_data.population),
+        waterfall=exclusion_records(spec, new_data.population),
         bad=spec.target.bad if spec.target and counts.has_both_classes else None,
         cards=(first, *others),
         score_correlations=scores,
         pd_correlations=pds,
-        warnings=(*warnings_of(new_data), *_cautions(new_data, stored_cards, counts)),
+        warnings=(*warnings_of(new_data), *_warnings(new_data, stored_cards, counts)),
     )
 
 
 def read_stored_cards(builds: Sequence[Folder]) -> list[StoredCard]:
+    """Cards that share a name go by their folders, or else by their positions."""
     folders = [folder_of(build).resolve() for build in builds]
     cards = [read_card(Path(build)) for build in builds]
     options = (
@@ -89,6 +95,7 @@ def read_stored_cards(builds: Sequence[Folder]) -> list[StoredCard]:
 
 
 def input_types(stored_cards: Sequence[StoredCard]) -> dict[str, Type]:
+    """The columns that any of the cards reads. All must agree on their types."""
     types: dict[str, Type] = {}
     for stored in stored_cards:
         for column in stored.card.inputs:
@@ -99,7 +106,7 @@ def input_types(stored_cards: Sequence[StoredCard]) -> dict[str, Type]:
     return types
 
 
-def _run(new_data: NewData, card: Scorecard, approval_rate: float | None) -> _Run:
+def _card_outputs(new_data: NewData, card: Scorecard, approval_rate: float | None) -> _CardOutputs:
     """Without a cut-off of its own, a challenger accepts as many as the champion does."""
     population = new_data.population
     inputs = {
@@ -110,20 +117,23 @@ def _run(new_data: NewData, card: Scorecard, approval_rate: float | None) -> _Ru
     outputs = decide(card, table, add_up(card, table))
     score = outputs["score"]
     if card.cutoffs:
-        return _Run(score, outputs["decision"], OWN_POLICY)
+        return _CardOutputs(score, outputs["decision"], OWN_POLICY)
     counts = CountTable.of(population.with_outputs({"score": score}).count({"score": Output("score")}))
     cutoff, stand_in = stand_in_cutoff(counts)
     if approval_rate is not None:
         cutoff, stand_in = cutoff_for_approval_rate(counts, approval_rate), StandInCutoff.CHAMPIONS_APPROVAL_RATE
     decision = Column("text", np.where(score.values >= cutoff, ACCEPT, DECLINE), DECISIONS)
-    return _Run(score, decision, policy_without_cutoff(cutoff, stand_in))
+    return _CardOutputs(score, decision, policy_without_cutoff(cutoff, stand_in))
 
 
-def _compared_card(new_data: NewData, stored: StoredCard, run: _Run, champion: _Run | None) -> ComparedCard:
-    rival = champion or run
+def _compared_card(
+    new_data: NewData, stored: StoredCard, outputs: _CardOutputs, champion: _CardOutputs | None
+) -> ComparedCard:
+    """`champion` is None for the champion itself."""
+    rival = champion or outputs
     columns = {
-        "score": run.score,
-        "decision": run.decision,
+        "score": outputs.score,
+        "decision": outputs.decision,
         "incumbent": rival.score,
         "incumbent_decision": rival.decision,
     }
@@ -143,7 +153,7 @@ def _compared_card(new_data: NewData, stored: StoredCard, run: _Run, champion: _
         overall=ranked_group(stored.name, counts, counts, None),
         with_indeterminates=discrimination.with_indeterminates(counts),
         curve=discrimination.curve(counts),
-        policy=run.policy,
+        policy=outputs.policy,
         decisions=strategy.decisions(counts),
         confusion=strategy.confusion(counts),
         challenge=_challenge(counts) if champion else None,
@@ -166,12 +176,11 @@ def _challenge(counts: CountTable) -> Challenge:
     )
 
 
-Matrix = tuple[tuple[float | None, ...], ...]
-
-
-def _correlations(new_data: NewData, stored_cards: Sequence[StoredCard], runs: Sequence[_Run]) -> tuple[Matrix, Matrix]:
+def _correlations(
+    new_data: NewData, stored_cards: Sequence[StoredCard], outputs: Sequence[_CardOutputs]
+) -> tuple[_Matrix, _Matrix]:
     """Of the scores, and of the PDs."""
-    columns = {f"score_{position}": run.score for position, run in enumerate(runs)}
+    columns = {f"score_{position}": each.score for position, each in enumerate(outputs)}
     counts = CountTable.of(new_data.population.with_outputs(columns).count({name: Output(name) for name in columns}))
     counts = counts.where(counts["weight"] > 0)
     scores = [counts[name] for name in columns]
@@ -182,19 +191,19 @@ def _correlations(new_data: NewData, stored_cards: Sequence[StoredCard], runs: S
     return _pearson(np.array(scores), counts["weight"]), _pearson(np.array(pds), counts["weight"])
 
 
-def _pearson(series: Floats, weights: Floats) -> Matrix:
+def _pearson(series: Floats, weights: Floats) -> _Matrix:
     """None for a series that does not vary."""
     matrix = correlation_matrix(np.cov(series, aweights=weights, ddof=0))
     varies, positions = np.ptp(series, axis=1) > 0, range(len(series))
     return tuple(tuple(float(matrix[i, j]) if varies[i] and varies[j] else None for j in positions) for i in positions)
 
 
-def _cautions(new_data: NewData, stored_cards: Sequence[StoredCard], counts: CountTable) -> list[str]:
-    cautions = [] if counts.has_both_classes else ["the data lacks goods or bads, so only scores and decisions compare"]
+def _warnings(new_data: NewData, stored_cards: Sequence[StoredCard], counts: CountTable) -> list[str]:
+    warnings = [] if counts.has_both_classes else ["the data lacks goods or bads, so only scores and decisions compare"]
     target, sha256 = new_data.plan.spec.target, new_data.source.sha256
     for name, evidence in ((each.name, each.evidence) for each in stored_cards if each.evidence):
         if sha256 and sha256 == evidence.source.sha256 and model_type(evidence.model.type).fitted:
-            cautions.append(f"{name} was fitted on this data, which flatters it")
+            warnings.append(f"{name} was fitted on this data, which flatters it")
         if target and evidence.definitions.bad not in (None, target.bad):
-            cautions.append(f"{name} was built for another definition of bad: {evidence.definitions.bad}")
-    return cautions
+            warnings.append(f"{name} was built for another definition of bad: {evidence.definitions.bad}")
+    return warnings

@@ -41,6 +41,8 @@ class Presentation:
 
 @dataclass(frozen=True)
 class _Measured:
+    """One card on the population: the count table of its scores, and the figures of each sample."""
+
     scored: ScoredPopulation
     scores: CountTable
     samples: dict[SampleName, SampleRecord]
@@ -60,9 +62,9 @@ def gather(development: Development, presentation: Presentation) -> Evidence:
     baseline = baseline_of(scores.development) if "development" in running.samples else None
     periods = periods_of(scored, _MOST_PERIODS)
     tables = count_candidates(scored, development.candidates, periods)
-    unadjusted = development.unadjusted and ScoredPopulation.of(
-        development.population, development.unadjusted, plan, basis
-    )
+    unadjusted = None
+    if development.unadjusted:
+        unadjusted = ScoredPopulation.of(development.population, development.unadjusted, plan, basis)
     evidence = Evidence(
         name=card.name,
         fingerprint=card.fingerprint,
@@ -70,7 +72,7 @@ def gather(development: Development, presentation: Presentation) -> Evidence:
         checks=(),
         source=development.source,
         definitions=about.definitions(spec, development.source.rows),
-        waterfall=about.waterfall(spec, development.population),
+        waterfall=about.exclusion_records(spec, development.population),
         months=periods.months if periods else None,
         fields=describe_fields(tables, plan.types) if baseline else {},
         passed_over={name: reason.value for name, reason in plan.passed_over.items()},
@@ -122,7 +124,9 @@ def _basis(development: Development) -> CalibrationBasis:
     counts = basis.mark(CountTable.of(development.population.count()).development)
     rate = counts.with_columns(weight=counts["weight"] * counts["exposure"]).mean("default")
     rate = development.rejects.overall_bad_rate if development.rejects else rate
-    return replace(basis, good_weight=rate / (1 - rate) * (1 - stated) / stated) if rate and rate < 1 else basis
+    if not rate or rate >= 1:
+        return basis
+    return replace(basis, good_weight=rate / (1 - rate) * (1 - stated) / stated)
 
 
 def _strategy(development: Development, counts: CountTable) -> StrategyRecord:

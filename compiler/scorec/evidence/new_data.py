@@ -23,7 +23,6 @@ from scorec.spec.plan import Plan
 from scorec.spec.sections.data import DataSpec
 
 Folder = str | os.PathLike[str]
-_AS_FOUND = DataSpec()
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ class NewData:
     warnings: tuple[Problem, ...]
 
 
-def open_new_data(build: Folder, data: Data, options: DataSpec = _AS_FOUND, types: Mapping[str, Type] = {}) -> NewData:
+def open_new_data(build: Folder, data: Data, options: DataSpec, types: Mapping[str, Type] = {}) -> NewData:
     """Reads new data as a build's card and spec describe it. All its rows count as one sample.
 
     Only the card's inputs must be there: the parts of the spec that need other columns are left out of the plan.
@@ -97,6 +96,7 @@ def evidence_of(build: Folder, card: Scorecard) -> Evidence:
 
 
 def nothing_to_count(new_data: NewData) -> ScorecError:
+    """The error for a population without weight, which says why it has none."""
     name, rows = new_data.source.name, new_data.population.waterfall.rows
     if rows == 0:
         return ScorecError(f"{name} has no rows")

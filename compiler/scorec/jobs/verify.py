@@ -17,11 +17,11 @@ from scorec.data.databases.connection import dialect_of
 from scorec.errors import ScorecError
 from scorec.expr.columns import Table
 from scorec.jobs.score.inputs import read_inputs
-from scorec.proof.artefacts import EMBEDDED, SCORER, check_queries, check_scorer, check_self_test
-from scorec.proof.compare import ProofBatch
-from scorec.proof.compared import FileComparison, check_fingerprint, compare_text
-from scorec.proof.engines import open_engine
+from scorec.proof.artefacts import EMBEDDED_ENGINES, SCORER, check_queries, check_scorer, check_self_test
+from scorec.proof.differences import ProofBatch
+from scorec.proof.engines import open_proof_engine
 from scorec.proof.probes import make_probes
+from scorec.proof.unrun import FileComparison, check_fingerprint, compare_text
 from scorec.records.verification import EngineRun
 from scorec.support.progress import Progress, silent
 
@@ -109,10 +109,10 @@ def verify(
     batches = partial(_batches, card, probes.table, rows)
 
     urls = [engines] if isinstance(engines, str) else list(engines)
-    embedded = [url for url in EMBEDDED if dialect_of(url) not in map(dialect_of, urls)]
+    embedded = [url for url in EMBEDDED_ENGINES if dialect_of(url) not in map(dialect_of, urls)]
     with ExitStack() as stack:
         # All are opened first, so that a wrong URL is reported at once.
-        opened = [stack.enter_context(open_engine(url)) for url in dict.fromkeys([*embedded, *urls])]
+        opened = [stack.enter_context(open_proof_engine(url)) for url in dict.fromkeys([*embedded, *urls])]
         progress(f"Running {SCORER}", 0)
         runs = [check_scorer(card, files, batches)]
         for done, engine in enumerate(opened, start=1):

@@ -10,40 +10,35 @@ from scorec.backends.sql.selftest import probe_count_query
 from scorec.card.card import Scorecard
 from scorec.dialects.names import carried_columns
 from scorec.expr.columns import Table
-from scorec.proof.compare import ProofBatch, Returned
-from scorec.proof.engines import ProofEngine, open_engine
+from scorec.proof.differences import ProofBatch, ReturnedColumns
+from scorec.proof.engines import ProofEngine, open_proof_engine
 from scorec.proof.probes import Probes
-from scorec.proof.runs import ArtefactError, ask, run, scorer_results, sql_results
+from scorec.proof.runs import ArtefactError, run_batches, run_select, scorer_results, sql_results
 from scorec.records.verification import EngineRun, VerificationRecord
 from scorec.support.parallel import parallel_map
 
 Batches = Callable[[], Iterable[ProofBatch]]
 
-EMBEDDED = ("duckdb://", "sqlite://")
+EMBEDDED_ENGINES = ("duckdb://", "sqlite://")
 SCORER = "scorer.py"
 
 
 def check_files(card: Scorecard, files: Files, probes: Probes, rows: Table | None) -> VerificationRecord:
     """A build's check of itself: scorer.py, SQLite and DuckDB, on the probes and on these rows."""
-    batches = [
-        ProofBatch.of_probes(card, probes.table),
-        *([ProofBatch.of_rows(card, rows)] if rows and rows.rows else []),
-    ]
+    batches = [ProofBatch.of_probes(card, probes.table)]
+    if rows and rows.rows:
+        batches.append(ProofBatch.of_rows(card, rows))
 
-    def on(url: str | None) -> list[EngineRun]:
+    def run_on(url: str | None) -> list[EngineRun]:
+        """None stands for Python."""
         if url is None:
             return [check_scorer(card, files, lambda: batches)]
-        with open_engine(url) as engine:
+        with open_proof_engine(url) as engine:
             return check_queries(card, files, engine, lambda: batches)
 
-    by_duckdb, by_sqlite, by_python = parallel_map(on, [*EMBEDDED, None])
-    return record([*by_python, *by_sqlite, *by_duckdb], probes)
-
-
-def record(runs: Iterable[EngineRun], probes: Probes) -> VerificationRecord:
-    return VerificationRecord(
-        runs=tuple(runs), covered=probes.covered, total=probes.total, not_covered=probes.not_covered
-    )
+    by_duckdb, by_sqlite, by_python = parallel_map(run_on, [*EMBEDDED_ENGINES, None])
+    runs = (*by_python, *by_sqlite, *by_duckdb)
+    return VerificationRecord(runs=runs, covered=probes.covered, total=probes.total, not_covered=probes.not_covered)
 
 
 def check_scorer(card: Scorecard, files: Files, batches: Batches) -> EngineRun:
@@ -54,7 +49,7 @@ def check_queries(card: Scorecard, files: Files, engine: ProofEngine, batches: B
     """The scoring query of the engine's dialect, and the score-only one if the card asks for it."""
 
     def check(suffix: str, fields: list[str], carried: list[str]) -> EngineRun:
-        def results(sql: str, batch: ProofBatch) -> Returned:
+        def results(sql: str, batch: ProofBatch) -> ReturnedColumns:
             return sql_results(engine, sql, fields, carried, batch)
 
         return _check(card, files, f"sql/{engine.dialect.name}{suffix}", engine.title, batches, results)
@@ -66,10 +61,11 @@ def check_queries(card: Scorecard, files: Files, engine: ProofEngine, batches: B
 
 
 def check_self_test(card: Scorecard, files: Files, engine: ProofEngine) -> EngineRun:
+    """Runs the self-test as it is. Each row that it returns is a probe that the engine scored wrongly."""
     path = f"sql/{engine.dialect.name}.selftest.sql"
     try:
         text = text_of(files, path)
-        returned = ask(engine, text).rows
+        returned = run_select(engine, text).rows
     except ArtefactError as error:
         return _failed(path, engine.title, str(error))
     wrong = [f"probe {': '.join(str(each).removesuffix('.0') for each in row[:2])} is wrong" for row in returned]
@@ -88,7 +84,7 @@ def check_self_test(card: Scorecard, files: Files, engine: ProofEngine) -> Engin
 def _probes_in(self_test: str, engine: ProofEngine) -> int:
     """How many the file holds, as the engine counts them; 0 if it was edited into another shape."""
     try:
-        [[count]] = ask(engine, probe_count_query(self_test)).rows
+        [[count]] = run_select(engine, probe_count_query(self_test)).rows
     except (ArtefactError, ValueError):
         return 0
     return int(float(str(count)))
@@ -105,6 +101,7 @@ def text_of(files: Files, path: str) -> str:
 
 
 def fingerprint_fault(card: Scorecard, text: str) -> str | None:
+    """What is wrong with a file's fingerprint, if anything."""
     found = re.search(r"\b[0-9a-f]{64}\b", text)
     if found and card.fingerprint in text:
         return None
@@ -117,13 +114,13 @@ def _check(
     path: str,
     engine: str,
     batches: Batches,
-    results: Callable[[str, ProofBatch], Returned],
+    results: Callable[[str, ProofBatch], ReturnedColumns],
 ) -> EngineRun:
     try:
         text = text_of(files, path)
     except ArtefactError as error:
         return _failed(path, engine, str(error))
-    return _with_fingerprint(run(path, engine, batches(), partial(results, text)), card, text)
+    return _with_fingerprint(run_batches(path, engine, batches(), partial(results, text)), card, text)
 
 
 def _failed(path: str, engine: str, cause: str) -> EngineRun:

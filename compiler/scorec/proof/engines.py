@@ -1,4 +1,4 @@
-"""Engines that SQL runs on. Each lends out rows as a relation that leaves nothing behind."""
+"""Engines that the SQL is proved on. Each holds the rows in a temporary relation, which leaves nothing behind."""
 
 import math
 import secrets
@@ -22,27 +22,31 @@ from scorec.support.passwords import without_password
 
 @dataclass(frozen=True)
 class QueryResult:
+    """A query's column names and rows, as Python values."""
+
     names: Sequence[str]
     rows: Sequence[Sequence[object]]
 
 
-Query = Callable[[str], QueryResult]
+RunQuery = Callable[[str], QueryResult]
 
 
 @dataclass(frozen=True)
 class ProofEngine:
+    """An open connection on which queries are verified."""
+
     title: str
     dialect: Dialect
-    query: Query
+    query: RunQuery
     # Takes columns under their own, unquoted names, and gives the SQL of a relation that holds them.
-    holding: Callable[[Sequence[RawColumn]], AbstractContextManager[str]]
+    temporary_relation: Callable[[Sequence[RawColumn]], AbstractContextManager[str]]
     keeps_order: bool = True  # PostgreSQL, for one, fills gaps in earlier pages with later rows
     most_rows: int = 50_000  # at a time
 
 
 @contextmanager
-def open_engine(url: str) -> Iterator[ProofEngine]:
-    """Any URL that `scorec.database` opens. `sqlite://` and `duckdb://` are the embedded engines, in memory."""
+def open_proof_engine(url: str) -> Iterator[ProofEngine]:
+    """Any database's URL. `sqlite://` and `duckdb://` are the embedded engines, in memory."""
     name = database.dialect_of(url)
     if name not in DIALECTS or not database.is_url(url):
         known = "" if database.is_url(url) else did_you_mean(name, ["sqlite://", "duckdb://"])
@@ -53,15 +57,16 @@ def open_engine(url: str) -> Iterator[ProofEngine]:
         yield engine
 
 
-def inline_engine(title: str, dialect: Dialect, query: Query) -> ProofEngine:
+def inline_engine(title: str, dialect: Dialect, query: RunQuery) -> ProofEngine:
     """An engine on which nothing is created: the rows are written into the query."""
 
     @contextmanager
-    def holding(columns: Sequence[RawColumn]) -> Iterator[str]:
+    def temporary_relation(columns: Sequence[RawColumn]) -> Iterator[str]:
         quoted = [replace(each, name=quote(each.name, dialect)) for each in columns]
-        yield "({})".format("\n".join(inline_table(quoted, inline_rows(quoted, dialect), dialect)))
+        select = "\n".join(inline_table(quoted, inline_rows(quoted, dialect), dialect))
+        yield f"({select})"
 
-    return ProofEngine(title, dialect, query, holding, keeps_order=False, most_rows=100)
+    return ProofEngine(title, dialect, query, temporary_relation, keeps_order=False, most_rows=100)
 
 
 def _temporary_name() -> str:
@@ -81,7 +86,7 @@ def _sqlite(url: str) -> Iterator[ProofEngine]:
         _supply_maths(connection)
 
         @contextmanager
-        def holding(columns: Sequence[RawColumn]) -> Iterator[str]:
+        def temporary_relation(columns: Sequence[RawColumn]) -> Iterator[str]:
             name = _temporary_name()
             layout = ", ".join(f"{quote(each.name, dialect)} {dialect.types.of(each.type)}" for each in columns)
             values = [
@@ -96,7 +101,10 @@ def _sqlite(url: str) -> Iterator[ProofEngine]:
             connection.execute(f"DROP TABLE {name}")
 
         yield ProofEngine(
-            f"SQLite {sqlite3.sqlite_version}", dialect, lambda sql: _cursor_result(connection.execute(sql)), holding
+            f"SQLite {sqlite3.sqlite_version}",
+            dialect,
+            lambda sql: _cursor_result(connection.execute(sql)),
+            temporary_relation,
         )
 
 
@@ -118,12 +126,13 @@ def _unless_null(function: Callable[..., float], *arguments: float | None) -> fl
 
 @contextmanager
 def _duckdb(url: str) -> Iterator[ProofEngine]:
+    """The rows are registered as an Arrow table."""
     import duckdb
 
     with database.connect_duckdb(url) as connection:
 
         @contextmanager
-        def holding(columns: Sequence[RawColumn]) -> Iterator[str]:
+        def temporary_relation(columns: Sequence[RawColumn]) -> Iterator[str]:
             name = _temporary_name()
             connection.register(name, _arrow(columns))
             yield name
@@ -133,7 +142,7 @@ def _duckdb(url: str) -> Iterator[ProofEngine]:
             f"DuckDB {duckdb.__version__}",
             DIALECTS["duckdb"],
             lambda sql: _cursor_result(connection.execute(sql)),
-            holding,
+            temporary_relation,
         )
 
 
@@ -152,6 +161,7 @@ def _arrow(columns: Sequence[RawColumn]) -> Any:
 
 @contextmanager
 def _spark(url: str) -> Iterator[ProofEngine]:
+    """The rows become a temporary view."""
     with database.spark_session(url) as session:
 
         def query(sql: str) -> QueryResult:
@@ -159,7 +169,7 @@ def _spark(url: str) -> Iterator[ProofEngine]:
             return QueryResult(frame.columns, frame.collect())
 
         @contextmanager
-        def holding(columns: Sequence[RawColumn]) -> Iterator[str]:
+        def temporary_relation(columns: Sequence[RawColumn]) -> Iterator[str]:
             name, names = _temporary_name(), [each.name for each in columns]
             plain = _arrow([replace(each, name=f"c{n}") for n, each in enumerate(columns)])
             types = (_column_type(each.type, DIALECTS["spark"]) for each in columns)
@@ -170,11 +180,12 @@ def _spark(url: str) -> Iterator[ProofEngine]:
             finally:
                 session.catalog.dropTempView(name)
 
-        yield ProofEngine(f"Spark {session.version}", DIALECTS["spark"], query, holding, keeps_order=False)
+        yield ProofEngine(f"Spark {session.version}", DIALECTS["spark"], query, temporary_relation, keeps_order=False)
 
 
 @contextmanager
 def _server(url: str) -> Iterator[ProofEngine]:
+    """PostgreSQL and MySQL get a temporary table. For any other engine the rows are written into the query."""
     dialect = DIALECTS[database.dialect_of(url)]
     with database.connect(url) as connection:
 
@@ -185,8 +196,8 @@ def _server(url: str) -> Iterator[ProofEngine]:
                 return QueryResult(list(result.keys()), result.all()) if result.returns_rows else QueryResult((), ())
 
         version = ".".join(map(str, (connection.dialect.server_version_info or ())[:2]))
-        product = "MariaDB" if getattr(connection.dialect, "is_mariadb", False) else dialect.title.split()[0]
-        title = f"{'SQL Server' if dialect.name == 'sqlserver' else product} {version}".strip()
+        product = "MariaDB" if getattr(connection.dialect, "is_mariadb", False) else dialect.product
+        title = f"{product} {version}".strip()
         if dialect.name in ("postgres", "mysql"):
             yield ProofEngine(title, dialect, query, partial(_temporary_table, connection, dialect), keeps_order=False)
         else:

@@ -14,7 +14,7 @@ from scorec.card.card import Scorecard
 from scorec.data.databases import connection as database
 from scorec.dialects.names import SqlNames, carried_columns
 from scorec.expr.tree import Value
-from scorec.proof.compare import MOST_SHOWN, ProofBatch, Returned, differences
+from scorec.proof.differences import MOST_SHOWN, ProofBatch, ReturnedColumns, differences
 from scorec.proof.engines import ProofEngine, QueryResult
 from scorec.records.verification import EngineRun
 
@@ -34,18 +34,21 @@ class ArtefactError(Exception):
     """An artefact that does not run, or does not return what it should."""
 
 
-def run(
-    artefact: str, engine: str, batches: Iterable[ProofBatch], returned: Callable[[ProofBatch], Returned]
+def run_batches(
+    artefact: str, engine: str, batches: Iterable[ProofBatch], returned: Callable[[ProofBatch], ReturnedColumns]
 ) -> EngineRun:
+    """Compares what is `returned` for each batch with the card. An artefact that does not run counts as one fault."""
     counts, wrong, details = {"probe": 0, "row": 0}, 0, list[str]()
     for batch in batches:
         try:
             found = differences(batch, returned(batch))
         except ArtefactError as error:
-            wrong, details = wrong + 1, [*details, str(error)]
+            wrong += 1
+            details.append(str(error))
             break
         counts[batch.kind] += len(batch)
-        wrong, details = wrong + found.rows, [*details, *found.described][:MOST_SHOWN]
+        wrong += found.rows
+        details = [*details, *found.described][:MOST_SHOWN]
     return EngineRun(
         artefact=artefact,
         engine=engine,
@@ -56,7 +59,7 @@ def run(
     )
 
 
-def scorer_results(text: str, batch: ProofBatch) -> Returned:
+def scorer_results(text: str, batch: ProofBatch) -> ReturnedColumns:
     """Runs scorer.py in a Python that sees only the standard library."""
     request = json.dumps([len(batch), {each.name: each.values for each in batch.inputs}], default=str)
     with tempfile.TemporaryDirectory() as folder:
@@ -78,16 +81,16 @@ def scorer_results(text: str, batch: ProofBatch) -> Returned:
 
 def sql_results(
     engine: ProofEngine, sql: str, fields: Sequence[str], carried: Sequence[str], batch: ProofBatch
-) -> Returned:
+) -> ReturnedColumns:
     """Runs a scoring query, with the batch in place of the table that it names, which is never touched."""
-    card, parts = batch.card, list[Returned]()
+    card, parts = batch.card, list[ReturnedColumns]()
     for start in range(0, len(batch), engine.most_rows):
         stop = min(start + engine.most_rows, len(batch))
         columns = _table(
             card, engine, [replace(each, values=each.values[start:stop]) for each in batch.inputs], stop - start
         )
-        with engine.holding(columns) as relation:
-            result = ask(engine, redirected(sql, card.outputs.table, relation))
+        with engine.temporary_relation(columns) as relation:
+            result = run_select(engine, redirected(sql, card.outputs.table, relation))
         names = SqlNames(engine.dialect)
         found = _columns(result, {name: names.allowed(name) for name in [*fields, *carried]}, stop - start)
         order = _order(engine, card, found, {name: batch.expected[name][start:stop] for name in fields})
@@ -95,7 +98,8 @@ def sql_results(
     return {name: [value for part in parts for value in part[name]] for name in fields}
 
 
-def ask(engine: ProofEngine, sql: str) -> QueryResult:
+def run_select(engine: ProofEngine, sql: str) -> QueryResult:
+    """Runs nothing but a SELECT, since the file may have been edited."""
     if not re.match(r"(\s+|--.*\n|/\*[\s\S]*?\*/)*+(WITH|SELECT)\b", sql, re.IGNORECASE):
         raise ArtefactError("it is not a SELECT, so it was not run")
     try:
@@ -128,7 +132,7 @@ def _table(card: Scorecard, engine: ProofEngine, inputs: Sequence[RawColumn], ro
     return renamed or [RawColumn("row_number", "number", numbers)]
 
 
-def _columns(result: QueryResult, names: dict[str, str], rows: int) -> Returned:
+def _columns(result: QueryResult, names: dict[str, str], rows: int) -> ReturnedColumns:
     """The result's columns by field. Some engines return a name in upper case."""
     if len(result.rows) != rows:
         raise ArtefactError(f"it returns {len(result.rows):,} rows for {rows:,}")
@@ -140,7 +144,7 @@ def _columns(result: QueryResult, names: dict[str, str], rows: int) -> Returned:
     return {field: columns[positions[name]] for field, name in names.items()}
 
 
-def _order(engine: ProofEngine, card: Scorecard, found: Returned, expected: Returned) -> Sequence[int]:
+def _order(engine: ProofEngine, card: Scorecard, found: ReturnedColumns, expected: ReturnedColumns) -> Sequence[int]:
     """For each row that went in, the place of its result: by the id, else in order, else by sorting both."""
     rows = range(len(found["score"]))
     if card.id and card.id not in card.types:
@@ -152,7 +156,7 @@ def _order(engine: ProofEngine, card: Scorecard, found: Returned, expected: Retu
         return rows
     exact = [name for name in expected if card.output_fields[name] != "number"]
 
-    def ranked(columns: Returned) -> list[int]:
+    def ranked(columns: ReturnedColumns) -> list[int]:
         return sorted(rows, key=lambda row: [_sort_key(columns[name][row]) for name in exact])
 
     return [place for _, place in sorted(zip(ranked(expected), ranked(found), strict=True))]

@@ -10,6 +10,10 @@ from scorec.support.stored import Frozen
 
 SampleName = Literal["development", "holdout", "out_of_time"]
 
+# The names of the groups that hold rows without a value. A real category of the same name is put in quotes.
+MISSING_GROUP = "missing"
+UNDATED_PERIOD = "no date"
+
 
 class Measures(Frozen):
     """How well a score parts goods from bads."""

@@ -27,7 +27,8 @@ from scorec.support.text import plural
 _BEYOND_DOUBT = 3.0  # standard errors
 _ALL_BUT_PERFECT = 0.9  # Gini
 _NO_OUTCOMES = NotChecked("there are no outcomes")
-_ELDERLY, _AGES = 62, np.arange(18.0, 111.0)
+_ELDERLY = 62
+_AGES = np.arange(18.0, 111.0)
 
 
 @at_build("bads")
@@ -54,8 +55,10 @@ def smallest_bin(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
             np.abs(risk_contrasts(counts.goods * information, counts.bads * information)),
             shares(counts.applicants),
         )
-        ordinary = _ordinary(counts.characteristic)
-        for at in range(ordinary if parts.any() and not counts.characteristic.line else 0):
+        ordinary = _ordinary_bins(counts.characteristic)
+        if counts.characteristic.line or not parts.any():
+            continue
+        for at in range(ordinary):
             distinct = all(contrasts[at, near] >= _BEYOND_DOUBT for near in (at - 1, at + 1) if 0 <= near < ordinary)
             if parts[at] < limit.value and distinct and not limit.stated:
                 excused += 1
@@ -101,16 +104,14 @@ def signs(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
 @at_build("significance")
 def significance(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
     p_values = {name: test.p_value for name, test in build.development.model.characteristic_tests.items()}
-    return _highest(limit, p_values, "p-value", ".2g", "chance could explain") or NotChecked(
-        "this model has no such tests"
-    )
+    finding = _highest(limit, p_values, "p-value", ".2g", "chance could explain")
+    return finding or NotChecked("this model has no such tests")
 
 
 @at_build("collinearity")
 def collinearity(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
-    return _highest(limit, build.development.model.vif, "VIF", ".2f", "the others largely repeat") or NotChecked(
-        "this model has no VIF"
-    )
+    finding = _highest(limit, build.development.model.vif, "VIF", ".2f", "the others largely repeat")
+    return finding or NotChecked("this model has no VIF")
 
 
 @at_build("leak")
@@ -177,6 +178,7 @@ def _elderly_shortfall(characteristic: Characteristic, axis: int) -> int:
 
 
 def _highest(limit: Limit, values: Mapping[str, float], measure: str, form: str, meaning: str) -> Finding | None:
+    """The highest of a figure of each characteristic. `meaning` goes before the names of those over the limit."""
     if not values:
         return None
     ranked = sorted(values, key=lambda name: -values[name])
@@ -187,7 +189,7 @@ def _highest(limit: Limit, values: Mapping[str, float], measure: str, form: str,
     )
 
 
-def _ordinary(characteristic: Characteristic) -> int:
+def _ordinary_bins(characteristic: Characteristic) -> int:
     return sum(bin.kind == "ordinary" for bin in characteristic.bins)
 
 
@@ -199,7 +201,7 @@ def _against_woe(counts: BinCounts, information: float, characteristics: int) ->
         return False
     if (accounts * (points - np.average(points, weights=accounts)) * woe).sum() < -1e-9:
         return True
-    count = _ordinary(counts.characteristic)
+    count = _ordinary_bins(counts.characteristic)
     clear = risk_contrasts(counts.goods * information, counts.bads * information) > critical_z(
         characteristics * count * (count - 1) // 2
     )
@@ -208,7 +210,12 @@ def _against_woe(counts: BinCounts, information: float, characteristics: int) ->
 
 
 def _against_trend(characteristic: Characteristic, trend: str) -> bool:
-    points = [bin.points for bin in characteristic.bins[: _ordinary(characteristic)]]
-    steps = [after > before for before, after in pairwise(points) if after != before]
-    rises_first, falls_first = steps == sorted(steps, reverse=True), steps == sorted(steps)
-    return not {"up": all(steps), "down": not any(steps), "peak": rises_first, "valley": falls_first}.get(trend, True)
+    points = [bin.points for bin in characteristic.bins[: _ordinary_bins(characteristic)]]
+    rises = [after > before for before, after in pairwise(points) if after != before]
+    follows = {
+        "up": all(rises),
+        "down": not any(rises),
+        "peak": rises == sorted(rises, reverse=True),
+        "valley": rises == sorted(rises),
+    }
+    return not follows.get(trend, True)

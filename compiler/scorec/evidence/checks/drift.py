@@ -69,10 +69,12 @@ def characteristic_psi_at_build(limit: Limit, build: BuildFigures) -> Finding | 
 
 
 @at_monitoring("score_psi")
-def score_psi_now(limit: Limit, now: MonitorFigures) -> Finding | NotChecked:
-    assert now.evidence.baseline
-    record = now.record
-    figure = partial(DriftFigure, "the score", development_size=now.evidence.baseline.size, bins=len(record.score.bins))
+def score_psi_at_monitoring(limit: Limit, monitor: MonitorFigures) -> Finding | NotChecked:
+    assert monitor.evidence.baseline
+    record = monitor.record
+    figure = partial(
+        DriftFigure, "the score", development_size=monitor.evidence.baseline.size, bins=len(record.score.bins)
+    )
     figures = [figure(NEW_DATA, record.score.psi, record.overall.effective_size)]
     if len(record.periods) > 1:
         figures += [figure(each.name, each.psi or 0.0, each.effective_size, period=True) for each in record.periods]
@@ -80,24 +82,24 @@ def score_psi_now(limit: Limit, now: MonitorFigures) -> Finding | NotChecked:
 
 
 @at_monitoring("characteristic_psi")
-def characteristic_psi_now(limit: Limit, now: MonitorFigures) -> Finding | NotChecked:
-    return psi_finding(limit, _of_characteristics(now, "psi"))
+def characteristic_psi_at_monitoring(limit: Limit, monitor: MonitorFigures) -> Finding | NotChecked:
+    return psi_finding(limit, _of_characteristics(monitor, "psi"))
 
 
 @at_monitoring("missing")
-def missing(limit: Limit, now: MonitorFigures) -> Finding | NotChecked:
-    return rise_finding(limit, _of_characteristics(now, "missing"), "missing")
+def missing(limit: Limit, monitor: MonitorFigures) -> Finding | NotChecked:
+    return rise_finding(limit, _of_characteristics(monitor, "missing"), "missing")
 
 
 @at_monitoring("unlisted")
-def unlisted(limit: Limit, now: MonitorFigures) -> Finding | NotChecked:
-    return rise_finding(limit, _of_characteristics(now, "unlisted"), "an unlisted category")
+def unlisted(limit: Limit, monitor: MonitorFigures) -> Finding | NotChecked:
+    return rise_finding(limit, _of_characteristics(monitor, "unlisted"), "an unlisted category")
 
 
-def _of_characteristics(now: MonitorFigures, field: Literal["psi", "missing", "unlisted"]) -> list[DriftFigure]:
+def _of_characteristics(monitor: MonitorFigures, field: Literal["psi", "missing", "unlisted"]) -> list[DriftFigure]:
     """One field of each characteristic's Drift: in all the data, and in each period if there are several."""
-    assert now.evidence.baseline
-    record, size, figures = now.record, now.evidence.baseline.size, []
+    assert monitor.evidence.baseline
+    record, size, figures = monitor.record, monitor.evidence.baseline.size, []
     for name, shift in record.characteristics.items():
         then = {"psi": 0.0, "missing": shift.development_missing, "unlisted": shift.development_unlisted}[field]
         figure = partial(DriftFigure, name, development_size=size, bins=len(shift.bins), development_value=then)
@@ -109,6 +111,7 @@ def _of_characteristics(now: MonitorFigures, field: Literal["psi", "missing", "u
 
 
 def psi_finding(limit: Limit, figures: Sequence[DriftFigure]) -> Finding | NotChecked:
+    """One finding for all these PSIs, with an allowance for sampling error and for their number."""
     figures = _large_enough(figures)
     findings = []
     for figure in figures:
@@ -121,7 +124,7 @@ def psi_finding(limit: Limit, figures: Sequence[DriftFigure]) -> Finding | NotCh
 
 
 def rise_finding(limit: Limit, figures: Sequence[DriftFigure], what: str) -> Finding | NotChecked:
-    """In a share, such as that of missing values."""
+    """The same for the rise in a share, such as that of missing values."""
     figures = _large_enough(figures)
     findings = []
     for figure in figures:
@@ -132,7 +135,8 @@ def rise_finding(limit: Limit, figures: Sequence[DriftFigure], what: str) -> Fin
         message = (
             f"In {figure.where}, {figure.subject} is {what} for {now:.1%} of applicants; in development, {then:.1%}."
         )
-        message = message if now > then else f"No characteristic is {what} more often than in development."
+        if now <= then:
+            message = f"No characteristic is {what} more often than in development."
         findings.append(_finding(limit, figure, now - then, message, math.sin(min(angle, math.pi / 2)) ** 2 - then))
     return _summary(figures, findings)
 
@@ -151,7 +155,7 @@ def _summary(figures: Sequence[DriftFigure], findings: Sequence[Finding]) -> Fin
     over = [(figure, finding) for figure, finding in pairs if finding.excess() > 0]
     if not pairs:
         return NotChecked("there is nothing to compare with development")
-    found = max(over or pairs, key=lambda pair: (not pair[0].period, pair[1].value))[1]
+    _, found = max(over or pairs, key=lambda pair: (not pair[0].period, pair[1].value))
     if len(over) < 2:
         return found
     places: dict[str, list[str]] = {}

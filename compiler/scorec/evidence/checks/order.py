@@ -50,14 +50,16 @@ def bin_order_at_build(limit: Limit, build: BuildFigures) -> Finding | NotChecke
 
 
 @at_monitoring("bin_order")
-def bin_order_now(limit: Limit, now: MonitorFigures) -> Finding | NotChecked:
+def bin_order_at_monitoring(limit: Limit, monitor: MonitorFigures) -> Finding | NotChecked:
     histories = []
-    for table in now.tables:
+    for table in monitor.tables:
         goods, bads = np.array(
-            [(bin.goods, bin.bads) for bin in developed_bins(now.evidence, table.characteristic.name)]
+            [(bin.goods, bin.bads) for bin in developed_bins(monitor.evidence, table.characteristic.name)]
         ).T
-        histories.append(BinHistory(goods, bads, {NEW_DATA: table.overall, **_by_period(table, now.record.periods)}))
-    return _bin_order(limit, histories, now.counts.information)
+        histories.append(
+            BinHistory(goods, bads, {NEW_DATA: table.overall, **_by_period(table, monitor.record.periods)})
+        )
+    return _bin_order(limit, histories, monitor.counts.information)
 
 
 def _by_period(table: BinTable, periods: Sequence[Group]) -> dict[str, BinCounts]:

@@ -14,7 +14,7 @@ from scorec.evidence.checks.figures import (
 from scorec.evidence.checks.verdict import Finding, Limit, NotChecked, worst
 from scorec.evidence.measures.calibration import observed, predicted
 from scorec.evidence.measures.groups import Subgroups, calibration_parts
-from scorec.records.performance import Group, Measures
+from scorec.records.performance import MISSING_GROUP, Group, Measures
 from scorec.stats.calibration import ObservedRate
 from scorec.stats.rates import ratio
 from scorec.stats.significance import critical_z
@@ -30,8 +30,8 @@ def gini_gap_at_build(limit: Limit, build: BuildFigures) -> Finding | NotChecked
 
 
 @at_monitoring("gini_gap")
-def gini_gap_now(limit: Limit, now: MonitorFigures) -> Finding | NotChecked:
-    outcomes, absolute = now.outcomes, now.checks.gini_gap.absolute
+def gini_gap_at_monitoring(limit: Limit, monitor: MonitorFigures) -> Finding | NotChecked:
+    outcomes, absolute = monitor.outcomes, monitor.checks.gini_gap.absolute
     return _gini_gap(limit, outcomes.development, {NEW_DATA: outcomes.measures}, absolute=absolute, monitoring=True)
 
 
@@ -51,9 +51,9 @@ def calibration_at_build(limit: Limit, build: BuildFigures) -> Finding | NotChec
 
 
 @at_monitoring("calibration")
-def calibration_now(limit: Limit, now: MonitorFigures) -> Finding | NotChecked:
-    bands = calibration_parts(now.counts, now.scored.card, NEW_DATA)
-    return _calibration(limit, bands, _relative_bads(now.outcomes.development, [now.outcomes.measures]))
+def calibration_at_monitoring(limit: Limit, monitor: MonitorFigures) -> Finding | NotChecked:
+    bands = calibration_parts(monitor.counts, monitor.scored.card, NEW_DATA)
+    return _calibration(limit, bands, _relative_bads(monitor.outcomes.development, [monitor.outcomes.measures]))
 
 
 def _gini_gap(
@@ -69,14 +69,16 @@ def _gini_gap(
     for name, other in others.items():
         if other.gini is None:
             continue
-        errors = (development.gini_std_error, other.gini_std_error)
         # Without a standard error, which takes two of each class, a Gini may be anything.
-        fall, error = (then - other.gini) / scale, math.hypot(*(1 if e is None else e for e in errors)) / scale
+        errors = [1 if each is None else each for each in (development.gini_std_error, other.gini_std_error)]
+        fall = (then - other.gini) / scale
+        error = math.hypot(*errors) / scale
         by_chance = critical_z(len(others)) * error + (limit.value if monitoring else 0)
-        size, noise = (f"{100 * each:.1f}{' points' if absolute else '%'}" for each in (abs(fall), error))
+        unit = " points" if absolute else "%"
         message = (
             f"Gini is {then:.3f} in development and {other.gini:.3f} in {name}: "
-            f"a {'fall' if fall >= 0 else 'rise'} of {size}, with a standard error of {noise}."
+            f"a {'fall' if fall >= 0 else 'rise'} of {100 * abs(fall):.1f}{unit}, "
+            f"with a standard error of {100 * error:.1f}{unit}."
         )
         findings.append(Finding(fall, limit.value, message, limit.allowing(by_chance)))
     return worst(findings) or NotChecked("there is no other sample with goods and bads")
@@ -111,11 +113,14 @@ def _relative_bads(development: Measures, others: Iterable[Measures]) -> float:
 
 @at_build("adverse_impact")
 def adverse_impact(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
+    """Each group's approval rate over that of its attribute's reference group."""
     pairs = [
         (attribute, group, _named(record.groups, record.reference), record.impact_ratios[group.name])
         for attribute, record in build.evidence.fairness.items()
         for group in record.groups
-        if record.reference and group.name in record.impact_ratios and group.name not in (record.reference, "missing")
+        if record.reference
+        and group.name in record.impact_ratios
+        and group.name not in (record.reference, MISSING_GROUP)
     ]
     findings = []
     for attribute, group, reference, impact in pairs:

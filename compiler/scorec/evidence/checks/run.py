@@ -1,7 +1,7 @@
 """Runs the checks that a spec leaves switched on, in the order of `Checks`."""
 
 from scorec.evidence.checks.figures import BUILD_CHECKS, MONITOR_CHECKS, BuildFigures, MonitorFigures
-from scorec.evidence.checks.verdict import Finding, Limit, verdict
+from scorec.evidence.checks.verdict import Finding, Limit, check_record
 from scorec.records.checks import CheckRecord, MonitoringLimit
 from scorec.spec.sections.checks import CHECK_TYPES, Check, Checks
 from scorec.support.discovery import import_modules
@@ -10,6 +10,7 @@ import_modules(__package__)  # each check registers itself, with `at_build` or `
 
 
 def build_checks(build: BuildFigures) -> tuple[CheckRecord, ...]:
+    """A check that cannot be run is left out; but it warns if the spec names it."""
     checks, has_data, records = build.checks, "development" in build.evidence.samples, []
     for name, check in _switched_on(checks).items():
         if name not in BUILD_CHECKS or (CHECK_TYPES[name].needs_data and not has_data):
@@ -17,25 +18,27 @@ def build_checks(build: BuildFigures) -> tuple[CheckRecord, ...]:
         limit = Limit.of(checks, name)
         found = BUILD_CHECKS[name](limit, build)
         if isinstance(found, Finding):
-            records.append(verdict(name, check, found))
+            records.append(check_record(name, check, found))
         elif name in checks.model_fields_set:
-            record = verdict(name, check, Finding(0, limit.value, f"Not checked: {found.reason}."))
+            record = check_record(name, check, Finding(0, limit.value, f"Not checked: {found.reason}."))
             records.append(record.model_copy(update={"status": "warn", "value": None, "waiver": check.waiver}))
     return tuple(records)
 
 
-def monitor_checks(now: MonitorFigures) -> tuple[CheckRecord, ...]:
+def monitor_checks(monitor: MonitorFigures) -> tuple[CheckRecord, ...]:
     """Those that need outcomes come last, and are left out until there are some."""
     records = []
-    for when in ("always", "with_outcomes") if now.record.outcomes else ("always",):
-        for name, check in _switched_on(now.checks).items():
+    for when in ("always", "with_outcomes") if monitor.record.outcomes else ("always",):
+        for name, check in _switched_on(monitor.checks).items():
             if CHECK_TYPES[name].monitored == when:
-                found = MONITOR_CHECKS[name](Limit.of(now.checks, name), now)
-                records += [verdict(name, check, found)] if isinstance(found, Finding) else []
+                found = MONITOR_CHECKS[name](Limit.of(monitor.checks, name), monitor)
+                if isinstance(found, Finding):
+                    records.append(check_record(name, check, found))
     return tuple(records)
 
 
 def monitoring_limits(checks: Checks) -> tuple[MonitoringLimit, ...]:
+    """What `monitor` will hold later data to, for the pack."""
     return tuple(
         MonitoringLimit(
             name=name,

@@ -16,6 +16,7 @@ from scorec.stats.significance import critical_z
 
 @at_build("largest_tie")
 def largest_tie(limit: Limit, build: BuildFigures) -> Finding:
+    """Over its limit, the finding also says what causes the tie."""
     development, scored = build.counts, build.scored
     distribution = development.distribution()
     parts = shares(distribution.applicants)
@@ -63,7 +64,9 @@ def _bins_text(bins: dict[str, Bin], characteristics: int) -> str:
         names.setdefault(bin.label, []).append(name)
 
     def owners(some: list[str]) -> str:
-        return some[0] if len(some) == 1 else f"{'all ' * (len(some) == characteristics)}{len(some)} characteristics"
+        if len(some) == 1:
+            return some[0]
+        return f"all {len(some)} characteristics" if len(some) == characteristics else f"{len(some)} characteristics"
 
     commonest = sorted(names, key=lambda label: -len(names[label]))
     return listing((f'"{label}" of {owners(names[label])}' for label in commonest), most=5)

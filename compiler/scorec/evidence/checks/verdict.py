@@ -58,16 +58,17 @@ def worst(findings: Iterable[Finding], bound: Bound = "max") -> Finding | None:
     return max(findings, key=lambda finding: finding.excess(bound), default=None)
 
 
-def verdict(name: str, check: Check, finding: Finding) -> CheckRecord:
+def check_record(name: str, check: Check, finding: Finding) -> CheckRecord:
+    """A finding with its status, by the check's limit, severity and waiver."""
     limit, message = finding.limit, finding.message
     holds = finding.excess(check.bound) <= 0
-    fails = check.severity == "fail" and not check.waiver
+    status_if_broken: Literal["warn", "fail"] = "fail" if check.severity == "fail" and not check.waiver else "warn"
     if holds and replace(finding, by_chance=None).excess(check.bound) > 0:
         limit = max(finding.by_chance or 0, 0)
         message += f" That is past the limit of {finding.limit:g}, but within sampling error, which allows {limit:.3g}."
     return CheckRecord(
         name=name,
-        status="pass" if holds else "fail" if fails else "warn",
+        status="pass" if holds else status_if_broken,
         value=finding.value,
         limit=limit,
         bound=check.bound,

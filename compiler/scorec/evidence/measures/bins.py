@@ -101,7 +101,7 @@ def with_points(characteristic: Characteristic, points: Sequence[int]) -> Charac
     return characteristic.model_copy(update={"bins": tuple(bins)})
 
 
-def binned(scored: ScoredPopulation, characteristics: Sequence[Characteristic]) -> list[Characteristic]:
+def with_deciles(scored: ScoredPopulation, characteristics: Sequence[Characteristic]) -> list[Characteristic]:
     """The characteristics, with each linear term cut into development's deciles at their mean points."""
     linear = [each for each in characteristics if each.line]
     counted = scored.count_unscored([Field(each.fields[0], "number") for each in linear])
@@ -124,7 +124,7 @@ def _deciles(linear: Characteristic, counts: CountTable) -> Characteristic:
     return with_points(ranges, [*means, *(bin.points for bin in linear.bins[1:])])
 
 
-def unranged(counts: BinCounts, linear: Characteristic) -> BinCounts:
+def without_ranges(counts: BinCounts, linear: Characteristic) -> BinCounts:
     """The counts of a linear term's own rows, from those of its ranges."""
     count = len(counts.characteristic.bins) - len(linear.bins) + 1
     return replace(counts, characteristic=linear, cells=np.vstack([counts.cells[:count].sum(0), counts.cells[count:]]))

@@ -10,8 +10,8 @@ from scorec.development.classing.candidate import Candidate
 from scorec.development.population.outcome import Outcome, SampleKind
 from scorec.development.population.rules import modelled_outcomes
 from scorec.development.result import Development
-from scorec.evidence.measures.bins import BinCounts, BinTable, binned, count_bins, unranged
-from scorec.evidence.measures.count_table import SAMPLE_NAMES, brief, brief_rates
+from scorec.evidence.measures.bins import BinCounts, BinTable, count_bins, with_deciles, without_ranges
+from scorec.evidence.measures.count_table import SAMPLE_NAMES, rounded_rates, rounded_series
 from scorec.evidence.measures.grouping import Periods
 from scorec.evidence.measures.scored import ScoredPopulation
 from scorec.records.characteristics import BinFigures, BinRecord, CharacteristicRecord, FieldRecord
@@ -29,8 +29,8 @@ def count_candidates(
     """The card's characteristics, by period too; then the other candidates. Linear terms are in ranges."""
     chosen = {each.name for each in scored.card.characteristics}
     others = [candidate.characteristic for candidate in candidates if candidate.name not in chosen]
-    tables = count_bins(scored, binned(scored, scored.card.characteristics), periods)
-    tables += count_bins(scored, binned(scored, others))
+    tables = count_bins(scored, with_deciles(scored, scored.card.characteristics), periods)
+    tables += count_bins(scored, with_deciles(scored, others))
     return {table.characteristic.name: table for table in tables}
 
 
@@ -42,6 +42,7 @@ def describe_candidates(
 
 
 def describe_fields(tables: Mapping[str, BinTable], types: Mapping[str, str]) -> dict[str, FieldRecord]:
+    """How often each field that a candidate reads is missing, special or unlisted in development."""
     records: dict[str, FieldRecord] = {}
     for table in tables.values():
         counts = table.sample(SampleKind.DEVELOPMENT)
@@ -60,27 +61,31 @@ def period_series(periods: Sequence[BinCounts], bins: int) -> list[dict[str, tup
     # Where most accounts are immature, only the early defaults are known, and the rate would run to 100%.
     accounts[weights[..., Outcome.IMMATURE].sum(axis=1) > accounts.sum(axis=1)] = 0
     return [
-        {"period_shares": brief(parts[:, at]), "period_bad_rates": brief_rates(bads[:, at], accounts[:, at])}
+        {"period_shares": rounded_series(parts[:, at]), "period_bad_rates": rounded_rates(bads[:, at], accounts[:, at])}
         for at in range(bins)
     ]
 
 
 def _describe(development: Development, candidate: Candidate, table: BinTable, by_period: bool) -> CharacteristicRecord:
+    """Only a characteristic of the card gets points, and figures by sample and period."""
     card = development.card
-    own = next((each for each in card.characteristics if each.name == candidate.name), None)
+    in_card = next((each for each in card.characteristics if each.name == candidate.name), None)
     counts = table.sample(SampleKind.DEVELOPMENT)
-    samples = {name: table.sample(kind) for kind, name in SAMPLE_NAMES.items() if own and table.weights[kind].any()}
-    periods = table.groups if own and by_period else []
-    bins = ranges = _bins(counts, card if own else None, samples, periods)
+    samples = {name: table.sample(kind) for kind, name in SAMPLE_NAMES.items() if in_card and table.weights[kind].any()}
+    periods = table.groups if in_card and by_period else []
+    bins = ranges = _bins(counts, card if in_card else None, samples, periods)
     if linear := candidate.characteristic.line:
-        term = own or candidate.characteristic
-        samples_of_term = {name: unranged(each, term) for name, each in samples.items()}
+        term = in_card or candidate.characteristic
+        samples_of_term = {name: without_ranges(each, term) for name, each in samples.items()}
         bins = _bins(
-            unranged(counts, term), card if own else None, samples_of_term, [unranged(p, term) for p in periods]
+            without_ranges(counts, term),
+            card if in_card else None,
+            samples_of_term,
+            [without_ranges(p, term) for p in periods],
         )
     first = table.characteristic.classings[0]
     return CharacteristicRecord(
-        selected=own is not None,
+        selected=in_card is not None,
         fields=tuple(table.characteristic.fields),
         iv=information_parts(counts.goods, counts.bads).sum(),
         gini=gini_by_woe(counts.goods, counts.bads),
@@ -140,10 +145,10 @@ def _with_fit(bins: Sequence[BinRecord], development: Development, candidate: Ca
     inferred = development.rejects is not None and development.rejects.inferred_bad_rate is not None
     records = []
     for at, bin in enumerate(bins):
-        seen = {"model_woe": float(candidate.woe[at])}
+        update = {"model_woe": float(candidate.woe[at])}
         if inferred:
             goods = candidate.counts.goods[at] - bin.goods - bin.indeterminates * (recoded == Outcome.GOOD)
             bads = candidate.counts.bads[at] - bin.bads - bin.indeterminates * (recoded == Outcome.BAD)
-            seen |= {"inferred_goods": max(float(goods), 0.0), "inferred_bads": max(float(bads), 0.0)}
-        records.append(bin.model_copy(update=seen))
+            update |= {"inferred_goods": max(float(goods), 0.0), "inferred_bads": max(float(bads), 0.0)}
+        records.append(bin.model_copy(update=update))
     return tuple(records)

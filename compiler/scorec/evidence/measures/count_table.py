@@ -124,10 +124,10 @@ class Distribution:
         return np.bincount(self.positions, amounts, len(self.values)).astype(np.float64)
 
 
-def brief(values: Floats) -> tuple[float, ...]:
+def rounded_series(values: Floats) -> tuple[float, ...]:
     """For the series behind charts, where more digits would only fill the file."""
     return tuple(np.round(values, 6).tolist())
 
 
-def brief_rates(bads: Floats, accounts: Floats) -> tuple[float | None, ...]:
+def rounded_rates(bads: Floats, accounts: Floats) -> tuple[float | None, ...]:
     return tuple(round(bad / n, 6) if n > 0 else None for bad, n in zip(bads.tolist(), accounts.tolist(), strict=True))

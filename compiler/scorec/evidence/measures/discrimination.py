@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from scorec.development.population.outcome import Outcome
-from scorec.evidence.measures.count_table import CountTable, brief
+from scorec.evidence.measures.count_table import CountTable, rounded_series
 from scorec.records.decisions import GiniTest
 from scorec.records.performance import Curve, Histogram, Measures, Tie
 from scorec.stats.delong import delong_std_error, placements
@@ -85,10 +85,10 @@ def curve(counts: CountTable) -> Curve:
         spread = equal_groups(shares(goods) + shares(bads), _CURVE_POINTS)
         ends = np.setdiff1d([*spread, ks_position(goods, bads), count], [0])
     return Curve(
-        scores=brief(distribution.values[ends - 1]),
-        goods=brief(cumulative(goods)[ends]),
-        bads=brief(cumulative(bads)[ends]),
-        accounts=brief(cumulative(goods + bads)[ends]),
+        scores=rounded_series(distribution.values[ends - 1]),
+        goods=rounded_series(cumulative(goods)[ends]),
+        bads=rounded_series(cumulative(bads)[ends]),
+        accounts=rounded_series(cumulative(goods + bads)[ends]),
     )
 
 
@@ -105,10 +105,10 @@ def histogram(counts: CountTable, unit: int, span: float) -> Histogram:
     count = int(np.ptp(bars)) + 1
     weights = counts.by_outcome([bars - bars.min()], [count])
     return Histogram(
-        edges=brief((bars.min() + np.arange(count + 1)) * width / unit),
-        applicants=brief(shares(weights.sum(axis=1))),
-        goods=brief(shares(weights[:, Outcome.GOOD])),
-        bads=brief(shares(weights[:, Outcome.BAD])),
+        edges=rounded_series((bars.min() + np.arange(count + 1)) * width / unit),
+        applicants=rounded_series(shares(weights.sum(axis=1))),
+        goods=rounded_series(shares(weights[:, Outcome.GOOD])),
+        bads=rounded_series(shares(weights[:, Outcome.BAD])),
     )
 
 

@@ -8,7 +8,7 @@ from scorec.card.characteristic import Characteristic
 from scorec.evidence.measures.bins import count_bins
 from scorec.evidence.measures.grouping import Grouping
 from scorec.evidence.measures.scored import ScoredPopulation
-from scorec.records.performance import FairnessRecord, Group, Proxy
+from scorec.records.performance import MISSING_GROUP, FairnessRecord, Group, Proxy
 from scorec.stats.association import cramers_v
 
 # A few lucky applicants would otherwise set the standard for everyone.
@@ -19,6 +19,7 @@ _REFERENCE_SIZE = 100
 def fairness(
     scored: ScoredPopulation, grouping: Grouping, groups: Sequence[Group], characteristics: Sequence[Characteristic]
 ) -> FairnessRecord:
+    """For one prohibited attribute, whose `groups` have been measured already."""
     rates = {group.name: group.approval_rate for group in groups if group.approval_rate is not None}
     reference = _reference(groups, rates)
     proxies = (
@@ -37,6 +38,6 @@ def fairness(
 
 
 def _reference(groups: Sequence[Group], rates: Mapping[str, float]) -> str | None:
-    approved = [group for group in groups if rates.get(group.name) and group.name != "missing"]
+    approved = [group for group in groups if rates.get(group.name) and group.name != MISSING_GROUP]
     large = [each for each in approved if each.share >= _REFERENCE_SHARE and each.effective_size >= _REFERENCE_SIZE]
     return max((group.name for group in large or approved), key=rates.__getitem__, default=None)

@@ -14,11 +14,12 @@ from scorec.evidence.measures.scored import ScoredPopulation
 from scorec.expr.columns import Codes
 from scorec.expr.tree import Call, Literal, Node, number, number_text
 from scorec.records.evidence import Baseline
-from scorec.records.performance import Group
+from scorec.records.performance import MISSING_GROUP, UNDATED_PERIOD, Group
 from scorec.stats.discrimination import equal_groups
 
 MOST_GROUPS = 12
 _RANGES = 5
+_PERIOD_MONTHS = (1, 3, 12, 120, 1200, 12000)
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ class Grouping:
 
 @dataclass(frozen=True)
 class Periods(Grouping):
+    """A grouping by date."""
+
     months: tuple[str, str]  # the first and the last
 
 
@@ -56,9 +59,9 @@ def periods_of(scored: ScoredPopulation, most: int) -> Periods | None:
     months = np.unique(values[~np.isnan(values)]).astype(int).tolist()
     if not months:
         return None
-    length = next(n for n in (1, 3, 12, 120, 1200, 12000) if len({month // n for month in months}) <= most)
+    length = next(n for n in _PERIOD_MONTHS if len({month // n for month in months}) <= most)
     names, group_of = _named({month: _period_name(month, length) for month in months})
-    undated = ("no date",) if np.isnan(values).any() else ()
+    undated = (UNDATED_PERIOD,) if np.isnan(values).any() else ()
     return Periods(key, names + undated, group_of, (_period_name(months[0], 1), _period_name(months[-1], 1)))
 
 
@@ -72,6 +75,7 @@ def groupings_of(scored: ScoredPopulation, nodes: Mapping[str, Node]) -> dict[st
 def describe_groups(
     scored: ScoredPopulation, groupings: Mapping[str, Grouping], baseline: Baseline
 ) -> dict[str, tuple[Group, ...]]:
+    """The figures of every group of each grouping."""
     counted = scored.count_each([grouping.key for grouping in groupings.values()])
     return {
         name: each.describe(counts, baseline) for (name, each), counts in zip(groupings.items(), counted, strict=True)
@@ -95,6 +99,7 @@ def _shortest(low: float, high: float) -> float:
 
 
 def _grouping(key: Node, counts: CountTable) -> Grouping:
+    """`counts` is the population by `key`."""
     absent = pd.isna(counts["key"])
     distribution = counts.where(~absent).distribution("key")
     values = distribution.values.tolist()
@@ -111,7 +116,7 @@ def _grouping(key: Node, counts: CountTable) -> Grouping:
         cuts = quantile_cuts(distribution, _RANGES)
         key, labels = _range_key(key, cuts), dict(enumerate(NumberClassing(field="", cuts=cuts).labels[:-1]))
     names, group_of = _named(labels)
-    return Grouping(key, names + (("missing",) if absent.any() else ()), group_of)
+    return Grouping(key, names + ((MISSING_GROUP,) if absent.any() else ()), group_of)
 
 
 def _named(labels: Mapping[str | float, str]) -> tuple[tuple[str, ...], dict[str | float, int]]:
@@ -132,6 +137,7 @@ def _year_if_date(node: Node) -> Node:
 
 
 def _period_name(month: int, length: int) -> str:
+    """`month` counts from the year 0, and `length` is the period's number of months."""
     year = month // length * length // 12
     if length < 12:
         return f"{year}-{month % 12 + 1:02}" if length == 1 else f"{year}-Q{month % 12 // 3 + 1}"

@@ -18,8 +18,9 @@ Subgroups = list[tuple[str, CountTable]]
 
 def group(name: str, counts: CountTable, whole: CountTable) -> Group:
     """Who is in it, and whether their PDs are right."""
-    seen, mean_pd, scores = observed(counts), predicted(counts), counts["score"]
+    default_rate, mean_pd, scores = observed(counts), predicted(counts), counts["score"]
     accepted = counts["weight"][counts["decision"] == ACCEPT].sum() if "decision" in counts else None
+    observed_rate = default_rate.rate if default_rate else None
     censored = counts.total(Outcome.IMMATURE) > 0
     return Group(
         name=name,
@@ -31,15 +32,15 @@ def group(name: str, counts: CountTable, whole: CountTable) -> Group:
         bads=counts.total(Outcome.BAD),
         indeterminates=counts.total(Outcome.INDETERMINATE),
         rejected=counts.total(Outcome.REJECTED),
-        bad_rate=(seen.rate if seen else None) if censored else counts.bad_rate,
+        bad_rate=observed_rate if censored else counts.bad_rate,
         lowest_score=scores.min() if len(scores) else None,
         highest_score=scores.max() if len(scores) else None,
         mean_score=counts.mean("score"),
         approval_rate=None if accepted is None else ratio(accepted, counts.total()),
         predicted=mean_pd,
-        observed=seen.rate if seen else None,
-        observed_interval=seen.interval if seen else None,
-        p_value=seen.jeffreys(mean_pd) if seen and mean_pd is not None else None,
+        observed=observed_rate,
+        observed_interval=default_rate.interval if default_rate else None,
+        p_value=default_rate.jeffreys(mean_pd) if default_rate and mean_pd is not None else None,
     )
 
 
@@ -48,10 +49,8 @@ def ranked_group(name: str, counts: CountTable, whole: CountTable, baseline: Bas
     figures = {"psi": score_psi(baseline, counts) if baseline and counts.total() > 0 else None}
     if counts.has_both_classes:
         distribution = counts.distribution()
-        figures |= {
-            "gini": gini(distribution.goods, distribution.bads),
-            "ks": ks(distribution.goods, distribution.bads),
-        }
+        figures["gini"] = gini(distribution.goods, distribution.bads)
+        figures["ks"] = ks(distribution.goods, distribution.bads)
         figures["gini_std_error"] = gini_std_error(counts)
     return group(name, counts, whole).model_copy(update=figures)
 

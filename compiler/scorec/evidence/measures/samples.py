@@ -9,7 +9,7 @@ from scorec.development.population.population import GroupBy
 from scorec.development.population.rules import modelled_outcomes
 from scorec.evidence.measures import discrimination, strategy
 from scorec.evidence.measures.calibration import brier, observed, predicted
-from scorec.evidence.measures.count_table import CountTable, brief
+from scorec.evidence.measures.count_table import CountTable, rounded_series
 from scorec.evidence.measures.discrimination import gini_of
 from scorec.evidence.measures.groups import by_band, by_decile, groups, ranked_group
 from scorec.evidence.measures.scored import ScoredPopulation
@@ -74,6 +74,7 @@ def describe_samples(
 
 
 def adjustment_cost(before: CountTable, after: CountTable) -> dict[SampleName, AdjustmentCost]:
+    """From the count tables of the card before and after its manual adjustments."""
     costs = {}
     for (name, old), new in zip(before.samples.items(), after.samples.values(), strict=True):
         seen = observed(new)
@@ -109,6 +110,7 @@ def _three_classes(counts: CountTable) -> tuple[ClassShares, ...]:
 
 
 def _survival(scored: ScoredPopulation, fitted: SurvivalCurve) -> dict[SampleName, SurvivalRecord]:
+    """Harrell's C, and default over time for each band or each fifth of the scores."""
     target, card = scored.plan.target, scored.card
     assert target and target.time
     keys: dict[str, GroupBy] = {"time": target.time, "event": target.bad}
@@ -139,6 +141,8 @@ def _default_curve(name: str, counts: CountTable, fitted: SurvivalCurve) -> Defa
     return DefaultCurve(
         name=name,
         accounts=counts.total(),
-        observed=tuple(rate if time <= last else None for time, rate in zip(times, brief(defaulted), strict=True)),
-        predicted=brief(np.average(by_pd, axis=0, weights=distribution.applicants)),
+        observed=tuple(
+            rate if time <= last else None for time, rate in zip(times, rounded_series(defaulted), strict=True)
+        ),
+        predicted=rounded_series(np.average(by_pd, axis=0, weights=distribution.applicants)),
     )

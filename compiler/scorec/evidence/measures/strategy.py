@@ -25,6 +25,7 @@ def policy_keys(card: Scorecard) -> dict[str, Node]:
 
 
 def slice_of(counts: CountTable, chosen: Mask) -> Slice:
+    """The figures of the chosen cells, with their share of the whole table."""
     part = counts.where(chosen)
     return Slice(
         applicants=part.total(),
@@ -42,6 +43,7 @@ def decisions(counts: CountTable) -> Decisions:
 
 
 def confusion(counts: CountTable) -> Confusion:
+    """Whoever is not accepted counts as refused."""
     accepted, refused = counts.where(counts["decision"] == ACCEPT), counts.where(counts["decision"] != ACCEPT)
     caught, missed = refused.total(Outcome.BAD), accepted.total(Outcome.BAD)
     lost, kept = refused.total(Outcome.GOOD), accepted.total(Outcome.GOOD)
@@ -75,6 +77,7 @@ def rule_hits(counts: CountTable, card: Scorecard) -> tuple[RuleRecord, ...]:
 
 
 def cutoffs(counts: CountTable, card: Scorecard, methods: Sequence[str]) -> tuple[CutoffRecord, ...]:
+    """Each applicant counts under the first cut-off that applies. `methods` say how each was chosen."""
     records = []
     for position, cutoff in enumerate(card.cutoffs):
         inside = counts[f"cutoff_{position}"] == 1 if cutoff.when else np.ones(len(counts["weight"]), bool)
@@ -93,7 +96,7 @@ def cutoffs(counts: CountTable, card: Scorecard, methods: Sequence[str]) -> tupl
 
 def strategy_table(counts: CountTable, card: Scorecard) -> tuple[StrategyRow, ...]:
     """Rules apply at every cut-off. A table that has the sums `gain` and `loss` gives the money too."""
-    distribution = counts.with_columns(standing=_standing(counts, card)).distribution("standing")
+    distribution = counts.with_columns(after_rules=_score_after_rules(counts, card)).distribution("after_rules")
     applicants, bads = at_or_above(distribution.applicants), at_or_above(distribution.bads)
     accounts = at_or_above(distribution.goods + distribution.bads)
     amounts = {name: at_or_above(distribution.add_up(values)) for name, values in _amounts(counts).items()}
@@ -112,12 +115,12 @@ def strategy_table(counts: CountTable, card: Scorecard) -> tuple[StrategyRow, ..
     )
 
 
-def _standing(counts: CountTable, card: Scorecard) -> Floats:
+def _score_after_rules(counts: CountTable, card: Scorecard) -> Floats:
     """The score; but above or below every cut-off where a rule decides."""
-    standing = counts["score"]
+    scores = counts["score"]
     for position, rule in reversed(list(enumerate(card.rules))):
-        standing = np.where(counts[f"rule_{position}"] == 1, np.inf if rule.then == "accept" else -np.inf, standing)
-    return standing
+        scores = np.where(counts[f"rule_{position}"] == 1, np.inf if rule.then == "accept" else -np.inf, scores)
+    return scores
 
 
 def _cutoffs_to_show(counts: CountTable, card: Scorecard) -> Floats:

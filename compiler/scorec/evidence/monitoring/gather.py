@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from scorec.errors import ScorecError
-from scorec.evidence.about import waterfall
+from scorec.evidence.about import exclusion_records
 from scorec.evidence.checks.figures import MonitorFigures
 from scorec.evidence.checks.run import monitor_checks
 from scorec.evidence.measures import discrimination, strategy
@@ -27,6 +27,7 @@ _MOST_PERIODS = 24
 
 
 def monitor_record(new_data: NewData, evidence: Evidence) -> MonitorRecord:
+    """The new data's figures beside those of development, and the checks on them."""
     population, notes = with_newest(new_data.population, evidence)
     new_data = replace(new_data, population=population)
     card, plan, baseline = new_data.card, new_data.plan, evidence.baseline
@@ -48,7 +49,7 @@ def monitor_record(new_data: NewData, evidence: Evidence) -> MonitorRecord:
         about=evidence.about,
         checks=(),
         source=new_data.source,
-        waterfall=waterfall(plan.spec, new_data.population),
+        waterfall=exclusion_records(plan.spec, new_data.population),
         overall=overall,
         development=development.overall,
         score=score_shift(baseline, development, counts, by_period),
@@ -92,10 +93,9 @@ def _alternatives(scored: ScoredPopulation) -> dict[str, Measures]:
     for name, text in target.alternatives.items() if target else ():
         with suppress(ScorecError):
             conditions[name] = parse(text, Scope(scored.plan.types, is_flag=lambda _: True), "boolean")
-    measured = zip(
-        conditions, map(discrimination.on_alternative, scored.count_each(list(conditions.values()))), strict=True
-    )
-    return {name: each for name, each in measured if each.bad_rate is not None}
+    tables = scored.count_each(list(conditions.values()))
+    measured = {name: discrimination.on_alternative(counts) for name, counts in zip(conditions, tables, strict=True)}
+    return {name: each for name, each in measured.items() if each.bad_rate is not None}
 
 
 def _left_out(new_data: NewData, counts: CountTable) -> list[str]:

@@ -36,6 +36,7 @@ def developed_bins(evidence: Evidence, name: str) -> tuple[BinRecord, ...]:
 
 
 def score_shift(baseline: Baseline, development: SampleRecord, counts: CountTable, periods: Subgroups) -> ScoreShift:
+    """Over development's deciles."""
     ranges = Characteristic.of("score", [NumberClassing(field="score", cuts=baseline.score_cuts)])
 
     def counted(part: CountTable) -> BinCounts:
@@ -52,6 +53,7 @@ def score_shift(baseline: Baseline, development: SampleRecord, counts: CountTabl
 def characteristic_shift(
     evidence: Evidence, table: BinTable, segments: Mapping[str, BinTable], overall: Group, *, by_period: bool
 ) -> CharacteristicShift:
+    """In all the new data, and in each period and segment."""
     assert evidence.baseline
     name = table.characteristic.name
     record, bins = evidence.characteristics[name], developed_bins(evidence, name)
@@ -86,6 +88,7 @@ def _bin_shifts(
     points: Sequence[int | float | None],
     periods: Sequence[BinCounts],
 ) -> tuple[BinShift, ...]:
+    """`then` has development's effective count in each bin, and `size` is the effective size now."""
     now, series = shares(counts.applicants), period_series(periods, len(then))
     parts = psi_parts(then, now * size)
     return tuple(

@@ -1,7 +1,8 @@
 """Probes: made-up applicants who stand on and beside every edge of a card.
 
-A pool of candidate rows is grown until it reaches the goals, and the parts of rows that do are packed into few probes.
-Coverage is then measured on those probes, not assumed.
+A `Goal` is one thing that some probe should do, such as to lie just below a cut. A pool of candidate rows is grown
+until it reaches the goals. New rows are mostly made by copying some inputs from one row, the donor, into another, the
+host. Then the parts of rows that reach goals are packed into few probes. Coverage is measured on those, not assumed.
 """
 
 from collections.abc import Collection, Sequence
@@ -12,16 +13,18 @@ from scorec.card.classing import CategoryClassing
 from scorec.expr.columns import Table
 from scorec.expr.tree import Call, Field, Node
 from scorec.proof.probes import conditions, goals, totals
-from scorec.proof.probes.edges import Edge, edges_of, solve
+from scorec.proof.probes.borderline import without_borderline
+from scorec.proof.probes.edges import Edge, edges_of, rows_at_edges
 from scorec.proof.probes.goals import Goal
 from scorec.proof.probes.packing import pack
 from scorec.proof.probes.rows import ProbeRows, reads_score
-from scorec.proof.probes.steady import steady
 from scorec.proof.probes.values import starting_pool
 
 
 @dataclass(frozen=True)
 class Probes:
+    """The probes, and how many of their goals they reach."""
+
     table: Table  # the card's inputs
     total: int  # bins, edges, rules, thresholds and reasons to reach
     not_covered: tuple[str, ...]
@@ -34,18 +37,18 @@ class Probes:
 def make_probes(card: Scorecard) -> Probes:
     """The same probes for the same card, always."""
     policy = conditions.conditions(card)
-    pool, solved = _reach_edges(steady(starting_pool(card)), policy)
+    pool, solved = _reach_edges(without_borderline(starting_pool(card)), policy)
     pool, wanted = _field_goals(pool, solved)
-    pool = steady(pool.plus(*conditions.steered_rows(pool, policy)))
+    pool = without_borderline(pool.plus(*conditions.steered_rows(pool, policy)))
     of_scores, score_rows = totals.score_goals(pool, policy)
     of_reasons, reason_rows = totals.reason_goals(pool)
     pool = pool.plus(*score_rows, *reason_rows)
     of_conditions, condition_rows = conditions.condition_goals(pool, policy, solved)
-    pool = steady(pool.plus(*condition_rows))
+    pool = without_borderline(pool.plus(*condition_rows))
 
     wanted += [*of_scores, *of_reasons, *of_conditions]
     hits = [goal.test(pool) for goal in wanted]
-    probes = steady(ProbeRows(pool.space, pack(pool, wanted, hits)))
+    probes = without_borderline(ProbeRows(pool.space, pack(pool, wanted, hits)))
     counted = [goal for goal, hit in zip(wanted, hits, strict=True) if hit.any() or not goal.optional]
     missed = tuple(goal.name for goal in counted if goal.test(probes).sum() < goal.times)
     return Probes(pool.space.inputs(probes.matrix), len(counted), missed)
@@ -66,8 +69,10 @@ def _reach_edges(pool: ProbeRows, policy: Sequence[conditions.Condition]) -> tup
         is_input = isinstance(edge.node, Field) and edge.node.name not in space.derived
         if not is_input and not reads_score(edge.node):
             by_node.setdefault(edge.node, []).append(edge.value)
-    solutions = [solve(pool, node, values) for node, values in by_node.items()]
-    return steady(pool.plus(*(rows for rows, _ in solutions))), {edge for _, found in solutions for edge in found}
+    solutions = [rows_at_edges(pool, node, values) for node, values in by_node.items()]
+    return without_borderline(pool.plus(*(rows for rows, _ in solutions))), {
+        edge for _, found in solutions for edge in found
+    }
 
 
 def _field_goals(pool: ProbeRows, solved: Collection[Edge]) -> tuple[ProbeRows, list[Goal]]:

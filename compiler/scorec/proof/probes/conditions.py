@@ -13,8 +13,8 @@ from scorec.expr.columns import Codes, Floats, Mask
 from scorec.expr.render import render
 from scorec.expr.tree import COMPARISONS, Call, Field, Literal, Node, fields, walk
 from scorec.proof.probes.edges import Edge, edges_of
-from scorec.proof.probes.goals import Goal, Test, all_of, edge_goals, is_true, option_goals
-from scorec.proof.probes.rows import ProbeRows, first, reads_score
+from scorec.proof.probes.goals import Goal, RowTest, all_of, edge_goals, is_true, option_goals
+from scorec.proof.probes.rows import ProbeRows, first_true_rows, reads_score
 
 _TESTS = (*COMPARISONS, "between", "in", "like", "is_null")
 _STEERED = 12  # rows for each aim
@@ -38,7 +38,7 @@ class Condition:
             reached &= ~rows.value(tree).true
         return reached
 
-    def settled_by(self, test: Node) -> Test:
+    def settled_by(self, test: Node) -> RowTest:
         """Where the outcome would change with the truth of this one test."""
         if_true, if_false = (_assuming(self.tree, test, truth) for truth in (True, False))
 
@@ -52,8 +52,8 @@ class Condition:
     def columns(self, rows: ProbeRows) -> list[int]:
         trees = [*self.earlier, self.tree]
         if self.segment is not None or any(map(reads_score, trees)):
-            return rows.space.everything
-        return rows.space.behind(name for tree in trees for name in fields(tree))
+            return rows.space.all_columns
+        return rows.space.columns_behind(name for tree in trees for name in fields(tree))
 
 
 def conditions(card: Scorecard) -> list[Condition]:
@@ -75,7 +75,7 @@ def tests_in(tree: Node) -> list[Node]:
 
 def test_goals(pool: ProbeRows, test: Node, solved: Collection[Edge], place: str) -> list[Goal]:
     """A test true, false and NULL, and its edges and options."""
-    columns, text = pool.space.behind(fields(test)), render(test)
+    columns, text = pool.space.columns_behind(fields(test)), render(test)
     goals = [
         Goal(f"{place}: {text} is true", columns, is_true(test)),
         Goal(f"{place}: {text} is false", columns, is_true(Call("not", (test,), "boolean"))),
@@ -106,19 +106,20 @@ def condition_goals(
         columns = condition.columns(pool)
         goals.append(Goal(f"{condition.place} applies", columns, all_of([condition.reached, is_true(condition.tree)])))
         # A change that moves the score spoils more hosts.
-        count = _STEERED if columns == pool.space.everything else _HOSTS
+        count = _STEERED if columns == pool.space.all_columns else _HOSTS
         for position, test in enumerate(tests_in(condition.tree)):
             cases = test_goals(pool, test, solved, condition.place)
             if position >= _MOST_TESTS:
                 goals += cases
                 continue
             settles = condition.settled_by(test)
-            hosts = pool.matrix[first(settles(pool), count)]
+            hosts = pool.matrix[first_true_rows(settles(pool), count)]
             for goal in cases:
                 goals.append(replace(goal, columns=columns, test=all_of([goal.test, settles])))
-                for donor in first(goal.test(pool)):
-                    made.append(hosts.copy())
-                    made[-1][:, goal.columns] = pool.matrix[donor, goal.columns]
+                for donor in first_true_rows(goal.test(pool)):
+                    rows = hosts.copy()
+                    rows[:, goal.columns] = pool.matrix[donor, goal.columns]
+                    made.append(rows)
     for earlier, later in _rule_pairs(card_conditions):
         both = all_of([earlier.reached, is_true(earlier.tree), is_true(later.tree)])
         goals.append(Goal(f"{earlier.place} before {later.place}", later.columns(pool), both, optional=True))
@@ -132,15 +133,15 @@ def _rule_pairs(card_conditions: Sequence[Condition]) -> Iterator[tuple[Conditio
 
 def _steer(pool: ProbeRows, start: Floats, untrue: Sequence[Node], true: Sequence[Node]) -> Floats:
     """Copies inputs into some rows to meet each aim in turn, keeping the earlier aims where a donor allows."""
-    matrix, met = start.copy(), np.ones(len(pool), bool)
+    matrix, suits_all = start.copy(), np.ones(len(pool), bool)
     for aim, wanted in [*((each, False) for each in untrue), *((each, True) for each in true)]:
         if reads_score(aim):
             continue
-        fit, columns = pool.value(aim).true == wanted, pool.space.behind(fields(aim))
-        met = met & fit if (met & fit).any() else fit
-        if donors := first(met, _STEERED):
-            wanting = np.flatnonzero(ProbeRows(pool.space, matrix).value(aim).true != wanted)
-            matrix[wanting[:, None], columns] = pool.matrix[np.resize(donors, len(wanting))][:, columns]
+        suits, columns = pool.value(aim).true == wanted, pool.space.columns_behind(fields(aim))
+        suits_all = suits_all & suits if (suits_all & suits).any() else suits
+        if donors := first_true_rows(suits_all, _STEERED):
+            unmet = np.flatnonzero(ProbeRows(pool.space, matrix).value(aim).true != wanted)
+            matrix[unmet[:, None], columns] = pool.matrix[np.resize(donors, len(unmet))][:, columns]
     return matrix
 
 
@@ -161,9 +162,8 @@ def _segment_matters(segment: int, rows: ProbeRows) -> Mask:
     card, score = rows.space.card, rows.totals.score
 
     def by_score(cutoff: Cutoff) -> Codes:
-        decisions: Codes = (score < cutoff.accept).astype(int) + (
-            score < (cutoff.accept if cutoff.refer is None else cutoff.refer)
-        )
+        refer = cutoff.accept if cutoff.refer is None else cutoff.refer
+        decisions: Codes = (score < cutoff.accept).astype(int) + (score < refer)
         return decisions
 
     instead = np.full(len(rows), -1)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scorec.expr.columns import SECONDS_PER_DAY, Floats, encode
 from scorec.expr.evaluate import evaluate
 from scorec.expr.tree import COMPARISONS, Call, Field, Literal, Node, Type, fields, walk
-from scorec.proof.probes.rows import MISSING, InputSpace, ProbeRows, first
+from scorec.proof.probes.rows import MISSING, InputSpace, ProbeRows, first_true_rows
 from scorec.proof.probes.values import TINY
 
 # Engines differ in the last bits of these, so a probe stands this far off an edge that it reaches through them.
@@ -29,6 +29,8 @@ _GRIDS: dict[Type, Floats] = {
 
 @dataclass(frozen=True)
 class Edge:
+    """A value of a field or expression at which something in the card changes."""
+
     node: Node  # a number or a date
     value: float
 
@@ -48,6 +50,7 @@ def edges_of(test: Call) -> Iterator[Edge]:
 
 
 def is_inexact(node: Node, space: InputSpace) -> bool:
+    """Whether the node, or a derived field that it reads, calls one of the INEXACT functions."""
     pending, seen = [node], set[str]()
     while pending:
         for part in walk(pending.pop()):
@@ -59,29 +62,27 @@ def is_inexact(node: Node, space: InputSpace) -> bool:
     return False
 
 
-def solve(pool: ProbeRows, node: Node, values: Sequence[float]) -> tuple[Floats, set[Edge]]:
+def rows_at_edges(pool: ProbeRows, node: Node, values: Sequence[float]) -> tuple[Floats, set[Edge]]:
     """Pairs of rows, one step apart in one input, between which `node` passes each value; and the edges so reached."""
     space = pool.space
     margin = STAND_OFF if is_inexact(node, space) else 0.0
     # Each search finds where `node >= target` turns: once at the value, and once just above it.
-    targets = [
-        (value, target)
-        for value in values
-        for gap in [margin * max(abs(value), 1.0)]
-        for target in (value - gap, float(np.nextafter(value + gap, np.inf)))
-    ]
-    starts = pool.matrix[first(~pool.value(node).missing, 8)]
+    targets = []
+    for value in values:
+        gap = margin * max(abs(value), 1.0)
+        targets += [(value, value - gap), (value, float(np.nextafter(value + gap, np.inf)))]
+    starts = pool.matrix[first_true_rows(~pool.value(node).missing, 8)]
     found, tries = [pool.matrix[:0]], dict.fromkeys(targets, 0)
-    for column in space.behind(fields(node)):
+    for column in space.columns_behind(fields(node)):
         type = space.card.inputs[column].type
         if type not in _GRIDS:
             continue
         grid, brackets = _GRIDS[type], []
-        results = _trying(space, node, starts, column, np.tile(grid, (len(starts), 1)))
+        results = _values_with(space, node, starts, column, np.tile(grid, (len(starts), 1)))
         for key in targets:
             above = np.where(np.isnan(results), np.nan, results >= key[1])
             turns = np.abs(np.diff(above, axis=1)) == 1
-            for start in first(turns.any(axis=1), _TRIES - tries[key]):
+            for start in first_true_rows(turns.any(axis=1), _TRIES - tries[key]):
                 place = np.flatnonzero(turns[start])[-1]
                 brackets.append((start, grid[place], grid[place + 1], key[1], above[start, place]))
                 tries[key] += 1
@@ -100,7 +101,7 @@ def _narrow(space: InputSpace, node: Node, starts: Floats, column: int, brackets
     while (wide := (high - low > 1) & ~at_zero).any():
         stride = np.maximum((high - low + _SPLIT - 1) // _SPLIT, 1)
         steps = np.minimum(low[:, None] + stride[:, None] * np.arange(_SPLIT + 1), high[:, None])
-        results = _trying(space, node, rows, column, _floats(steps) if is_number else steps.astype(float))
+        results = _values_with(space, node, rows, column, _floats(steps) if is_number else steps.astype(float))
         turned = (results >= targets[:, None]) != low_above[:, None].astype(bool)
         turned[:, 0], turned[:, -1] = False, True
         place = turned.argmax(axis=1)
@@ -110,10 +111,10 @@ def _narrow(space: InputSpace, node: Node, starts: Floats, column: int, brackets
     return pairs
 
 
-def _trying(space: InputSpace, node: Node, rows: Floats, column: int, options: Floats) -> Floats:
+def _values_with(space: InputSpace, node: Node, rows: Floats, column: int, options: Floats) -> Floats:
     """The node's value for each row, with each of that row's options in the column."""
     matrix = np.full((options.size, rows.shape[1]), MISSING, order="F")
-    for position in space.behind(fields(node)):
+    for position in space.columns_behind(fields(node)):
         matrix[:, position] = options.ravel() if position == column else np.repeat(rows[:, position], options.shape[1])
     return evaluate(node, space.fields(matrix)).values.reshape(options.shape)
 

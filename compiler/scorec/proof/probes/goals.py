@@ -16,10 +16,10 @@ from scorec.expr.columns import Floats, Mask, decode
 from scorec.expr.render import literal_text, render
 from scorec.expr.tree import Call, Field, Literal, Node, fields
 from scorec.proof.probes.edges import Edge
-from scorec.proof.probes.rows import ProbeRows, first
+from scorec.proof.probes.rows import ProbeRows, first_true_rows
 from scorec.proof.probes.values import line_edges
 
-Test = Callable[[ProbeRows], Mask]
+RowTest = Callable[[ProbeRows], Mask]
 
 _NEAR = 1e-9
 _FEW_VALUES = 32
@@ -32,7 +32,7 @@ class Goal:
 
     name: str
     columns: Sequence[int]  # the inputs that decide whether it does
-    test: Test
+    test: RowTest
     times: int = 1
     optional: bool = False  # it may be impossible, and then does not count
 
@@ -41,15 +41,15 @@ def never(rows: ProbeRows) -> Mask:
     return np.zeros(len(rows), bool)
 
 
-def all_of(tests: Sequence[Test]) -> Test:
+def all_of(tests: Sequence[RowTest]) -> RowTest:
     return lambda rows: np.logical_and.reduce([test(rows) for test in tests])
 
 
-def is_true(condition: Node) -> Test:
+def is_true(condition: Node) -> RowTest:
     return lambda rows: rows.value(condition).true
 
 
-def equals(node: Node, value: Category) -> Test:
+def equals(node: Node, value: Category) -> RowTest:
     if isinstance(value, str):
         return lambda rows: rows.value(node).values == rows.codes(node).get(value, -2)
     return lambda rows: rows.value(node).values == value
@@ -69,7 +69,7 @@ def input_goals(pool: ProbeRows) -> Iterator[Goal]:
 
 def edge_goals(pool: ProbeRows, edge: Edge, solved: Collection[Edge], place: str) -> Iterator[Goal]:
     """On the edge, and as close below and above it as the value can come."""
-    node, columns = edge.node, pool.space.behind(fields(edge.node))
+    node, columns = edge.node, pool.space.columns_behind(fields(edge.node))
     values, shown = pool.value(node).values, f"{place}: {render(node)}"
     at = literal_text(decode(edge.value, node.type))
     yield Goal(f"{shown} at {at}", columns, equals(node, edge.value), optional=True)
@@ -91,7 +91,7 @@ def value_goals(
     pool: ProbeRows, characteristic: Characteristic, classing: Classing, solved: Collection[Edge]
 ) -> list[Goal]:
     """Each edge, category and special code of one field."""
-    name, columns = characteristic.name, pool.space.behind([classing.field])
+    name, columns = characteristic.name, pool.space.columns_behind([classing.field])
     field = Field(classing.field, pool.table.types[classing.field])
     goals = [
         goal for edge in characteristic_edges(characteristic, classing) for goal in edge_goals(pool, edge, solved, name)
@@ -104,16 +104,16 @@ def value_goals(
         variants, listed = set(case_variants(classing)), classing.listed
         unlisted = [text for text in pool.value(field).levels if text not in listed]
         for wrong_case in (True, False):
-            for text in [text for text in unlisted if (text.lower() in variants) == wrong_case][:1]:
+            if text := next((each for each in unlisted if (each.lower() in variants) == wrong_case), None):
                 goals.append(Goal(f"{name}: unlisted {text!r}", columns, equals(field, text), optional=True))
     return goals
 
 
 def cell_goals(pool: ProbeRows, characteristic: Characteristic, by_field: Sequence[Sequence[Goal]]) -> list[Goal]:
     """Each cell; and in a cross, a later field's edges under each class of the earlier, where its tests repeat."""
-    classings, columns = characteristic.classings, pool.space.behind(characteristic.fields)
+    classings, columns = characteristic.classings, pool.space.columns_behind(characteristic.fields)
     classes = [[(label, partial(_in_class, each, n)) for n, label in enumerate(each.labels)] for each in classings]
-    shared = sum(len(pool.space.behind([name])) for name in characteristic.fields) > len(columns)
+    shared = sum(len(pool.space.columns_behind([name])) for name in characteristic.fields) > len(columns)
     goals = []
     for cell in product(*(range(each.size) for each in classings)):
         labels, tests = zip(*(options[n] for options, n in zip(classes, cell, strict=True)), strict=True)
@@ -137,7 +137,7 @@ def crossed_rows(pool: ProbeRows, characteristic: Characteristic, by_field: Sequ
     parts = []
     for classing, goals in zip(characteristic.classings, by_field, strict=True):
         classes = np.unique(classing.classify(pool.table[classing.field]), return_index=True)[1].tolist()
-        parts.append((classes, [row for goal in goals for row in first(goal.test(pool))]))
+        parts.append((classes, [row for goal in goals for row in first_true_rows(goal.test(pool))]))
     choices = list(product(*(classes for classes, _ in parts)))
     for depth in range(1, len(parts)):
         options = [*(classes for classes, _ in parts[:depth]), parts[depth][1], *(c[:1] for c, _ in parts[depth + 1 :])]
@@ -146,7 +146,7 @@ def crossed_rows(pool: ProbeRows, characteristic: Characteristic, by_field: Sequ
     donors = np.array(choices)
     matrix: Floats = pool.matrix[donors[:, 0]]
     for position, name in enumerate(characteristic.fields):
-        columns = pool.space.behind([name])
+        columns = pool.space.columns_behind([name])
         matrix[:, columns] = pool.matrix[:, columns][donors[:, position]]
     return matrix
 
@@ -158,7 +158,7 @@ def _in_class(classing: Classing, position: int, rows: ProbeRows) -> Mask:
 
 def option_goals(pool: ProbeRows, test: Call, place: str) -> Iterator[Goal]:
     """Each text that an IN list names."""
-    columns = pool.space.behind(fields(test))
+    columns = pool.space.columns_behind(fields(test))
     for option in test.args[1:] if test.op == "in" else ():
         if isinstance(option, Literal) and isinstance(option.value, str):
             yield Goal(

@@ -24,7 +24,7 @@ class InputSpace:
     levels: Mapping[str, Sequence[str]]
 
     @cached_property
-    def everything(self) -> list[int]:
+    def all_columns(self) -> list[int]:
         return list(range(len(self.card.inputs)))
 
     @cached_property
@@ -38,7 +38,7 @@ class InputSpace:
             sources[name] = sorted({position for read in fields(tree) for position in sources[read]})
         return sources
 
-    def behind(self, names: Iterable[str]) -> list[int]:
+    def columns_behind(self, names: Iterable[str]) -> list[int]:
         """The columns on which these fields depend."""
         return sorted({position for name in names for position in self._sources[name]})
 
@@ -131,6 +131,7 @@ class ProbeRows:
     def as_if_scored(self, score: int) -> "ProbeRows":
         """The same rows, supposing that each had this score."""
         supposed, totals = ProbeRows(self.space, self.matrix), self.totals
+        # These fill the cached properties, so that nothing is scored again.
         vars(supposed).update(table=self.table, totals=Totals(totals.bins, np.full(len(self), score), totals.score2))
         return supposed
 
@@ -139,7 +140,7 @@ def reads_score(node: Node) -> bool:
     return any(isinstance(part, Output) for part in walk(node))
 
 
-def first(mask: Mask, count: int = 1) -> list[int]:
+def first_true_rows(mask: Mask, count: int = 1) -> list[int]:
     """The positions of the first rows that are true."""
     positions: list[int] = np.flatnonzero(mask)[:count].tolist()
     return positions

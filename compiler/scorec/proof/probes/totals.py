@@ -11,7 +11,7 @@ from scorec.expr.columns import Codes, Floats, Mask
 from scorec.expr.tree import Call, Output, fields
 from scorec.proof.probes.conditions import Condition, tests_in
 from scorec.proof.probes.edges import edges_of
-from scorec.proof.probes.goals import Goal, Test, all_of, is_true, never
+from scorec.proof.probes.goals import Goal, RowTest, all_of, is_true, never
 from scorec.proof.probes.rows import ProbeRows
 
 _MOST_OPTIONS = 200
@@ -19,15 +19,17 @@ _MOST_OPTIONS = 200
 
 @dataclass(frozen=True)
 class _Threshold:
+    """A score at which a band, a cut-off or a rule gives another result."""
+
     place: str
     score: int
-    matters: Test  # in the rows where it is what decides
+    matters: RowTest  # in the rows where it is what decides
     fields: Sequence[str]  # which that depends on
 
 
 @dataclass(frozen=True)
-class _Part:
-    """Inputs that no other part reads, and for each sum of points that they can give, a row of the pool that does."""
+class _InputGroup:
+    """Inputs that no other group reads, and for each sum of points that they can give, a row of the pool that does."""
 
     columns: list[int]
     donors: dict[int, int]
@@ -36,22 +38,26 @@ class _Part:
 def score_goals(pool: ProbeRows, conditions: Sequence[Condition]) -> tuple[list[Goal], list[Floats]]:
     """The nearest scores that can occur on each side of each threshold, and the extremes; with rows that have them."""
     card, goals, made = pool.space.card, [], []
-    free = _Sums(pool, _parts(pool, (), np.ones(len(pool), bool)))
+    free = _ReachableScores(pool, _input_groups(pool, (), np.ones(len(pool), bool)))
 
-    def aim(name: str, sums: _Sums, score: int | None, matters: Test, optional: bool = False) -> None:
+    def aim(
+        name: str, reachable: _ReachableScores, score: int | None, matters: RowTest, optional: bool = False
+    ) -> None:
         test = never if score is None else all_of([lambda rows: rows.totals.score == score, matters])
-        goals.append(Goal(name, pool.space.everything, test, optional=optional))
+        goals.append(Goal(name, pool.space.all_columns, test, optional=optional))
         if score is not None:
-            made.append(sums.row(score))
+            made.append(reachable.row(score))
 
     for each in _thresholds(pool, conditions):
-        sums = free
+        reachable = free
         if each.matters is not _always:
-            sums = _Sums(pool, _parts(pool, each.fields, each.matters(pool.as_if_scored(each.score))))
+            reachable = _ReachableScores(
+                pool, _input_groups(pool, each.fields, each.matters(pool.as_if_scored(each.score)))
+            )
         shown = card.printed(each.score)
-        aim(f"{each.place}: a score just below {shown}", sums, sums.below(each.score), each.matters)
-        aim(f"{each.place}: a score of {shown} or just above", sums, sums.above(each.score - 1), each.matters)
-        aim(f"{each.place}: a score above {shown}", sums, sums.above(each.score), each.matters, optional=True)
+        aim(f"{each.place}: a score just below {shown}", reachable, reachable.below(each.score), each.matters)
+        aim(f"{each.place}: a score of {shown} or just above", reachable, reachable.above(each.score - 1), each.matters)
+        aim(f"{each.place}: a score above {shown}", reachable, reachable.above(each.score), each.matters, optional=True)
     low, high = card.score_range
     aim("the lowest score", free, free.above(low - 1), _always)
     aim("the highest score", free, free.below(high + 1), _always)
@@ -64,41 +70,45 @@ def reason_goals(pool: ProbeRows) -> tuple[list[Goal], list[Floats]]:
     if not card.reasons:
         return [], []
     columns = {
-        text: space.behind(name for each in group for name in each.fields) for text, group in card.reason_groups.items()
+        text: space.columns_behind(name for each in group for name in each.fields)
+        for text, group in card.reason_groups.items()
     }
     donors = {
         text: {size: row for size, row in _first_rows(values).items() if size > 0}
         for text, values in pool.shortfalls.items()
     }
     texts = [text for text in donors if donors[text]]
-    goals, casts = [], []
+    goals, donor_sets = [], []
     for position, text in enumerate(texts):
         rivals = (
-            t
-            for t in texts[position + 1 :]
-            if donors[t].keys() & donors[text].keys() and not {*columns[t]} & {*columns[text]}
+            other
+            for other in texts[position + 1 :]
+            if donors[other].keys() & donors[text].keys() and not {*columns[other]} & {*columns[text]}
         )
         if rival := next(rivals, None):
             size = max(donors[text].keys() & donors[rival].keys())
             goals.append(
-                Goal(f'reasons "{text}" and "{rival}" tie', space.everything, partial(_tie, text, rival), optional=True)
+                Goal(
+                    f'reasons "{text}" and "{rival}" tie', space.all_columns, partial(_tie, text, rival), optional=True
+                )
             )
-            casts.append({text: donors[text][size], rival: donors[rival][size]})
+            donor_sets.append({text: donors[text][size], rival: donors[rival][size]})
         else:
-            casts.append({text: donors[text][max(donors[text])]})
-    goals += (Goal(f'reason "{text}" is given', space.everything, partial(_given, text)) for text in texts)
+            donor_sets.append({text: donors[text][max(donors[text])]})
+    goals += (Goal(f'reason "{text}" is given', space.all_columns, partial(_given, text)) for text in texts)
 
     # From the best applicant, for whom no rule fires if that can be, so that only the chosen reasons fall short.
     unruled = pool.outputs["rule"].missing
     ruled_by = [name for tree in card.rule_trees for name in fields(tree)]
-    sums = _Sums(pool, _parts(pool, ruled_by, unruled if unruled.any() else ~unruled))
-    best, made = sums.row(sums.below(card.score_range[1] + 1) or 0), []
-    half = (len(casts) + 1) // 2
-    together = [{**a, **b} for a, b in zip(casts[:half], [*casts[half:], {}], strict=False)]
-    for cast in [*together, *casts]:
-        made.append(best.copy())
-        for text, donor in cast.items():
-            made[-1][0, columns[text]] = pool.matrix[donor, columns[text]]
+    reachable = _ReachableScores(pool, _input_groups(pool, ruled_by, unruled if unruled.any() else ~unruled))
+    best, made = reachable.row(reachable.below(card.score_range[1] + 1) or 0), []
+    half = (len(donor_sets) + 1) // 2
+    together = [{**a, **b} for a, b in zip(donor_sets[:half], [*donor_sets[half:], {}], strict=False)]
+    for donor_set in [*together, *donor_sets]:
+        row = best.copy()
+        for text, donor in donor_set.items():
+            row[0, columns[text]] = pool.matrix[donor, columns[text]]
+        made.append(row)
     return goals, made
 
 
@@ -138,26 +148,32 @@ def _thresholds(pool: ProbeRows, conditions: Sequence[Condition]) -> Iterator[_T
                     yield _Threshold(condition.place, score, condition.settled_by(test), read)
 
 
-def _parts(pool: ProbeRows, tied: Sequence[str], allowed: Mask) -> list[_Part]:
+def _input_groups(pool: ProbeRows, tied: Sequence[str], allowed: Mask) -> list[_InputGroup]:
     """The inputs behind the `tied` fields stay together, and come only from the `allowed` rows."""
     space = pool.space
-    groups = [(set(space.behind(tied)), np.zeros(len(pool), np.int64), True)]
+    groups = [(set(space.columns_behind(tied)), np.zeros(len(pool), np.int64), True)]
     for each in space.card.characteristics:
-        columns, points, restricted = set(space.behind(each.fields)), pool.points[each.name].astype(np.int64), False
+        columns, points, restricted = (
+            set(space.columns_behind(each.fields)),
+            pool.points[each.name].astype(np.int64),
+            False,
+        )
         apart = []
-        for group in groups:
-            if group[0] & columns:
-                columns, points, restricted = columns | group[0], points + group[1], restricted or group[2]
+        for its_columns, its_points, is_restricted in groups:
+            if its_columns & columns:
+                columns = columns | its_columns
+                points = points + its_points
+                restricted = restricted or is_restricted
             else:
-                apart.append(group)
+                apart.append((its_columns, its_points, is_restricted))
         groups = [*apart, (columns, points, restricted)]
-    parts = []
+    found = []
     for columns, points, restricted in groups:
         rows = np.flatnonzero(allowed) if restricted else np.arange(len(pool))
         options = list(_first_rows(points[rows]).items())
         spread = [*options[:: 1 + len(options) // _MOST_OPTIONS], *options[-1:]]
-        parts.append(_Part(sorted(columns), {total: int(rows[row]) for total, row in spread}))
-    return parts
+        found.append(_InputGroup(sorted(columns), {total: int(rows[row]) for total, row in spread}))
+    return found
 
 
 def _first_rows(values: Codes) -> dict[int, int]:
@@ -165,16 +181,16 @@ def _first_rows(values: Codes) -> dict[int, int]:
     return dict(zip(distinct.tolist(), rows.tolist(), strict=True))
 
 
-class _Sums:
-    """The scores that the parts can add up to, as the bits of an integer counted from the lowest."""
+class _ReachableScores:
+    """The scores that the groups of inputs can add up to, as the bits of an integer counted from the lowest."""
 
-    def __init__(self, pool: ProbeRows, parts: Sequence[_Part]) -> None:
-        self.pool, self.parts = pool, parts
-        self.lowest = pool.space.card.base_points + sum(min(part.donors, default=0) for part in parts)
+    def __init__(self, pool: ProbeRows, groups: Sequence[_InputGroup]) -> None:
+        self.pool, self.groups = pool, groups
+        self.lowest = pool.space.card.base_points + sum(min(group.donors, default=0) for group in groups)
         self.reachable = [1]
-        for part in parts:
-            least, bits = min(part.donors, default=0), 0
-            for points in part.donors:
+        for group in groups:
+            least, bits = min(group.donors, default=0), 0
+            for points in group.donors:
                 bits |= self.reachable[-1] << (points - least)
             self.reachable.append(bits)
 
@@ -191,9 +207,9 @@ class _Sums:
     def row(self, score: int) -> Floats:
         """A matrix of one row with this score, which must be reachable."""
         row, rest = self.pool.matrix[:1].copy(), score - self.lowest
-        for part, before in zip(reversed(self.parts), reversed(self.reachable[:-1]), strict=True):
-            least = min(part.donors)
-            points = next(p for p in part.donors if rest >= p - least and before >> (rest - p + least) & 1)
-            row[0, part.columns] = self.pool.matrix[part.donors[points], part.columns]
+        for group, before in zip(reversed(self.groups), reversed(self.reachable[:-1]), strict=True):
+            least = min(group.donors)
+            points = next(p for p in group.donors if rest >= p - least and before >> (rest - p + least) & 1)
+            row[0, group.columns] = self.pool.matrix[group.donors[points], group.columns]
             rest -= points - least
         return row

@@ -39,10 +39,10 @@ def starting_pool(card: Scorecard) -> ProbeRows:
     classings: list[list[Classing]] = [[] for _ in card.inputs]
     trees: list[list[Node]] = [[] for _ in card.inputs]
     for classing in (each for characteristic in card.characteristics for each in characteristic.classings):
-        for position in plain.behind([classing.field]):
+        for position in plain.columns_behind([classing.field]):
             classings[position].append(classing)
     for tree in [*plain.derived.values(), *card.condition_trees]:
-        for position in plain.behind(fields(tree)):
+        for position in plain.columns_behind(fields(tree)):
             trees[position].append(tree)
 
     levels, choices = {}, []
@@ -89,6 +89,7 @@ def _numbers(card: Scorecard, name: str, classings: Sequence[Classing], trees: S
 
 
 def _texts(classings: Sequence[Classing], trees: Sequence[Node]) -> list[str]:
+    """The texts that the card names, some that match its patterns, and some that it does not know."""
     named = [
         *(text for each in classings if isinstance(each, CategoryClassing) for text in each.listed),
         *_constants(trees),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from scorec.records.monitor import MonitorRecord
-from scorec.records.performance import Group
+from scorec.records.performance import UNDATED_PERIOD, Group
 from scorec.reports.charts.plot import Guide, Series, plot
 from scorec.reports.charts.scale import Axis
 from scorec.reports.charts.svg import FULL
@@ -60,7 +60,10 @@ def summary(record: MonitorRecord) -> Section:
 
 
 def _lead(record: MonitorRecord) -> str:
-    psi, dated = record.score.psi, [each for each in record.periods if each.name[0].isdigit() and each.psi is not None]
+    psi, dated = (
+        record.score.psi,
+        [each for each in record.periods if each.name != UNDATED_PERIOD and each.psi is not None],
+    )
     lately = f" overall, and {fixed(dated[-1].psi)} in {dated[-1].name}" if len(dated) > 1 else ""
     lead = (
         f"Among {groups.size(record.overall)}, scores have {movement(psi)} since development: the population stability"

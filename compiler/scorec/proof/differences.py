@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Literal
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from scorec.expr.columns import Table
 from scorec.expr.render import literal_text
 from scorec.expr.tree import Value, fields
 
-Returned = Mapping[str, Sequence[object]]  # columns by output field
+ReturnedColumns = Mapping[str, Sequence[object]]  # columns by output field
 
 MOST_SHOWN = 1000  # disagreements described for one artefact; all are counted
 
@@ -24,7 +25,7 @@ class ProofBatch:
     """Rows to run, with what the card gives for them."""
 
     card: Scorecard
-    kind: str  # "probe" or "row"
+    kind: Literal["probe", "row"]
     start: int  # how many of that kind came before
     inputs: Sequence[RawColumn]
     expected: Mapping[str, Sequence[Value]]
@@ -44,20 +45,23 @@ class ProofBatch:
 
 @dataclass(frozen=True)
 class Differences:
+    """How many rows differ, and the first of them in words."""
+
     rows: int
     described: Sequence[str]
 
 
-def differences(batch: ProofBatch, returned: Returned) -> Differences:
+def differences(batch: ProofBatch, returned: ReturnedColumns) -> Differences:
     """The rows on which any returned field differs from the card's."""
-    inexact, wrong = probability_fields(batch.card), dict[int, list[str]]()
+    inexact = probability_fields(batch.card)
+    wrong: dict[int, list[str]] = {}
     for name, values in returned.items():
         expected = batch.expected[name]
-        if list(values) != expected:
-            tolerance = PD_TOLERANCE if name in inexact else 0.0
-            for row in (
-                row for row, pair in enumerate(zip(values, expected, strict=True)) if not _same(*pair, tolerance)
-            ):
+        if list(values) == expected:
+            continue
+        tolerance = PD_TOLERANCE if name in inexact else 0.0
+        for row, (value, wanted) in enumerate(zip(values, expected, strict=True)):
+            if not _same(value, wanted, tolerance):
                 wrong.setdefault(row, []).append(name)
     return Differences(len(wrong), [_describe(batch, returned, row, wrong[row]) for row in sorted(wrong)[:MOST_SHOWN]])
 
@@ -77,7 +81,7 @@ def _same(value: object, expected: Value, tolerance: float) -> bool:
     return value == expected
 
 
-def _describe(batch: ProofBatch, returned: Returned, row: int, names: Sequence[str]) -> str:
+def _describe(batch: ProofBatch, returned: ReturnedColumns, row: int, names: Sequence[str]) -> str:
     """Starts from the points, since the other fields follow from them."""
     card = batch.card
     name = next((each for each in names if each.startswith("points_")), names[0])
@@ -85,9 +89,11 @@ def _describe(batch: ProofBatch, returned: Returned, row: int, names: Sequence[s
     if not read and name in ("rule", "decision"):
         read = {field for tree in card.condition_trees for field in fields(tree)}
     for derived, tree in reversed(card.derived_trees.items()):
-        read |= set(fields(tree)) if derived in read else set()
+        if derived in read:
+            read.update(fields(tree))
     given = [f"{each.name} = {_shown(each.values[row])}" for each in batch.inputs if each.name in read]
-    given += [] if name.startswith(("points_", "score")) else [f"score = {_shown(batch.expected['score'][row])}"]
+    if not name.startswith(("points_", "score")):
+        given.append(f"score = {_shown(batch.expected['score'][row])}")
     others = [each for each in names if each != name]
     return (
         f"{batch.kind} {batch.start + row + 1}: {name} is {_shown(returned[name][row])}, "

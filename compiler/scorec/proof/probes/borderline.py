@@ -9,11 +9,12 @@ from scorec.expr.tree import Call, Node, number, walk
 from scorec.proof.probes.edges import INEXACT
 from scorec.proof.probes.rows import InputSpace, ProbeRows
 
-_WOBBLE = 4e-15  # some twenty last bits
+_LAST_BITS = 4e-15  # some twenty last bits
 _LARGEST_FACTOR = 1e150
 
 
-def steady(rows: ProbeRows) -> ProbeRows:
+def without_borderline(rows: ProbeRows) -> ProbeRows:
+    """If every row is borderline, all stay."""
     card = rows.space.card
     trees = [*rows.space.derived.values(), *card.condition_trees]
     calls = [node for tree in trees for node in walk(tree) if isinstance(node, Call)]
@@ -22,8 +23,8 @@ def steady(rows: ProbeRows) -> ProbeRows:
         size = np.abs(rows.value(factor).values)
         keep &= ~((size > _LARGEST_FACTOR) | ((size > 0) & (size < 1 / _LARGEST_FACTOR)))
     if any(call.op in INEXACT for call in calls):
-        for wobble in (-_WOBBLE, _WOBBLE):
-            keep &= _same(rows, ProbeRows(InputSpace(_wobbled(card, wobble), rows.space.levels), rows.matrix))
+        for error in (-_LAST_BITS, _LAST_BITS):
+            keep &= _same(rows, ProbeRows(InputSpace(_perturbed(card, error), rows.space.levels), rows.matrix))
     return rows if keep.all() or not keep.any() else ProbeRows(rows.space, rows.matrix[keep])
 
 
@@ -37,14 +38,14 @@ def _same(rows: ProbeRows, others: ProbeRows) -> Mask:
     return same
 
 
-def _wobbled(card: Scorecard, wobble: float) -> Scorecard:
+def _perturbed(card: Scorecard, error: float) -> Scorecard:
     """The card as an engine with a slightly different LN, EXP and POWER would run it."""
 
     def shift(node: Node) -> Node:
         if not isinstance(node, Call):
             return node
         call = Call(node.op, tuple(map(shift, node.args)), node.type)
-        return Call("*", (call, number(1 + wobble)), "number") if node.op in INEXACT else call
+        return Call("*", (call, number(1 + error)), "number") if node.op in INEXACT else call
 
     trees = card.derived_trees
     rules = zip(card.rules, card.rule_trees, strict=True)

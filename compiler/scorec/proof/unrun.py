@@ -25,6 +25,7 @@ class FileComparison:
 
 
 def compare_text(card: Scorecard, files: Files, path: str, compiled: Files) -> FileComparison:
+    """`compiled` is what the card compiles to now. Another version may rightly have written other code."""
     try:
         text = text_of(files, path)
     except ArtefactError as error:
