@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class BuildInputs:
+    """A spec that is bound to its data, and the population that they give."""
+
     document: Document
     plan: Plan
     population: "Population"

@@ -10,7 +10,7 @@ from scorec.card.score import add_up, pd_at
 from scorec.development.classing.candidate import Candidate
 from scorec.development.models.fit import Fit
 from scorec.development.models.fitting import refit_model
-from scorec.development.population.rejects import infer
+from scorec.development.population.rejects import infer_rejects
 from scorec.development.population.sample import Sample
 from scorec.development.strategy.assemble import bare_card
 from scorec.development.strategy.scaling import scale
@@ -36,7 +36,9 @@ def with_inferred_rejects(plan: Plan, fit: Fit, accepts: Sample, rejects: Sample
     card = bare_card(plan, scale(fit, accepts, plan.spec.scaling))
     assert card.probability is not None
     accept_scores, reject_scores = (add_up(card, each.table).score / card.unit for each in (accepts, rejects))
-    return infer(options, accepts, rejects, accept_scores, reject_scores, pd_at(card.probability, reject_scores))
+    return infer_rejects(
+        options, accepts, rejects, accept_scores, reject_scores, pd_at(card.probability, reject_scores)
+    )
 
 
 def refit_with_rejects(plan: Plan, fit: Fit, accepts: Sample, rejects: Sample) -> FittedModel:

@@ -26,6 +26,8 @@ class FitSummary:
 
 @dataclass(frozen=True)
 class Development:
+    """The card, with the population and the fit that it came from."""
+
     plan: Plan
     source: SourceRecord
     population: Population

@@ -55,9 +55,9 @@ def check(spec: SpecSource, data: "Data | None" = None) -> SpecCheck:
         logo_uri(document)
         template_folder(document)
         if not plan.spec.model.description.fitted:
-            from scorec.development.strategy.fixed import typed_in
+            from scorec.development.strategy.fixed import fixed_characteristics
 
-            _, about_points = typed_in(plan)
+            _, about_points = fixed_characteristics(plan)
             warnings += document.locate(about_points)
     return SpecCheck(
         rows=dataset.table.rows if dataset else None,

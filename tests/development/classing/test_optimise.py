@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from scorec.development.classing.optimise import optimise, shape
+from scorec.development.classing.optimise import optimise, trend_of
 from scorec.development.classing.standards import Standards
 from tests.development.classing.books import candidate, cuts, table
 
@@ -24,19 +24,19 @@ def iv(bins, standards):
     return total
 
 
-def p_value(one, other, information):
-    (n1, b1), (n2, b2) = ((sum(each) * information, each[1] * information) for each in (one, other))
+def p_value(one, other, effective_scale):
+    (n1, b1), (n2, b2) = ((sum(each) * effective_scale, each[1] * effective_scale) for each in (one, other))
     pooled = (b1 + b2) / (n1 + n2)
     z = abs(b1 / n1 - b2 / n2) / math.sqrt(pooled * (1 - pooled) * (1 / n1 + 1 / n2))
     return 2 * (1 - NormalDist().cdf(z))
 
 
-def beyond_doubt(one, other, information, tries):
+def beyond_doubt(one, other, effective_scale, tries):
     rows = sum(one) + sum(other)
     cells = [(each[k], sum(each) * (one[k] + other[k]) / rows) for each in (one, other) for k in (0, 1)]
-    g = 2 * information * sum(seen * math.log(seen / expected) for seen, expected in cells if seen)
+    g = 2 * effective_scale * sum(seen * math.log(seen / expected) for seen, expected in cells if seen)
     low, high = sorted((one[0] * other[1], one[1] * other[0]))
-    return sum(one) * information >= 20 and high >= 2 * low and g >= 10.8 + math.log(tries)
+    return sum(one) * effective_scale >= 20 and high >= 2 * low and g >= 10.8 + math.log(tries)
 
 
 def follows(bins, trend):
@@ -60,10 +60,10 @@ def allowed(bins, standards, trend, tries):
     if not follows(bins, trend):
         return False
     for pair in pairwise(bins):
-        if standards.max_p_value and p_value(*pair, standards.information) > standards.max_p_value:
+        if standards.max_p_value and p_value(*pair, standards.effective_scale) > standards.max_p_value:
             return False
         for one, other in (pair, pair[::-1]):
-            stands = standards.small_bins and beyond_doubt(one, other, standards.information, tries)
+            stands = standards.small_bins and beyond_doubt(one, other, standards.effective_scale, tries)
             if sum(one) < standards.min_rows and not stands:
                 return False
     return True
@@ -86,7 +86,7 @@ def problems(draw):
         min_bads=draw(st.sampled_from([0, 0, 1, 10, 60])),
         max_p_value=draw(st.sampled_from([None, None, 0.001, 0.05, 0.5])),
         small_bins=draw(st.booleans()),
-        information=draw(st.sampled_from([1, 0.25])),
+        effective_scale=draw(st.sampled_from([1, 0.25])),
     )
     return classes, standards
 
@@ -145,4 +145,4 @@ def test_auto_seldom_finds_a_turn_in_noise():
     [([1, 2, 2, 3], "up"), ([3, 1], "down"), ([1, 3, 2], "peak"), ([3, 1, 1, 2], "valley"), ([1, 3, 2, 4], "none")],
 )
 def test_shape_names_the_trend_that_values_follow(values, trend):
-    assert shape(np.array(values, float)) == trend
+    assert trend_of(np.array(values, float)) == trend

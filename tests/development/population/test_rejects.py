@@ -3,7 +3,7 @@ import pytest
 
 import scorec
 from scorec.development.population.outcome import Outcome
-from scorec.development.population.rejects import infer
+from scorec.development.population.rejects import infer_rejects
 from scorec.development.population.sample import Sample
 from scorec.expr.columns import Column, Table
 from scorec.spec.sections.population import Rejects
@@ -24,7 +24,9 @@ def inferred(method):
     accepts = sample([500, 500, 600, 600], [GOOD, BAD, GOOD, BAD], [32, 8, 76, 4])
     rejects = sample([500, 600], [Outcome.REJECTED] * 2, [60, 20])
     scores = (each.table["score"].values for each in (accepts, rejects))
-    found, record = infer(Rejects(method=method, multiple=4, bands=2), accepts, rejects, *scores, np.array([0.2, 0.05]))
+    found, record = infer_rejects(
+        Rejects(method=method, multiple=4, bands=2), accepts, rejects, *scores, np.array([0.2, 0.05])
+    )
     bads = [found.weight[(found.outcome == BAD) & (found.table["score"].values == score)].sum() for score in (500, 600)]
     return bads, found.weight.sum(), record
 

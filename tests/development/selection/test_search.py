@@ -7,8 +7,7 @@ import statsmodels.api as sm
 from pytest import approx
 from scipy.stats import chi2
 
-from scorec.development.selection import exhaustive
-from scorec.development.selection import subset_fits as trials
+from scorec.development.selection import exhaustive, subset_fits
 from tests.development.classing.books import drawn
 from tests.development.models.books import THREE_CLASSES, TIMES, applicants, correlated, fitted, linear
 
@@ -21,7 +20,7 @@ UNFILTERED = {"min_iv": 0, "max_correlation": 1, "max_vif": 1000, "right_signs":
 def both_ways(request, monkeypatch):
     """The short cuts for large books, taken on a small one."""
     if request.param == "approximated":
-        monkeypatch.setattr(trials, "_SMALL", 0)
+        monkeypatch.setattr(subset_fits, "_SMALL", 0)
 
 
 def selected(book=BOOK, **selection):

@@ -12,6 +12,8 @@ from scorec.expr.columns import Codes, Floats
 
 @dataclass(frozen=True)
 class Binned:
+    """A characteristic, the bin of each row of a sample, and the counts of each bin."""
+
     characteristic: Characteristic
     bins: Codes  # each row's bin
     counts: Counts
@@ -36,11 +38,13 @@ class Binned:
         """Goods and bads together."""
         return self.counts.goods + self.counts.bads
 
-    def coarsened(self, coarse: Characteristic, homes: list[int]) -> "Binned":
-        """The same rows under `coarse`, in which each present bin lies wholly in the bin that `homes` gives."""
+    def coarsened(self, coarse: Characteristic, destinations: list[int]) -> "Binned":
+        """The same rows under `coarse`. `destinations` gives the bin there of each present bin."""
         size = len(coarse.bins)
-        counts = Counts(*(np.bincount(homes, column, size).astype(np.float64) for column in astuple(self.counts)))
-        return Binned(coarse, np.array(homes, np.min_scalar_type(size)).take(self.bins), counts)
+        counts = Counts(
+            *(np.bincount(destinations, column, size).astype(np.float64) for column in astuple(self.counts))
+        )
+        return Binned(coarse, np.array(destinations, np.min_scalar_type(size)).take(self.bins), counts)
 
     def joined(self, coarse: Characteristic) -> "Binned":
         """The same rows under a characteristic with the same classes, and some bins made one."""

@@ -11,7 +11,7 @@ from scorec.development.classing.fine import even_classes
 from scorec.development.classing.layout import is_ordered, joined
 from scorec.development.classing.linear import reversal
 from scorec.development.classing.merging import merged, treatment, with_nearest
-from scorec.development.classing.optimise import shape
+from scorec.development.classing.optimise import trend_of
 from scorec.development.population.sample import Counts, Sample
 from scorec.errors import Problem
 from scorec.expr.columns import Codes, Floats
@@ -53,11 +53,11 @@ class Candidate:
 def apply_merges(plan: CandidatePlan, binned: Binned) -> Binned:
     """Applies the spec's `merge`, and then `nearest`, to freshly made bins."""
     fresh = binned.characteristic
-    homes = with_nearest(plan, binned.joined(merged(plan, fresh))).bin_of_cell
+    destinations = with_nearest(plan, binned.joined(merged(plan, fresh))).bin_of_cell
     # Joined in one step, as a frozen spec will join them, so that the labels agree too.
     sets: dict[int, list[int]] = {}
     for position, bin in enumerate(fresh.bins):
-        sets.setdefault(homes[bin.cells[0]], []).append(position)
+        sets.setdefault(destinations[bin.cells[0]], []).append(position)
     return binned.joined(joined(fresh, list(sets.values())))
 
 
@@ -70,7 +70,7 @@ def make_candidate(plan: CandidatePlan, sample: Sample, bins: Characteristic | B
     neutral = ((treatments == "neutral") | (rows + counts.indeterminates + counts.immature == 0)) & ~worst
 
     kept = np.ones(len(rows))
-    kept[binned.ordinary :] = np.minimum(1, rows[binned.ordinary :] * sample.information / THIN_ROWS)
+    kept[binned.ordinary :] = np.minimum(1, rows[binned.ordinary :] * sample.effective_scale / THIN_ROWS)
     woe = np.where(neutral, 0.0, weight_of_evidence(counts.goods, counts.bads) * kept)
     woe[worst] = min(woe[~worst], default=0.0)
     # A linear term's one ordinary bin says nothing about it, so it is judged on its deciles.
@@ -86,7 +86,7 @@ def make_candidate(plan: CandidatePlan, sample: Sample, bins: Characteristic | B
         neutral=tuple(np.flatnonzero(neutral).tolist()),
         worst=tuple(np.flatnonzero(worst).tolist()),
         notes=tuple(_notes(binned, treatments.tolist(), kept)),
-        warnings=tuple(reversal(plan, ranges, sample.information)) if characteristic.line else (),
+        warnings=tuple(reversal(plan, ranges, sample.effective_scale)) if characteristic.line else (),
         unusable=_unusable(binned),
     )
 
@@ -97,7 +97,7 @@ def _trend(plan: CandidatePlan, binned: Binned) -> Trend:
     if plan.options.trend != "auto":
         return plan.options.trend
     goods, bads = binned.ordinary_counts
-    return shape(-bad_rates(goods, bads)[goods + bads > 0])
+    return trend_of(-bad_rates(goods, bads)[goods + bads > 0])
 
 
 def _notes(binned: Binned, treatments: list[str], kept: Floats) -> Iterator[str]:

@@ -12,7 +12,7 @@ from scorec.development.classing.combine import cross_of, grouped_by_risk
 from scorec.development.classing.fine import fine_classes
 from scorec.development.classing.layout import as_written, is_hand_set, is_ordered
 from scorec.development.classing.linear import linear_term
-from scorec.development.classing.review import outside_order, review
+from scorec.development.classing.review import hand_set_warnings, outside_order
 from scorec.development.classing.standards import Standards
 from scorec.development.population.sample import Sample
 from scorec.errors import Problem
@@ -41,7 +41,7 @@ def _classed(plan: CandidatePlan, sample: Sample) -> Candidate:
         return _by_hand(plan, sample)
     if plan.parts:
         cross = Binned.of(cross_of(plan, sample), sample)
-        grouped = grouped_by_risk(plan, cross, Standards.of(plan.options, cross.counts, sample.information))
+        grouped = grouped_by_risk(plan, cross, Standards.of(plan.options, cross.counts, sample.effective_scale))
         return make_candidate(plan, sample, apply_merges(plan, grouped))
     return _automatic(plan, sample)
 
@@ -49,13 +49,13 @@ def _classed(plan: CandidatePlan, sample: Sample) -> Candidate:
 def _by_hand(plan: CandidatePlan, sample: Sample) -> Candidate:
     binned = apply_merges(plan, Binned.of(cross_of(plan, sample) if plan.parts else as_written(plan), sample))
     candidate = make_candidate(plan, sample, binned)
-    warnings = review(plan, binned, Standards.of(plan.options, binned.counts, sample.information))
+    warnings = hand_set_warnings(plan, binned, Standards.of(plan.options, binned.counts, sample.effective_scale))
     return replace(candidate, warnings=(*candidate.warnings, *warnings))
 
 
 def _automatic(plan: CandidatePlan, sample: Sample) -> Candidate:
     fine = fine_classes(plan, sample)
-    coarse = coarse_classes(plan, fine, Standards.of(plan.options, fine.counts, sample.information))
+    coarse = coarse_classes(plan, fine, Standards.of(plan.options, fine.counts, sample.effective_scale))
     candidate = make_candidate(plan, sample, apply_merges(plan, coarse))
     unusable = candidate.unusable
     if unusable is PlainReason.ONE_BIN:

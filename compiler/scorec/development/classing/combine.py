@@ -40,6 +40,7 @@ def cross_of(plan: CandidatePlan, sample: Sample) -> Characteristic:
 
 
 def crossed(plan: CandidatePlan, parts: list[Characteristic]) -> Characteristic:
+    """The cross of these parts, each with its own `merge` applied."""
     classings = [part.classings[0] for part in parts]
     sizes = [classing.size for classing in classings]
     if math.prod(sizes) > MOST_CELLS:
@@ -57,21 +58,21 @@ def grouped_by_risk(plan: CandidatePlan, cross: Binned, standards: Standards) ->
     """Cells of a class that never occurs, or that the spec gives its points, form a bin for each kind instead."""
     woe, unseen = _main_effects(cross)
     placed: list[int] = []
-    aside: dict[Kind, list[int]] = {}
+    set_aside: dict[Kind, list[int]] = {}
     for position, bin in enumerate(cross.characteristic.bins):
         if bin.kind != "ordinary" and (unseen[position] or treatment(plan.options, bin.kind) in ("neutral", "worst")):
-            aside.setdefault(bin.kind, []).append(position)
+            set_aside.setdefault(bin.kind, []).append(position)
         else:
             placed.append(position)
 
     # A thin cell's own bad rate is mostly noise, so it is ranked near where its parts would put it.
     rows = standards.goods + standards.bads
-    prior = _PRIOR_ROWS * rows / min(standards.goods, standards.bads) / standards.information
+    prior = _PRIOR_ROWS * rows / min(standards.goods, standards.bads) / standards.effective_scale
     expected = expit(np.log(standards.bads / standards.goods) - woe)
     risk = ((cross.counts.bads + prior * expected) / (cross.rows + prior)).round(11)
     order = sorted(placed, key=lambda position: -risk[position])
     groups = group_in_order(cross.counts.goods, cross.counts.bads, order, standards, "up")
-    return cross.joined(joined(cross.characteristic, [*groups, *aside.values()]))
+    return cross.joined(joined(cross.characteristic, [*groups, *set_aside.values()]))
 
 
 def _main_effects(cross: Binned) -> tuple[Floats, Floats]:
@@ -89,10 +90,11 @@ def _main_effects(cross: Binned) -> tuple[Floats, Floats]:
 
 
 def _part(plan: CandidatePlan, sample: Sample, *, by_hand: bool) -> Characteristic:
+    """The bins that one field has within the cross."""
     if is_hand_set(plan):
         return as_written(plan)
     fine = fine_classes(plan, sample)
-    standards = Standards.of(plan.options, fine.counts, sample.information)
+    standards = Standards.of(plan.options, fine.counts, sample.effective_scale)
     if "max_bins" not in plan.options.model_fields_set:
         standards = replace(standards, max_bins=_PART_BINS)
     if is_categorical(plan):
@@ -105,6 +107,6 @@ def _part(plan: CandidatePlan, sample: Sample, *, by_hand: bool) -> Characterist
     coarse = coarse_classes(plan, fine, standards)
     goods, bads = coarse.ordinary_counts
     explained = log_likelihood(goods, bads).sum() - log_likelihood(goods.sum(keepdims=True), bads.sum(keepdims=True))[0]
-    if fine.ordinary > standards.max_bins and 2 * explained * sample.information >= _PART_DEVIANCE:
+    if fine.ordinary > standards.max_bins and 2 * explained * sample.effective_scale >= _PART_DEVIANCE:
         return coarse.characteristic
     return even_classes(plan, sample, standards.max_bins)

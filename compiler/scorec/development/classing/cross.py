@@ -12,7 +12,7 @@ ANY = "any"  # every class of a field, in labels and in `merge`
 Block = tuple[tuple[int, ...], ...]  # some classes of each field; it holds every cell that they form
 
 
-def blocks(classings: Sequence[Classing], cells: Sequence[int]) -> list[Block]:
+def cell_blocks(classings: Sequence[Classing], cells: Sequence[int]) -> list[Block]:
     """A few blocks that together hold exactly these cells."""
     classes = np.unravel_index(sorted(cells), [classing.size for classing in classings])
     return _blocks(list(zip(*(each.tolist() for each in classes), strict=True)))
@@ -24,7 +24,7 @@ def labelled(characteristic: Characteristic) -> Characteristic:
     names = [classing.labels for classing in classings]
 
     def label(cells: Sequence[int]) -> str:
-        return "; ".join(" & ".join(map(_words, classings, names, block)) for block in blocks(classings, cells))
+        return "; ".join(" & ".join(map(_words, classings, names, block)) for block in cell_blocks(classings, cells))
 
     bins = (
         bin.model_copy(update={"label": label(bin.cells), "cells": tuple(sorted(bin.cells))})

@@ -14,7 +14,7 @@ from scorec.card.characteristic import Characteristic
 from scorec.card.classing import Category, CategoryClassing, NumberClassing
 from scorec.development.classing.binned import Binned
 from scorec.development.classing.layout import is_categorical, special_numbers, with_cuts, with_groups
-from scorec.development.classing.levels import Level, fold, levels_of
+from scorec.development.classing.levels import Level, case_folded, levels_of
 from scorec.development.population.outcome import Outcome
 from scorec.development.population.sample import Sample
 from scorec.expr.columns import Floats
@@ -55,7 +55,8 @@ def _known(plan: CandidatePlan, sample: Sample) -> tuple[Floats, Floats | None]:
     """The ordinary values of goods and bads, and the weights."""
     values = ordinary_values(plan, sample)
     known = (sample.outcome == Outcome.GOOD.value) | (sample.outcome == Outcome.BAD.value)
-    return values if known.all() else np.where(known, values, np.nan), None if sample.unweighted else sample.weight
+    weights = None if sample.unweighted else sample.weight
+    return (values if known.all() else np.where(known, values, np.nan)), weights
 
 
 def coarsen(plan: CandidatePlan, fine: Binned, groups: Sequence[Sequence[int]]) -> Binned:
@@ -71,11 +72,11 @@ def coarsen(plan: CandidatePlan, fine: Binned, groups: Sequence[Sequence[int]]) 
         left_out = [position for position in range(fine.ordinary) if position not in grouped]
         rare = [*plan.options.rare, *(_categories(classing, left_out) if len(left_out) <= MOST_RARE else ())]
         coarse = with_groups(plan, [_categories(classing, group) for group in groups], rare)
-    homes = [len(coarse.bins) - 1] * fine.ordinary + list(range(len(groups), len(coarse.bins)))
-    for home, group in enumerate(groups):
+    destinations = [len(coarse.bins) - 1] * fine.ordinary + list(range(len(groups), len(coarse.bins)))
+    for destination, group in enumerate(groups):
         for position in group:
-            homes[position] = home
-    return fine.coarsened(coarse, homes)
+            destinations[position] = destination
+    return fine.coarsened(coarse, destinations)
 
 
 def _categories(classing: CategoryClassing, positions: Sequence[int]) -> list[Category]:
@@ -87,8 +88,8 @@ def _levels(plan: CandidatePlan, sample: Sample) -> list[Level]:
     levels = levels_of(sample.table[plan.field], sample.weight, (*options.special, *options.rare))
     if not options.order:
         return levels
-    unclaimed = {fold(level[0]): [each for each in level if each not in options.order] for level in levels}
-    return [(each, *unclaimed.pop(fold(each), ())) for each in options.order if each not in options.special]
+    unclaimed = {case_folded(level[0]): [each for each in level if each not in options.order] for level in levels}
+    return [(each, *unclaimed.pop(case_folded(each), ())) for each in options.order if each not in options.special]
 
 
 def fine_cuts(values: Floats, weights: Floats | None, closed: Closed) -> tuple[float, ...]:

@@ -56,13 +56,13 @@ def as_written(plan: CandidatePlan) -> Characteristic:
 
 def joined(characteristic: Characteristic, sets: Sequence[Sequence[int]]) -> Characteristic:
     """With the bins at each set of positions made one, which stands where the first stood. Sets may overlap."""
-    home = list(range(len(characteristic.bins)))
+    destination = list(range(len(characteristic.bins)))
     for positions in sets:
-        homes = {home[position] for position in positions}
-        first = min(homes, default=0)
-        home = [first if each in homes else each for each in home]
+        destinations = {destination[position] for position in positions}
+        first = min(destinations, default=0)
+        destination = [first if each in destinations else each for each in destination]
     members: dict[int, list[Bin]] = {}
-    for each, bin in zip(home, characteristic.bins, strict=True):
+    for each, bin in zip(destination, characteristic.bins, strict=True):
         members.setdefault(each, []).append(bin)
     bins = tuple(
         Bin(

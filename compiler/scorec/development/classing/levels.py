@@ -30,30 +30,30 @@ def levels_of(column: Column, weights: Floats, special: Sequence[Category] = ())
     sizes: dict[Category, float] = {}
     for category, size in _occurring(column, weights):
         if category not in special:
-            key = fold(category)
+            key = case_folded(category)
             spellings.setdefault(key, []).append(category)
             sizes[key] = sizes.get(key, 0) + size
     kept = _largest(np.array(list(sizes.values())), MOST_LEVELS)
     return [tuple(sorted(spellings[key])) for key in sorted(key for key, keep in zip(sizes, kept, strict=True) if keep)]
 
 
-def fold(category: Category) -> Category:
+def case_folded(category: Category) -> Category:
     return category.casefold() if isinstance(category, str) else category
 
 
 def trusted(goods: Floats, bads: Floats, standards: Standards) -> Mask:
     """Which levels are placed by their own bad rate. The others are rare, and pooled."""
     rows, total = goods + bads, standards.goods + standards.bads
-    enough = rows * standards.information >= _LEAST_ROWS * (1 - SLACK)
+    enough = rows * standards.effective_scale >= _LEAST_ROWS * (1 - SLACK)
     large = _largest(rows, max(_TRUSTED, int(_CHANCE_IV / standards.chance_iv))) & enough
     large |= rows >= _AMPLE_SHARE * total * (1 - SLACK)
     rest = ~large & (rows > 0)
-    credible = enough & (rows * _spread(goods[rest], bads[rest], standards.information) >= _SIGNAL_TO_NOISE)
+    credible = enough & (rows * _spread(goods[rest], bads[rest], standards.effective_scale) >= _SIGNAL_TO_NOISE)
     others = np.maximum(0, standards.goods - goods), np.maximum(0, standards.bads - bads)
     return large | credible | standards.beyond_doubt(goods, bads, *others, tries=len(rows))
 
 
-def _spread(goods: Floats, bads: Floats, information: float) -> float:
+def _spread(goods: Floats, bads: Floats, effective_scale: float) -> float:
     """The real variance of these levels' bad rates, over the sampling variance of one row.
 
     It is what Pearson's statistic holds beyond chance, less three standard errors, so noise gives 0.
@@ -61,7 +61,7 @@ def _spread(goods: Floats, bads: Floats, information: float) -> float:
     rows = goods + bads
     if len(rows) < 2 or not goods.any() or not bads.any():
         return 0.0
-    pearson = information * pearson_statistic(np.column_stack([goods, bads]))
+    pearson = effective_scale * pearson_statistic(np.column_stack([goods, bads]))
     freedom = len(rows) - 1
     return float(max(0, pearson - freedom - 3 * np.sqrt(2 * freedom)) / rows.sum())
 

@@ -36,13 +36,13 @@ def linear_term(plan: CandidatePlan, sample: Sample) -> Characteristic:
     return with_cuts(plan, (), Line(low=low, high=high))
 
 
-def reversal(plan: CandidatePlan, ranges: Binned, information: float) -> list[Problem]:
+def reversal(plan: CandidatePlan, ranges: Binned, effective_scale: float) -> list[Problem]:
     """A warning if the ranges' own bad rates fit significantly better than the best monotone ones."""
     goods, bads = ranges.ordinary_counts
     free = Standards(float(goods.sum()), float(bads.sum()), max_bins=len(goods))
     monotone = (optimise(goods, bads, free, "up"), optimise(goods, bads, free, "down"))
     fit, bins = max((log_likelihood(each.sums(goods), each.sums(bads)).sum(), len(each.runs)) for each in monotone)
-    deviance = 2 * (log_likelihood(goods, bads).sum() - fit) * information
+    deviance = 2 * (log_likelihood(goods, bads).sum() - fit) * effective_scale
     if bins == len(goods) or chdtrc(len(goods) - bins, max(deviance, 0)) >= REVERSAL_P_VALUE:
         return []
     rates = ", ".join(f"{bad / (good + bad):.1%}" for good, bad in zip(goods, bads, strict=True) if good + bad)

@@ -39,7 +39,7 @@ def _bins_named(plan: CandidatePlan, characteristic: Characteristic, cell: Cell,
         return [find_bin(characteristic, {part.field: part.type for part in parts}, cell, key)]
     classes = [
         range(classing.size)
-        if value == ANY and not lists(classing, ANY)
+        if value == ANY and not has_category(classing, ANY)
         else [find_class(classing, part.type, value, key)]
         for part, classing, value in zip(parts, classings, cell, strict=True)
     ]
@@ -47,7 +47,7 @@ def _bins_named(plan: CandidatePlan, characteristic: Characteristic, cell: Cell,
     return list(np.take(characteristic.bin_of_cell, cells.ravel()))
 
 
-def lists(classing: Classing, word: str) -> bool:
+def has_category(classing: Classing, word: str) -> bool:
     """Whether a word that has a meaning in `merge` is also a category, which then takes precedence."""
     return isinstance(classing, CategoryClassing) and word in classing.listed
 

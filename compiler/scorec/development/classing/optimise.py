@@ -55,7 +55,7 @@ def spans_of(size: int) -> Spans:
 
 
 @dataclass(frozen=True)
-class Coarse:
+class CoarseBins:
     """Bins, as runs of fine classes."""
 
     edges: tuple[int, ...]  # the first fine class of each bin, then the number of fine classes
@@ -71,7 +71,7 @@ class Coarse:
         return np.add.reduceat(values, self.edges[:-1])
 
 
-class Search:
+class BinSearch:
     """Maximises the sum of the bins' `gain`, with their `level` following a trend strictly.
 
     `gain` and `level` have a value for each span, and `allowed` one for each pair. One bin for all is always allowed.
@@ -86,7 +86,7 @@ class Search:
         self._known_steps: dict[int, _Steps] = {}
         self._tables: dict[tuple[int, ...], Floats] = {}
 
-    def best(self, trend: Trend, bin_cost: float = 0) -> Coarse:
+    def best(self, trend: Trend, bin_cost: float = 0) -> CoarseBins:
         """For any trend but `auto`. Each bin after the second must gain `bin_cost`."""
         legs, spans = LEGS[trend], self._spans
         last = np.flatnonzero(spans.stop == spans.size)
@@ -99,7 +99,7 @@ class Search:
                 legs = legs[:-1]
             before = self._steps(legs[-1]).before(path[-1])
             path.append(int(before[_first_best(self._table(legs)[k - 1, before])]))
-        return Coarse((*spans.start[path[::-1]].tolist(), spans.size), float(totals[cuts, end]), trend)
+        return CoarseBins((*spans.start[path[::-1]].tolist(), spans.size), float(totals[cuts, end]), trend)
 
     def _table(self, legs: tuple[int, ...]) -> Floats:
         """At [k, span]: the most gain of k + 1 bins that follow these legs and end with this span."""
@@ -144,11 +144,11 @@ def _first_best(values: Floats) -> int:
     return int(np.argmax(values >= values.max() - TIE))
 
 
-def optimise(goods: Floats, bads: Floats, standards: Standards, trend: Trend) -> Coarse:
+def optimise(goods: Floats, bads: Floats, standards: Standards, trend: Trend) -> CoarseBins:
     """The best bins from one or more fine classes. Their `gain` is their IV."""
     spans = spans_of(len(goods))
     span_goods, span_bads = spans.sums(goods), spans.sums(bads)
-    search = Search(
+    search = BinSearch(
         spans,
         gain=information_parts(span_goods, span_bads, (standards.goods, standards.bads)),
         level=-bad_rates(span_goods, span_bads),
@@ -156,13 +156,13 @@ def optimise(goods: Floats, bads: Floats, standards: Standards, trend: Trend) ->
         max_bins=standards.max_bins,
     )
     if trend == "auto":
-        trend = _evident_trend(search, goods, bads, standards.information)
+        trend = _evident_trend(search, goods, bads, standards.effective_scale)
     return search.best(trend, standards.bin_cost)
 
 
-def _evident_trend(search: Search, goods: Floats, bads: Floats, information: float) -> Trend:
-    def deviance(coarse: Coarse) -> float:
-        return float(-2 * log_likelihood(coarse.sums(goods), coarse.sums(bads)).sum() * information)
+def _evident_trend(search: BinSearch, goods: Floats, bads: Floats, effective_scale: float) -> Trend:
+    def deviance(coarse: CoarseBins) -> float:
+        return float(-2 * log_likelihood(coarse.sums(goods), coarse.sums(bads)).sum() * effective_scale)
 
     straight = _better(search.best("up"), search.best("down"))
     turning = _better(search.best("peak"), search.best("valley"))
@@ -185,7 +185,7 @@ def may_touch(spans: Spans, goods: Floats, bads: Floats, standards: Standards) -
     return allowed
 
 
-def shape(values: Floats) -> Trend:
+def trend_of(values: Floats) -> Trend:
     """The simplest trend that these values follow."""
     steps = np.sign(np.diff(values).round(9))
     steps = steps[steps != 0]
@@ -193,5 +193,5 @@ def shape(values: Floats) -> Trend:
     return next((trend for trend, wanted in LEGS.items() if wanted == legs), "none")
 
 
-def _better(first: Coarse, second: Coarse) -> Coarse:
+def _better(first: CoarseBins, second: CoarseBins) -> CoarseBins:
     return second if second.gain > first.gain + TIE else first

@@ -6,7 +6,7 @@ import numpy as np
 
 from scorec.development.classing.binned import Binned
 from scorec.development.classing.layout import is_ordered
-from scorec.development.classing.optimise import LEGS, shape
+from scorec.development.classing.optimise import LEGS, trend_of
 from scorec.development.classing.standards import Standards
 from scorec.errors import Problem
 from scorec.spec.plan import CandidatePlan
@@ -15,8 +15,10 @@ from scorec.stats.rates import bad_rates
 _MOST_NAMED = 5
 
 
-def review(plan: CandidatePlan, binned: Binned, standards: Standards) -> list[Problem]:
-    option = "merge" if plan.parts else "bins" if plan.options.groups is None else "groups"
+def hand_set_warnings(plan: CandidatePlan, binned: Binned, standards: Standards) -> list[Problem]:
+    option = "bins" if plan.options.groups is None else "groups"
+    if plan.parts:
+        option = "merge"
     hint = "they are used as written"
     key = ("characteristics", plan.name, option)
     faults = (*_small(plan, binned, standards), *_against_trend(plan, binned))
@@ -32,6 +34,7 @@ def outside_order(plan: CandidatePlan, binned: Binned) -> list[Problem]:
 
 
 def _small(plan: CandidatePlan, binned: Binned, standards: Standards) -> Iterator[str]:
+    """The bins with too few rows or too few bads."""
     goods, bads = binned.ordinary_counts
     if len(goods) < 2:
         return
@@ -55,8 +58,9 @@ def _against_trend(plan: CandidatePlan, binned: Binned) -> Iterator[str]:
     rates, trend = bad_rates(goods, bads)[goods + bads > 0], plan.options.trend
     if trend in ("auto", "none") or not is_ordered(plan) or len(set(rates.tolist())) < 2:
         return
-    found = shape(-rates)
-    if found != trend and LEGS[found] not in [(leg,) for leg in LEGS[trend]]:
+    found = trend_of(-rates)
+    is_one_leg = len(LEGS[found]) == 1 and LEGS[found][0] in LEGS[trend]  # a peak or a valley may lack its other leg
+    if found != trend and not is_one_leg:
         shown = ", ".join(f"{rate:.1%}" for rate in rates)
         yield f"has bins whose WOE does not follow `trend: {trend}`: their bad rates are {shown}"
 

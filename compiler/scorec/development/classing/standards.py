@@ -34,11 +34,11 @@ class Standards:
     min_bads: float = 0
     max_p_value: float | None = None
     small_bins: bool = False
-    information: float = 1
+    effective_scale: float = 1  # see `Sample.effective_scale`
     least_chi_squared: float = 0
 
     @classmethod
-    def of(cls, options: Binning, counts: Counts, information: float) -> Self:
+    def of(cls, options: Binning, counts: Counts, effective_scale: float) -> Self:
         goods, bads = float(counts.goods.sum()), float(counts.bads.sum())
         return cls(
             goods,
@@ -48,19 +48,19 @@ class Standards:
             min_bads=max(options.min_bads, options.min_bad_share * bads),
             max_p_value=options.max_p_value,
             small_bins=options.allows_small_bins,
-            information=information,
+            effective_scale=effective_scale,
             least_chi_squared=0 if _LIMITS & options.model_fields_set else LEAST_CHI_SQUARED,
         )
 
     @property
     def chance_iv(self) -> float:
         """What one more bin adds to the IV by chance alone: IV is about chi-squared times this."""
-        return (1 / self.goods + 1 / self.bads) / self.information if self.goods and self.bads else 0.0
+        return (1 / self.goods + 1 / self.bads) / self.effective_scale if self.goods and self.bads else 0.0
 
     @property
     def bin_cost(self) -> float:
         """The IV that a further bin must add."""
-        return self.least_chi_squared and self.least_chi_squared * self.chance_iv
+        return self.least_chi_squared * self.chance_iv if self.least_chi_squared else 0.0
 
     def is_small(self, goods: Floats, bads: Floats) -> Mask:
         return goods + bads < self.min_rows * (1 - SLACK)
@@ -73,7 +73,7 @@ class Standards:
         if self.max_p_value is None:
             return np.ones(len(goods), bool)
         margins = (goods + bads) * (other_goods + other_bads) * (goods + other_goods) * (bads + other_bads)
-        rows = (goods + bads + other_goods + other_bads) * self.information
+        rows = (goods + bads + other_goods + other_bads) * self.effective_scale
         cross = (goods * other_bads - bads * other_goods) ** 2
         z_squared = rows * np.divide(cross, margins, out=np.zeros(len(goods)), where=margins > 0)
         differ: Mask = z_squared >= ndtri(self.max_p_value / 2) ** 2
@@ -88,9 +88,9 @@ class Standards:
         """
         one, two = goods * other_bads, bads * other_goods
         plain: Mask = np.maximum(one, two) >= DOUBTLESS_ODDS * (1 - SLACK) * np.minimum(one, two)
-        plain &= (goods + bads) * self.information >= DOUBTLESS_ROWS * (1 - SLACK)
+        plain &= (goods + bads) * self.effective_scale >= DOUBTLESS_ROWS * (1 - SLACK)
         goods, bads, other_goods, other_bads = goods[plain], bads[plain], other_goods[plain], other_bads[plain]
         apart = log_likelihood(goods, bads) + log_likelihood(other_goods, other_bads)
         together = log_likelihood(goods + other_goods, bads + other_bads)
-        plain[plain] = 2 * (apart - together) * self.information >= DOUBTLESS_DEVIANCE + np.log(max(1, tries))
+        plain[plain] = 2 * (apart - together) * self.effective_scale >= DOUBTLESS_DEVIANCE + np.log(max(1, tries))
         return plain

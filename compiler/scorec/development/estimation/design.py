@@ -65,12 +65,12 @@ def characteristics_of(design: Design) -> list[str]:
     return list(dict.fromkeys(regressor.characteristic for regressor in design))
 
 
-def only(design: Design, characteristics: Collection[str]) -> Design:
+def restricted_to(design: Design, characteristics: Collection[str]) -> Design:
     wanted = set(characteristics)
     return tuple(regressor for regressor in design if regressor.characteristic in wanted)
 
 
-def blocks(design: Design, start: int, stop: int, every: int = 1) -> Iterator[tuple[slice, Floats]]:
+def row_blocks(design: Design, start: int, stop: int, every: int = 1) -> Iterator[tuple[slice, Floats]]:
     """Runs of rows, each with its matrix: a line of ones, then a line for each regressor. The matrix is reused.
 
     With `every` above 1, only that fraction of the runs is given.
@@ -89,7 +89,9 @@ def blocks(design: Design, start: int, stop: int, every: int = 1) -> Iterator[tu
         yield rows, matrix
 
 
-def total(design: Design, rows: int, work: Callable[[slice, Floats], Sequence[Floats]], every: int = 1) -> list[Floats]:
+def sum_over_blocks(
+    design: Design, rows: int, work: Callable[[slice, Floats], Sequence[Floats]], every: int = 1
+) -> list[Floats]:
     """The sums, over all blocks, of each array that `work` gives for a block."""
 
     def add(parts: Iterator[Sequence[Floats]]) -> list[Floats]:
@@ -100,7 +102,7 @@ def total(design: Design, rows: int, work: Callable[[slice, Floats], Sequence[Fl
 
     def lane(start: int, stop: int) -> list[Floats]:
         with np.errstate(all="ignore"):  # a trial step may overflow; its value is then refused
-            return add(work(*block) for block in blocks(design, start, stop, every))
+            return add(work(*block) for block in row_blocks(design, start, stop, every))
 
     if rows * (len(design) + 1) < _THREADED_CELLS or rows < _LANES:
         return lane(0, rows)
@@ -115,9 +117,9 @@ def gram(matrix: Floats, weight: Floats) -> Floats:
     return (matrix * weight) @ matrix.T
 
 
-def moments(design: Design, weight: Floats) -> tuple[Floats, Floats]:
+def regressor_moments(design: Design, weight: Floats) -> tuple[Floats, Floats]:
     """The regressors' weighted means and covariances."""
-    [products] = total(design, len(weight), lambda rows, matrix: [gram(matrix, weight[rows])])
+    [products] = sum_over_blocks(design, len(weight), lambda rows, matrix: [gram(matrix, weight[rows])])
     products = products / products[0, 0]
     means = products[0, 1:]
     return means, products[1:, 1:] - np.outer(means, means)
@@ -125,4 +127,4 @@ def moments(design: Design, weight: Floats) -> tuple[Floats, Floats]:
 
 def predictors(design: Design, coefficients: Floats, rows: int) -> Floats:
     """Every row's predictor, for one line of coefficients or for several. The constant comes first in a line."""
-    return np.concatenate([coefficients @ matrix for _, matrix in blocks(design, 0, rows)], axis=-1)
+    return np.concatenate([coefficients @ matrix for _, matrix in row_blocks(design, 0, rows)], axis=-1)

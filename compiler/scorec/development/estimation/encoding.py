@@ -6,7 +6,7 @@ import numpy as np
 
 from scorec.development.classing.candidate import Candidate
 from scorec.development.estimation.design import Design, Regressor, Standardised
-from scorec.development.estimation.estimate import UnfitError
+from scorec.development.estimation.estimate import CannotFitError
 from scorec.development.estimation.likelihood import Likelihood
 from scorec.development.population.outcome import Outcome
 from scorec.development.population.sample import Sample
@@ -16,10 +16,10 @@ from scorec.spec.binding.bins import find_bin
 from scorec.spec.model_types import Encoding
 
 
-def encode(
+def regressors_of(
     candidate: Candidate, sample: Sample, likelihood: Likelihood, encoding: Encoding, ridge: float = 0.0
 ) -> Design:
-    """The candidate's regressors. An UnfitError says why there can be none."""
+    """The candidate's regressors. A CannotFitError says why there can be none."""
     if candidate.characteristic.line:
         design = (_line(candidate, sample), *_dummies(candidate, likelihood))
     elif encoding == "woe":
@@ -27,11 +27,11 @@ def encode(
     else:
         design = _dummies(candidate, likelihood)
     if not design:
-        raise UnfitError(candidate.name, "has only one bin to estimate", "give it more bins, or remove it")
+        raise CannotFitError(candidate.name, "has only one bin to estimate", "give it more bins, or remove it")
     return tuple(replace(regressor, ridge=ridge, free=likelihood.always_free) for regressor in design)
 
 
-def summary(candidate: Candidate, sample: Sample) -> Regressor:
+def summary_regressor(candidate: Candidate, sample: Sample) -> Regressor:
     """The one column that stands for a candidate in correlations: its line, or else its WOE."""
     return _line(candidate, sample) if candidate.characteristic.line else woe_regressor(candidate)
 
@@ -48,6 +48,7 @@ def separates(candidate: Candidate, sample: Sample) -> bool:
 
 
 def woe_regressor(candidate: Candidate) -> Regressor:
+    """The one column of the candidate's WOE."""
     counts, woe = candidate.counts, np.asarray(candidate.woe, np.float64)
     mixed = (counts.goods > 0) & (counts.bads > 0)
     # Unless the bins with both classes differ in WOE, nothing holds back the pull of those with one.
@@ -59,6 +60,7 @@ def woe_regressor(candidate: Candidate) -> Regressor:
 
 
 def _line(candidate: Candidate, sample: Sample) -> Regressor:
+    """The slope of a linear term, standardised on this sample."""
     line = candidate.characteristic.line
     assert line is not None
     values, rows = sample.table[candidate.characteristic.fields[0]].values, candidate.bins == 0
@@ -110,6 +112,7 @@ def _dummies(candidate: Candidate, likelihood: Likelihood) -> Design:
 
 
 def _reference(candidate: Candidate, own: Mask, unbounded: Mask) -> int:
+    """The bin that the spec names, or else the sound one whose bad rate is nearest to the overall rate."""
     options, bins = candidate.plan.options, candidate.characteristic.bins
     if options.reference is not None:
         key = ("characteristics", candidate.name, "reference")

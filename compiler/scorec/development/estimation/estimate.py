@@ -19,7 +19,7 @@ PRIOR_DEVIATION = 2.5
 SEPARATION_HINT = "if it is known only after the outcome, remove it; otherwise give it coarse bins, or use more rows"
 
 
-class UnfitError(ScorecError):
+class CannotFitError(ScorecError):
     """A characteristic with which the model cannot be fitted. Automatic selection drops it and goes on."""
 
     def __init__(self, characteristic: str, cause: str, hint: str, others: Sequence[str] = ()) -> None:
@@ -32,7 +32,7 @@ class UnfitError(ScorecError):
         return CannotBeFitted(self.cause, None if name == self.characteristic else self.characteristic)
 
 
-class SeparationError(UnfitError):
+class SeparationError(CannotFitError):
     """A characteristic that tells goods from bads without fail, which suggests that it leaks the outcome."""
 
     def __init__(self, characteristic: str, *, alone: bool) -> None:
@@ -75,13 +75,13 @@ def estimate(likelihood: Likelihood, design: Design, near: Solution | None = Non
     """The fit, starting from a solution of a similar design if there is one.
 
     A dummy that repeats other terms is left out, and one whose estimate would be infinite is restrained.
-    Where that cannot save a characteristic, an UnfitError names it.
+    Where that cannot save a characteristic, a CannotFitError names it.
     """
     if near and near.exact and near.design == design and near.likelihood is likelihood:
         return replace(near, aliased=())
     near = near or _rough(likelihood, design)
     point = _first_point(likelihood, design, near)
-    design, repeats = distinct(likelihood, design, point.information)
+    design, repeats = split_aliased(likelihood, design, point.information)
     if repeats:
         point = _first_point(likelihood, design, near)
     while True:
@@ -91,7 +91,7 @@ def estimate(likelihood: Likelihood, design: Design, near: Solution | None = Non
             design = _restrained(likelihood, design, failure)
 
 
-def distinct(likelihood: Likelihood, design: Design, information: Floats) -> tuple[Design, Design]:
+def split_aliased(likelihood: Likelihood, design: Design, information: Floats) -> tuple[Design, Design]:
     """The regressors that add something to those before them, and those that do not."""
     owners, repeated = owners_of(likelihood, design), aliased(information)
     positions = set(owners[repeated].tolist())
@@ -102,20 +102,19 @@ def distinct(likelihood: Likelihood, design: Design, information: Floats) -> tup
         if regressor.kind != "dummy" or regressor.characteristic not in left:
             earlier = np.flatnonzero(~repeated[:parameter])
             blend = solve(information[np.ix_(earlier, earlier)], information[earlier, parameter])
-            matters = np.abs(blend) * np.sqrt(information.diagonal()[earlier]) > 1e-3 * np.sqrt(
-                abs(information[parameter, parameter]) + 1e-12
-            )
+            least = 1e-3 * np.sqrt(abs(information[parameter, parameter]) + 1e-12)
+            matters = np.abs(blend) * np.sqrt(information.diagonal()[earlier]) > least
             others = characteristics_of(tuple(design[i] for i in owners[earlier[matters]] if i >= 0))
             raise _collinear(regressor.characteristic, others)
     return kept, tuple(regressor for i, regressor in enumerate(design) if i in positions)
 
 
-def _collinear(name: str, others: list[str]) -> UnfitError:
+def _collinear(name: str, others: list[str]) -> CannotFitError:
     others = [other for other in others if other != name]
     if not others:
-        return UnfitError(name, "does not vary among the rows that the fit compares", "remove it")
+        return CannotFitError(name, "does not vary among the rows that the fit compares", "remove it")
     listed = ", ".join(f'"{other}"' for other in others[:5]) + (" and others" if len(others) > 5 else "")
-    return UnfitError(name, f"is collinear with {listed}, so it adds nothing", "remove one of them", others)
+    return CannotFitError(name, f"is collinear with {listed}, so it adds nothing", "remove one of them", others)
 
 
 def _rough(likelihood: Likelihood, design: Design) -> Solution | None:
@@ -171,7 +170,7 @@ def _restrained(likelihood: Likelihood, design: Design, failure: NoMaximumError)
     complete = abs(failure.point.value) < 1e-3
     if not failure.flat and not complete:
         hint = "give it coarser bins or a `clamp`, set `model.penalty`, or remove it"
-        raise UnfitError(culprit, "keeps the fit from converging", hint)
+        raise CannotFitError(culprit, "keeps the fit from converging", hint)
     curable = [regressor.kind != "linear" and not regressor.restrained for regressor in design]
     if complete or not curable[int(movement.argmax())]:
         raise SeparationError(culprit, alone=False)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scorec.development.estimation.design import total
+from scorec.development.estimation.design import sum_over_blocks
 from scorec.development.estimation.estimate import PRIOR_DEVIATION, estimate, owners_of
 from scorec.development.estimation.solution import Solution, chi_squared, wald
 from scorec.expr.columns import Floats
@@ -19,12 +19,13 @@ from scorec.stats.significance import Z_95, two_sided_p_value
 _MOST_CORRELATED_TERMS = 100
 
 
-def describe(solution: Solution, type: str, method: str, offset: float = 0.0) -> ModelRecord:
+def model_record(solution: Solution, type: str, method: str, offset: float = 0.0) -> ModelRecord:
     """The inference that all estimated models share. `offset` completes a predictor that has no constant."""
     likelihood, constants = solution.likelihood, len(solution.likelihood.constants)
     estimates, covariance = _published(solution)
     null = estimate(likelihood, ()).log_likelihood
     terms = _terms(solution, estimates, covariance, _Average.of(solution, offset))
+    names = [term.name for term in terms]
     by_characteristic = {name: solution.parameters_of(at) for name, at in solution.characteristics.items()}
     return ModelRecord(
         type=type,
@@ -48,9 +49,7 @@ def describe(solution: Solution, type: str, method: str, offset: float = 0.0) ->
         characteristic_tests={
             name: wald(estimates[at], covariance[at][:, at]) for name, at in by_characteristic.items()
         },
-        correlations=correlations([t.name for t in terms], covariance)
-        if len(terms) <= _MOST_CORRELATED_TERMS
-        else None,
+        correlations=correlations(names, covariance) if len(names) <= _MOST_CORRELATED_TERMS else None,
         notes=tuple(_notes(solution)),
     )
 
@@ -104,12 +103,13 @@ class _Average:
 def regressor_means(solution: Solution) -> Floats:
     """The mean of each line of the design; the first is 1."""
     weight = solution.likelihood.weight
-    [sums] = total(solution.design, len(weight), lambda rows, matrix: [matrix @ weight[rows]])
+    [sums] = sum_over_blocks(solution.design, len(weight), lambda rows, matrix: [matrix @ weight[rows]])
     means: Floats = sums / sums[0]
     return means
 
 
 def _terms(solution: Solution, estimates: Floats, covariance: Floats, average: _Average) -> tuple[Term, ...]:
+    """One for each parameter. Only those of the equation for bad have a marginal effect."""
     likelihood, terms = solution.likelihood, []
     errors = np.sqrt(np.maximum(covariance.diagonal(), 0))
     for slot, owner in enumerate(owners_of(likelihood, solution.design).tolist()):

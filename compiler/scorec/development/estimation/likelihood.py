@@ -9,7 +9,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from scorec.card.probability import Link
-from scorec.development.estimation.design import Design, gram, total
+from scorec.development.estimation.design import Design, gram, sum_over_blocks
 from scorec.development.population.sample import Sample
 from scorec.expr.columns import Codes, Floats, Mask
 from scorec.stats.newton import Point
@@ -34,7 +34,7 @@ class Likelihood(ABC):
         self.classes = classes  # each row's, from 0
         self.sampling_weights = sample.sampling_weights
         # Sampling weights are scaled to the effective size of the sample, so that their unit changes no test.
-        self.weight = sample.weight * sample.information if sample.sampling_weights else sample.weight
+        self.weight = sample.weight * sample.effective_scale if sample.sampling_weights else sample.weight
         self.class_weights: Floats = np.bincount(classes, self.weight, 2).astype(np.float64)
 
     @property
@@ -123,7 +123,7 @@ class RowLikelihood(Likelihood):
             grams = self._grams(matrix, parts.curvature * weight) if curvature else []
             return [(parts.value * weight).sum(), (parts.score * weight) @ matrix.T, *grams]
 
-        value, score, *grams = total(design, len(self.weight), work, self._every)
+        value, score, *grams = sum_over_blocks(design, len(self.weight), work, self._every)
         gradient = np.bincount(slots.ravel() + 1, score.ravel())[1:].astype(np.float64)
         return Point(parameters, float(value), gradient, self._gathered(slots, grams))
 
@@ -134,7 +134,7 @@ class RowLikelihood(Likelihood):
             weight = self.weight[rows] ** (2 if self.sampling_weights else 1)
             return self._grams(matrix, self.score_products(rows, coefficients @ matrix) * weight)
 
-        return self._gathered(self.slots(design), total(design, len(self.weight), work))
+        return self._gathered(self.slots(design), sum_over_blocks(design, len(self.weight), work))
 
     def score_products(self, rows: slice, predictors: Floats) -> Floats:
         score = self.contributions(rows, predictors).score

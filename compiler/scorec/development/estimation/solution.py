@@ -28,6 +28,8 @@ def wald(estimates: Floats, covariance: Floats) -> Test:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
+    """The estimates for one design, with their covariance."""
+
     likelihood: Likelihood
     design: Design
     parameters: Floats

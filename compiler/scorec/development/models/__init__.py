@@ -1,1 +1,1 @@
-"""Model types and selection. Each type ends as the same `Fit`."""
+"""The model types. Each ends as the same `Fit`."""

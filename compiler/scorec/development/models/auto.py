@@ -35,7 +35,7 @@ _AMPLE_RARER = 3_000
 
 
 @dataclass(frozen=True)
-class _Result:
+class _FoldResult:
     """Of one type in one fold."""
 
     gini: float
@@ -44,13 +44,14 @@ class _Result:
 
 @fits("auto")
 def fit_auto(spec: Spec, candidates: Sequence[Candidate], sample: Sample) -> Fit:
+    """Classes and fits every type in each fold, and then fits the best on the whole sample."""
     specs = {
         type: spec.model_copy(update={"model": spec.model.model_copy(update={"type": type})})
         for type in AUTO_CHOICES
         if type in spec.model.among
     }
     plans = [candidate.plan for candidate in candidates if not reclass_against_trend(candidate, sample).unusable]
-    results: dict[str, list[_Result]] = {type: [] for type in specs}
+    results: dict[str, list[_FoldResult]] = {type: [] for type in specs}
     rows = 0.0
     for learning, measured in folds(sample, (field for plan in plans for field in plan.fields)):
         rows += float(measured.weight.sum())
@@ -59,7 +60,7 @@ def fit_auto(spec: Spec, candidates: Sequence[Candidate], sample: Sample) -> Fit
             raise ScorecError(f"`auto` needs at least {FOLDS} goods and {FOLDS} bads", hint=hint, key=("model", "type"))
         classed = class_candidates(plans, learning)
         for type, each in specs.items():
-            results[type].append(_tried(each, classed, learning, measured))
+            results[type].append(_fold_result(each, classed, learning, measured))
     trials = _compared(results)
     chosen = next(trial.name for trial in trials if trial.chosen)
     fit = fit_by_type(specs[chosen], candidates, sample)
@@ -69,16 +70,16 @@ def fit_auto(spec: Spec, candidates: Sequence[Candidate], sample: Sample) -> Fit
     return replace(fit, model=extended(fit.model, cross_validation=trials), selection=selection)
 
 
-def _tried(spec: Spec, candidates: Sequence[Candidate], learning: Sample, measured: Sample) -> _Result:
+def _fold_result(spec: Spec, candidates: Sequence[Candidate], learning: Sample, measured: Sample) -> _FoldResult:
     """A fold in which no card can be made ranks nothing. If the fault is the spec's, the final fit will report it."""
     usable = {candidate.name for candidate in candidates if not candidate.unusable}
     selection = spec.selection.model_copy(update={"force": tuple(n for n in spec.selection.force if n in usable)})
     try:
         fit = fit_by_type(spec.model_copy(update={"selection": selection}), candidates, learning)
     except ScorecError:
-        return _Result(0.0, 0)
+        return _FoldResult(0.0, 0)
     assigned = [replace(each, bins=each.characteristic.assign(measured.table)) for each in fit.selected]
-    return _Result(_gini(sum_of_effects(fit.equation.effects, assigned, measured), measured), len(assigned))
+    return _FoldResult(_gini(sum_of_effects(fit.equation.effects, assigned, measured), measured), len(assigned))
 
 
 def _gini(risks: Floats, sample: Sample) -> float:
@@ -86,7 +87,7 @@ def _gini(risks: Floats, sample: Sample) -> float:
     return gini_of_rows(-risks.round(9), goods, bads)
 
 
-def _compared(results: Mapping[str, Sequence[_Result]]) -> tuple[Trial, ...]:
+def _compared(results: Mapping[str, Sequence[_FoldResult]]) -> tuple[Trial, ...]:
     """Each type against the best of those that are simpler."""
     ginis = {type: np.array([result.gini for result in each]) for type, each in results.items()}
     best, trials = next(iter(results)), []
@@ -97,7 +98,8 @@ def _compared(results: Mapping[str, Sequence[_Result]]) -> tuple[Trial, ...]:
             gains = ginis[type] - ginis[best]
             gain, error = float(gains.mean()), float(gains.std(ddof=1) / np.sqrt(len(gains)))
             trial = trial.model_copy(update={"gain": gain, "gain_std_error": error})
-            best = type if gain > max(_STANDARD_ERRORS * error, _LEAST_GAIN) else best
+            if gain > max(_STANDARD_ERRORS * error, _LEAST_GAIN):
+                best = type
         trials.append(trial)
     return tuple(trial.model_copy(update={"chosen": trial.name == best}) for trial in trials)
 

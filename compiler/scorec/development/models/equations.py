@@ -8,7 +8,7 @@ from scipy.special import logit
 
 from scorec.card.probability import Link
 from scorec.development.classing.candidate import Candidate
-from scorec.development.estimation.estimate import UnfitError
+from scorec.development.estimation.estimate import CannotFitError
 from scorec.development.estimation.solution import Solution
 from scorec.development.models.fit import Effect, Equation, Fit
 from scorec.development.population.outcome import Outcome
@@ -39,7 +39,9 @@ def equation_of(solution: Solution, candidates: Iterable[Candidate], equation: i
                     reason = (
                         f"has values from {number.low:g} to {number.high:g}, whose points would be absurdly far apart"
                     )
-                    raise UnfitError(candidate.name, reason, "narrow its range with `clamp: [low, high]`, or bin it")
+                    raise CannotFitError(
+                        candidate.name, reason, "narrow its range with `clamp: [low, high]`, or bin it"
+                    )
         if candidate.name in solution.characteristics:
             effects[candidate.name] = with_worst(candidate, Effect(bins, slope))
     return Equation(intercept, effects)

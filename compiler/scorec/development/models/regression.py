@@ -1,14 +1,14 @@
 """The steps that all estimated model types share: encode, select, fit, and turn the solution into a `Fit`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from scorec.development.classing.candidate import Candidate
-from scorec.development.estimation.design import Design, only
-from scorec.development.estimation.encoding import encode
-from scorec.development.estimation.estimate import UnfitError, estimate
-from scorec.development.estimation.inference import describe
+from scorec.development.estimation.design import Design, restricted_to
+from scorec.development.estimation.encoding import regressors_of
+from scorec.development.estimation.estimate import CannotFitError, estimate
+from scorec.development.estimation.inference import model_record
 from scorec.development.estimation.likelihood import Likelihood
 from scorec.development.estimation.solution import Solution, chi_squared
 from scorec.development.models.equations import equation_of
@@ -43,7 +43,7 @@ class Regression:
         binned = any(candidate.characteristic.line is None for candidate in candidates)
         survival = self.selection.shortlist.sample.survival
         method = method_paragraph(self.model, survival.horizon if survival else None, self.encoding if binned else None)
-        record = describe(solution, self.model.type, method, offset)
+        record = model_record(solution, self.model.type, method, offset)
         record = extended(record, encoding=self.encoding, vif=self.selection.vif, notes=notes, **fields)
         equation = equation_of(solution, candidates)
         return Fit(
@@ -90,29 +90,31 @@ def fit_regression(
         design = design_of(shortlist.candidates, sample, likelihood, encoding, ridge)
         return finish(regress(spec.model, encoding, search(shortlist, likelihood, design), likelihood, design))
 
-    return dropping_unfit(screen(spec.selection, candidates, sample), attempt)
+    return fit_dropping_failures(screen(spec.selection, candidates, sample), attempt)
 
 
-def dropping_unfit(shortlist: Shortlist, attempt: Callable[[Shortlist], Fit]) -> Fit:
+def fit_dropping_failures(shortlist: Shortlist, attempt: Callable[[Shortlist], Fit]) -> Fit:
     """Tries again without each characteristic that cannot be fitted, where the spec allows that."""
     while True:
         try:
             return attempt(shortlist)
-        except UnfitError as error:
+        except CannotFitError as error:
             shortlist = shortlist.without(error)
 
 
 def design_of(
     candidates: Sequence[Candidate], sample: Sample, likelihood: Likelihood, encoding: Encoding, ridge: float = 0.0
 ) -> Design:
-    return tuple(term for candidate in candidates for term in encode(candidate, sample, likelihood, encoding, ridge))
+    return tuple(
+        term for candidate in candidates for term in regressors_of(candidate, sample, likelihood, encoding, ridge)
+    )
 
 
 def regress(
     model: Model, encoding: Encoding, selection: SelectionResult, likelihood: Likelihood, design: Design
 ) -> Regression:
     """The final fit. It depends on which characteristics were chosen, and not on how."""
-    full = estimate(likelihood, only(design, selection.kept), selection.near)
+    full = estimate(likelihood, restricted_to(design, selection.kept), selection.near)
     if model.merge_p_value is None:
         return Regression(model, encoding, selection, full)
     settings = selection.shortlist.settings
@@ -138,17 +140,7 @@ def merge_insignificant(solution: Solution, p_value: float, keep_one_of: list[st
     """
     reduced = solution
     while True:
-        tests = {
-            position: reduced.wald([position]).p_value
-            for position, regressor in enumerate(reduced.design)
-            if regressor.kind == "dummy"
-            and not regressor.restrained
-            and len(reduced.design) > 1
-            and not (
-                regressor.characteristic in keep_one_of
-                and reduced.characteristics[regressor.characteristic] == [position]
-            )
-        }
+        tests = {position: reduced.wald([position]).p_value for position in _droppable(reduced, keep_one_of)}
         weakest = max(tests, key=lambda position: tests[position], default=None)
         if weakest is not None and tests[weakest] > p_value:
             reduced = reduced.without([weakest])
@@ -156,3 +148,14 @@ def merge_insignificant(solution: Solution, p_value: float, keep_one_of: list[st
             return solution
         else:
             solution = reduced = estimate(solution.likelihood, reduced.design, reduced)
+
+
+def _droppable(solution: Solution, keep_one_of: list[str]) -> Iterator[int]:
+    """The positions of the dummies that `merge_insignificant` may drop."""
+    if len(solution.design) < 2:
+        return
+    for position, regressor in enumerate(solution.design):
+        name = regressor.characteristic
+        must_stay = name in keep_one_of and solution.characteristics[name] == [position]
+        if regressor.kind == "dummy" and not regressor.restrained and not must_stay:
+            yield position

@@ -15,7 +15,7 @@ _DENSE = 1 << 21
 
 
 @dataclass(frozen=True)
-class Coded:
+class GroupCodes:
     """Each row's group, and the keys of each group. Groups are in the order of their keys."""
 
     codes: Codes
@@ -26,22 +26,23 @@ class Coded:
         return len(self.keys[0])
 
 
-def coded_positions(codes: Codes, size: int) -> Coded:
-    return Coded(codes, [np.arange(size)])
+def coded_positions(codes: Codes, size: int) -> GroupCodes:
+    return GroupCodes(codes, [np.arange(size)])
 
 
-def coded_column(column: Column) -> Coded:
+def coded_column(column: Column) -> GroupCodes:
     """Missing values come last."""
     if column.type == "text":
         order = sorted(range(len(column.levels)), key=column.levels.__getitem__)
         rank = np.append(np.argsort(order), len(order)).astype(np.min_scalar_type(len(order)))
-        return Coded(rank[column.values], [np.array([*(column.levels[level] for level in order), None], object)])
+        return GroupCodes(rank[column.values], [np.array([*(column.levels[level] for level in order), None], object)])
     codes, values = pd.factorize(column.values, sort=True)
     codes[codes < 0] = len(values)
-    return Coded(codes.astype(np.min_scalar_type(len(values))), [np.append(values, np.nan)])
+    return GroupCodes(codes.astype(np.min_scalar_type(len(values))), [np.append(values, np.nan)])
 
 
-def cross(first: Coded, second: Coded) -> Coded:
+def cross(first: GroupCodes, second: GroupCodes) -> GroupCodes:
+    """The groups by both keys."""
     size = first.size * second.size
     codes = np.multiply(first.codes, second.size, dtype=np.intp)
     codes += second.codes
@@ -49,17 +50,17 @@ def cross(first: Coded, second: Coded) -> Coded:
     if size > _DENSE:
         codes, groups = pd.factorize(codes, sort=True)
     left, right = np.divmod(groups, second.size)
-    return Coded(codes, [*(key[left] for key in first.keys), *(key[right] for key in second.keys)])
+    return GroupCodes(codes, [*(key[left] for key in first.keys), *(key[right] for key in second.keys)])
 
 
-def compact(coded: Coded) -> Coded:
+def compact(coded: GroupCodes) -> GroupCodes:
     """Without the groups that no row is in, so that crossing it again stays small."""
     present = np.bincount(coded.codes, minlength=coded.size) > 0
     rank = (np.cumsum(present) - 1).astype(np.min_scalar_type(coded.size))
-    return Coded(rank[coded.codes], [key[present] for key in coded.keys])
+    return GroupCodes(rank[coded.codes], [key[present] for key in coded.keys])
 
 
-def tally(coded: Coded, names: Sequence[str], weight: Floats | None, sums: Mapping[str, Floats]) -> pd.DataFrame:
+def tally(coded: GroupCodes, names: Sequence[str], weight: Floats | None, sums: Mapping[str, Floats]) -> pd.DataFrame:
     """The count table of `Population.count`."""
     rows = np.bincount(coded.codes, minlength=coded.size)
     present = np.flatnonzero(rows)

@@ -10,7 +10,7 @@ import pandas as pd
 from scorec.card.card import Scorecard
 from scorec.card.characteristic import Characteristic
 from scorec.card.score import add_up, decide
-from scorec.development.population.group_by import Coded, coded_column, coded_positions, compact, cross, tally
+from scorec.development.population.group_by import GroupCodes, coded_column, coded_positions, compact, cross, tally
 from scorec.development.population.outcome import Outcome, SampleKind
 from scorec.development.population.population import GroupBy, Waterfall
 from scorec.development.population.rules import exclusion_tree, modelled_outcomes, outcome_tree, stated_sample_tree
@@ -38,7 +38,7 @@ class MemoryPopulation:
     waterfall: Waterfall
     outputs: Mapping[str, Column] = field(default_factory=dict)
     _bins: dict[Hashable, Codes] = field(default_factory=dict)  # shared by all scored copies
-    _coded: dict[Node | None, Coded] = field(default_factory=dict)
+    _coded: dict[Node | None, GroupCodes] = field(default_factory=dict)  # under None, by sample and outcome
 
     @staticmethod
     def of(plan: Plan, columns: Table, ids: Iterable[str] | None) -> "MemoryPopulation":
@@ -50,9 +50,8 @@ class MemoryPopulation:
         if isinstance(plan.holdout, float) and plan.holdout > 0:
             seed = plan.spec.samples.seed
             hashes = hash_positions(table.rows, seed) if ids is None else hash_ids(ids, seed)
-            sample_kind[held_out(hashes, outcome, sample_kind == SampleKind.DEVELOPMENT, plan.holdout)] = (
-                SampleKind.HOLDOUT
-            )
+            held = held_out(hashes, outcome, sample_kind == SampleKind.DEVELOPMENT, plan.holdout)
+            sample_kind[held] = SampleKind.HOLDOUT
         excluded = np.bincount(exclusion + 1, minlength=len(plan.exclusions) + 1)[1:]
         weight = np.nan_to_num(table[plan.weight].values) if plan.weight else None
         return MemoryPopulation(
@@ -97,7 +96,7 @@ class MemoryPopulation:
         table = self.table if len(rows) == self.table.rows else self.table.take(rows)
         return make_sample(self.plan, table, self.outcome[rows], weight)
 
-    def _groups(self, by: Mapping[str, GroupBy]) -> Coded:
+    def _groups(self, by: Mapping[str, GroupBy]) -> GroupCodes:
         if None not in self._coded:
             sample_kind, outcome = (
                 coded_positions(self.sample_kind, _EXCLUDED + 1),
@@ -106,7 +105,7 @@ class MemoryPopulation:
             self._coded[None] = compact(cross(sample_kind, outcome))
         return reduce(cross, map(self._code, by.values()), self._coded[None])
 
-    def _code(self, key: GroupBy) -> Coded:
+    def _code(self, key: GroupBy) -> GroupCodes:
         if isinstance(key, Characteristic):
             return coded_positions(self._assign(key), len(key.bins))
         if key not in self._coded:
@@ -119,6 +118,6 @@ class MemoryPopulation:
             self._bins[shape] = characteristic.assign(self.table)
         return self._bins[shape]
 
-    def _tally(self, groups: Coded, names: Sequence[str], sums: Mapping[str, Floats]) -> pd.DataFrame:
+    def _tally(self, groups: GroupCodes, names: Sequence[str], sums: Mapping[str, Floats]) -> pd.DataFrame:
         counted = tally(groups, ["sample", "outcome", *names], self.weight, sums)
         return counted[counted["sample"] != _EXCLUDED] if any(self.waterfall.excluded) else counted

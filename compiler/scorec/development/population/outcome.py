@@ -4,6 +4,8 @@ from enum import IntEnum
 
 
 class Outcome(IntEnum):
+    """The class that the target gives a row."""
+
     GOOD = 0
     INDETERMINATE = 1
     BAD = 2

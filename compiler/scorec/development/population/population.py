@@ -18,6 +18,8 @@ GroupBy = Node | Characteristic
 
 @dataclass(frozen=True)
 class Waterfall:
+    """How many rows there were, and how many each exclusion removed."""
+
     rows: int  # as read
     excluded: tuple[int, ...]  # by each of the spec's exclusions
 

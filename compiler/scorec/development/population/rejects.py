@@ -33,7 +33,7 @@ def decision_leaks(candidates: Sequence[CandidatePlan], accepts: Sample, rejects
     return found
 
 
-def infer(
+def infer_rejects(
     options: Rejects, accepts: Sample, rejects: Sample, accept_scores: Floats, reject_scores: Floats, reject_pds: Floats
 ) -> tuple[Sample, RejectsRecord]:
     """Scores and PDs come from a card that was fitted on the accepts alone."""

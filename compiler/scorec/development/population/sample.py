@@ -33,6 +33,8 @@ class Counts:
 
 @dataclass(frozen=True)
 class Survival:
+    """Each row's time to default, or else the time for which it was observed."""
+
     time: Floats
     event: Mask  # also a default after the horizon, whose outcome at the horizon is good
     entry: Floats | None
@@ -62,8 +64,8 @@ class Sample:
         return bool((self.weight == 1).all())
 
     @cached_property
-    def information(self) -> float:
-        """Weighted counts times this are the counts that a significance test should see."""
+    def effective_scale(self) -> float:
+        """Weighted counts times this are the effective counts, which a significance test should see."""
         return float(self.weight.sum() / (self.weight**2).sum()) if self.sampling_weights else 1.0
 
     def count(self, characteristic: Characteristic, bins: Codes) -> Counts:

@@ -26,11 +26,13 @@ _SOURCE = ("data", "source")
 def open_source(
     document: Document, data: "Data | None", resources: ExitStack
 ) -> tuple[Dataset | None, "EngineSource | None"]:
-    """The rows; or the first of them, with the site that holds them all. `data` replaces the spec's own source."""
+    """The rows; or the first of them, with the engine that holds them all. `data` replaces the spec's source."""
     options, wanted = document.spec.data, wanted_columns(document)
     if data is None and not options.source:
         return None, None
-    given = options.source if data is None else [data] if isinstance(data, str | Path) else data
+    given = options.source if data is None else data
+    if isinstance(given, str | Path):
+        given = [given]
     if not isinstance(given, list | tuple):
         return read_data(given, options, wanted=wanted), None
     folder, key = (document.folder, _SOURCE) if data is None else (Path(), None)

@@ -37,6 +37,7 @@ def held_out_count(rows: int, share: float) -> int:
 
 
 def held_out(hashes: Codes, outcome: Codes, eligible: Mask, share: float) -> Mask:
+    """Which of the eligible rows are held out."""
     held = np.zeros(len(hashes), bool)
     for each in np.flatnonzero(np.bincount(outcome)):
         members = eligible & (outcome == each)

@@ -22,6 +22,8 @@ _HUGE = 1e100  # values are clamped to this, so that their squares stay finite
 
 @dataclass(frozen=True)
 class AssociationTest:
+    """One measure of association, and the test that there is none."""
+
     measure: Literal["pearson", "phi", "cramers_v", "u"]
     value: float
     strength: float  # from 0 to 1; for `u`, the point-biserial correlation
@@ -35,12 +37,13 @@ def with_target(candidates: Sequence[Candidate], sample: Sample) -> list[Associa
     def measure(candidate: Candidate) -> AssociationTest:
         if _is_number(candidate):
             return _difference_of_means(candidate, lambda rows: weights[:, rows], sample)
-        return _contingency(np.stack([candidate.counts.goods, candidate.counts.bads], axis=1) * sample.information)
+        return _contingency(np.stack([candidate.counts.goods, candidate.counts.bads], axis=1) * sample.effective_scale)
 
     return parallel_map(measure, candidates)
 
 
 def between(first: Candidate, second: Candidate, sample: Sample) -> AssociationTest:
+    """Two numbers by Pearson's r; a number and a dummy by the U test; all others by their table of bins."""
     if _is_number(first) and _is_number(second):
         return _pearson(first, second, sample)
     number, other = (first, second) if _is_number(first) else (second, first)
@@ -50,7 +53,7 @@ def between(first: Candidate, second: Candidate, sample: Sample) -> AssociationT
         )
     shape = len(first.woe), len(second.woe)
     table = np.bincount(first.bins.astype(np.intp) * shape[1] + second.bins, sample.weight, shape[0] * shape[1])
-    return _contingency(table.astype(np.float64).reshape(shape) * sample.information)
+    return _contingency(table.astype(np.float64).reshape(shape) * sample.effective_scale)
 
 
 def _filled(candidate: Candidate) -> Codes:
@@ -85,7 +88,7 @@ def _difference_of_means(number: Candidate, weights: Callable[[slice], Floats], 
         sums += np.transpose([in_groups @ line for line in (ordinary.astype(np.float64), values, values * values)])
     if not sums[:, 0].all():
         return AssociationTest("u", 0.0, 0.0, 1.0)
-    counts, means = sums[:, 0] * sample.information, sums[:, 1] / sums[:, 0]
+    counts, means = sums[:, 0] * sample.effective_scale, sums[:, 1] / sums[:, 0]
     variances, gap = np.maximum(sums[:, 2] / sums[:, 0] - means**2, 0), means[1] - means[0]
     error, shares = np.sqrt((variances / counts).sum()), counts / counts.sum()
     explained = shares.prod() * gap**2
@@ -100,7 +103,7 @@ def _pearson(first: Candidate, second: Candidate, sample: Sample) -> Association
     for (rows, x, has_x), (_, y, has_y) in zip(_numbers(first, sample), _numbers(second, sample), strict=True):
         lines = np.stack([np.ones(len(x)), x, y])
         sums += (lines * (sample.weight[rows] * (has_x & has_y))) @ lines.T
-    count = sums[0, 0] * sample.information
+    count = sums[0, 0] * sample.effective_scale
     moments = sums / (sums[0, 0] or 1)
     covariance = moments[1:, 1:] - np.outer(moments[0, 1:], moments[0, 1:])
     r = float(correlation_matrix(covariance)[0, 1])

@@ -23,7 +23,7 @@ def level_for(likelihood: Likelihood, small: float, ample: float) -> float:
     return float(small ** (1 - progress) * ample**progress)
 
 
-def freedom(candidate: Candidate, *, searched: bool = True) -> int:
+def chance_freedom(candidate: Candidate, *, searched: bool = True) -> int:
     """The mean chi-squared that noise would reach with these bins, whether `searched` for or given."""
     characteristic, counts = candidate.characteristic, candidate.counts
     filled = [bin for bin, rows in zip(characteristic.bins, counts.goods + counts.bads, strict=True) if rows > 0]
@@ -36,7 +36,7 @@ def freedom(candidate: Candidate, *, searched: bool = True) -> int:
     return max(1, cuts + len(filled) - len(ordinary))
 
 
-def p_value(candidate: Candidate, information: float) -> float:
+def chance_p_value(candidate: Candidate, effective_scale: float) -> float:
     """Of Pearson's test that all bins have one bad rate, allowing for the search that found them."""
-    statistic = information * pearson_statistic(np.column_stack([candidate.counts.goods, candidate.counts.bads]))
-    return float(chdtrc(freedom(candidate, searched=not is_hand_set(candidate.plan)), statistic))
+    statistic = effective_scale * pearson_statistic(np.column_stack([candidate.counts.goods, candidate.counts.bads]))
+    return float(chdtrc(chance_freedom(candidate, searched=not is_hand_set(candidate.plan)), statistic))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from scorec.development.estimation.estimate import UnfitError
+from scorec.development.estimation.estimate import CannotFitError
 from scorec.development.estimation.solution import Solution
 from scorec.development.selection.criterion import SelectionCriterion
 from scorec.development.selection.result import SelectionResult
@@ -18,10 +18,11 @@ MOST_CANDIDATES = 16
 _FITTED, _FITTED_IF_SMALL = 32, 256
 _SHOWN = 10
 
-Names = tuple[str, ...]
+_Names = tuple[str, ...]
 
 
 def exhaustive(shortlist: Shortlist, subset_fits: SubsetFits, criterion: SelectionCriterion) -> SelectionResult:
+    """If there are too many subsets, backward steps first cut the candidates down to MOST_CANDIDATES."""
     settings, forced = shortlist.settings, shortlist.forced
     start, conflicts = shortlist.compatible()
     search = StepwiseSearch(shortlist, subset_fits, criterion, start)
@@ -40,7 +41,7 @@ def exhaustive(shortlist: Shortlist, subset_fits: SubsetFits, criterion: Selecti
     measure = criterion.name if criterion.cost is not None else "deviance"
     kept = dict.fromkeys(best.characteristics, BestSubset(measure, member=True))
     left_out: dict[str, SelectionReason] = {}
-    for name, (_, wrong_sign) in subset_fits.entries(best, [name for name in pool if name not in kept]).items():
+    for name, (_, wrong_sign) in subset_fits.score_tests(best, [name for name in pool if name not in kept]).items():
         if conflict := shortlist.overlap.conflict(name, kept):
             left_out[name] = conflict
         elif wrong_sign and settings.right_signs:
@@ -55,7 +56,7 @@ def exhaustive(shortlist: Shortlist, subset_fits: SubsetFits, criterion: Selecti
     )
 
 
-def _subsets(shortlist: Shortlist, chosen: Names, pool: list[str]) -> Iterator[Names]:
+def _subsets(shortlist: Shortlist, chosen: _Names, pool: list[str]) -> Iterator[_Names]:
     """Every way to extend `chosen` from the pool without a clash of two, up to the most characteristics."""
     if chosen:
         yield chosen
@@ -66,7 +67,7 @@ def _subsets(shortlist: Shortlist, chosen: Names, pool: list[str]) -> Iterator[N
 
 
 def _best_fits(
-    shortlist: Shortlist, subset_fits: SubsetFits, criterion: SelectionCriterion, subsets: list[Names], near: Solution
+    shortlist: Shortlist, subset_fits: SubsetFits, criterion: SelectionCriterion, subsets: list[_Names], near: Solution
 ) -> list[Solution]:
     """The admissible fits among the subsets that rank highest, best first."""
     settings, forced = shortlist.settings, shortlist.forced
@@ -75,17 +76,17 @@ def _best_fits(
     def shortfall(size: int) -> int:
         return max(0, (settings.min_characteristics or 0) - size)
 
-    def rank(names: Names) -> tuple[bool, int, float]:
-        guess = subset_fits.guess(names, forced)
-        value = sum(prices[name] for name in names) - 2 * guess.log_likelihood
-        return guess.wrong_sign and bool(settings.right_signs), shortfall(len(names)), value
+    def rank(names: _Names) -> tuple[bool, int, float]:
+        approximate = subset_fits.approximate(names, forced)
+        value = sum(prices[name] for name in names) - 2 * approximate.log_likelihood
+        return approximate.wrong_sign and bool(settings.right_signs), shortfall(len(names)), value
 
     fits: list[Solution] = []
     ranked = (names for names in sorted(subsets, key=rank) if not shortlist.inflated(names))
     for names in islice(ranked, _FITTED_IF_SMALL if subset_fits.small else _FITTED):
         try:
             fit = subset_fits.fit(names, near)
-        except UnfitError:
+        except CannotFitError:
             continue
         free = {name: at for name, at in fit.characteristics.items() if name not in forced}
         wrong = settings.right_signs and any(name in free for name in fit.wrong_signs())

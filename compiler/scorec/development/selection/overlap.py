@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from scorec.development.classing.candidate import Candidate
-from scorec.development.estimation.design import moments
-from scorec.development.estimation.encoding import summary
+from scorec.development.estimation.design import regressor_moments
+from scorec.development.estimation.encoding import summary_regressor
 from scorec.development.population.sample import Sample
 from scorec.development.selection.association import AssociationTest, between
 from scorec.expr.columns import Floats
@@ -27,7 +27,9 @@ class Overlap:
         self._fields = {candidate.name: sorted(candidate.plan.fields) for candidate in candidates}
         self._sample, self._limits = sample, limits
         self._measured: dict[tuple[str, str], AssociationTest] = {}
-        _, covariance = moments(tuple(summary(candidate, sample) for candidate in candidates), sample.weight)
+        _, covariance = regressor_moments(
+            tuple(summary_regressor(candidate, sample) for candidate in candidates), sample.weight
+        )
         self._correlations = correlation_matrix(covariance, least_variance=1e-14)
         np.fill_diagonal(self._correlations, 1)
 

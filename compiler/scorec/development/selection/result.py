@@ -9,7 +9,7 @@ from scorec.development.classing.candidate import Candidate
 from scorec.development.estimation.inference import correlations
 from scorec.development.estimation.solution import Solution
 from scorec.development.selection.association import AssociationTest, with_target
-from scorec.development.selection.shortlist import FILTERS, Shortlist, nothing_selected
+from scorec.development.selection.shortlist import FILTER_KEYS, Shortlist, nothing_selected
 from scorec.errors import Problem
 from scorec.records.selection import Association, SelectionRecord, SelectionStatus, Step, SubsetSearch
 from scorec.reports.wording.selection import NO_SEARCH, selection_paragraph
@@ -22,6 +22,8 @@ _FAINT = 0.2  # pairs whose WOE are less correlated than this are not worth show
 
 @dataclass(frozen=True)
 class SelectionResult:
+    """Which candidates a search kept and which it dropped. It cannot be empty."""
+
     shortlist: Shortlist
     kept: Mapping[str, SelectionReason]  # the chosen, each with the reason
     dropped: Mapping[str, SelectionReason]  # the rest of the shortlist, likewise
@@ -63,7 +65,7 @@ class SelectionResult:
 
     def record(self) -> SelectionRecord:
         settings, names = self.shortlist.settings, [candidate.name for candidate in self.candidates]
-        filters = {key: limit for key in FILTERS if (limit := getattr(settings, key)) is not None}
+        filters = {key: limit for key in FILTER_KEYS if (limit := getattr(settings, key)) is not None}
         inside = {*self.kept, *self.shortlist.forced}
         statuses = {
             name: SelectionStatus("in" if name in inside else "out", str(reason))

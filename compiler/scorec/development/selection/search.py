@@ -16,10 +16,11 @@ def search(shortlist: Shortlist, likelihood: Likelihood, design: Design) -> Sele
     method = shortlist.settings.method
     if method == "none" or not shortlist.candidates:
         return keep_all(shortlist)
-    # Under sampling weights only the Wald test, with its robust errors, keeps its level.
-    default: Criterion = (
-        "bic" if method == "exhaustive" else "wald" if likelihood.sampling_weights else "likelihood_ratio"
-    )
+    default: Criterion = "likelihood_ratio"
+    if method == "exhaustive":
+        default = "bic"
+    elif likelihood.sampling_weights:
+        default = "wald"  # the only test that keeps its level then, by its robust errors
     criterion = SelectionCriterion.of(shortlist.settings, default, likelihood.observations)
     by_wald = criterion.name == "wald" or (method == "exhaustive" and criterion.cost is None)
     subset_fits = SubsetFits(likelihood, design, exact_errors=by_wald)

@@ -7,7 +7,7 @@ import numpy as np
 
 from scorec.development.classing.candidate import Candidate
 from scorec.development.estimation.encoding import separates
-from scorec.development.estimation.estimate import SeparationError, UnfitError
+from scorec.development.estimation.estimate import CannotFitError, SeparationError
 from scorec.development.population.sample import Sample
 from scorec.development.selection.overlap import Overlap
 from scorec.errors import Problem, ScorecError, did_you_mean
@@ -18,8 +18,8 @@ from scorec.spec.sections.model import Selection
 from scorec.stats.stability import psi
 from scorec.support.parallel import parallel_map
 
-FILTERS = ("max_missing", "min_iv", "max_psi", "max_correlation", "max_association", "max_vif")
-DEFAULTS = Selection(min_iv=0.02, max_psi=0.25, max_correlation=0.8, max_vif=5, right_signs=True)
+FILTER_KEYS = ("max_missing", "min_iv", "max_psi", "max_correlation", "max_association", "max_vif")
+DEFAULT_FILTERS = Selection(min_iv=0.02, max_psi=0.25, max_correlation=0.8, max_vif=5, right_signs=True)
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class Shortlist:
             return False
         return any(self.overlap.conflict(names[i], names[:i]) for i in range(len(self.forced), len(names)))
 
-    def without(self, error: UnfitError) -> "Shortlist":
+    def without(self, error: CannotFitError) -> "Shortlist":
         """Less a characteristic that cannot be fitted. If the spec asked for that one, the error is the user's."""
         listed = [candidate.name for candidate in self.all_candidates if candidate.plan.listed]
         wanted = {*self.settings.force, *(listed if self.settings.method == "none" else ())}
@@ -74,7 +74,7 @@ class Shortlist:
 
 
 def screen(
-    selection: Selection, candidates: Sequence[Candidate], sample: Sample, defaults: Selection = DEFAULTS
+    selection: Selection, candidates: Sequence[Candidate], sample: Sample, defaults: Selection = DEFAULT_FILTERS
 ) -> Shortlist:
     """Applies the spec's filters, and `defaults` for those that it does not set."""
     halves = _halves(sample)
@@ -91,6 +91,7 @@ def screen(
 
 
 def nothing_selected(excluded: Mapping[str, SelectionReason]) -> ScorecError:
+    """The error for an empty card, with the reasons of the first few candidates."""
     shown = [f'\n  "{name}": {reason}' for name, reason in list(excluded.items())[:8]]
     more = f"\n  and {len(excluded) - len(shown)} more" if len(excluded) > len(shown) else ""
     return ScorecError(
@@ -106,7 +107,7 @@ def _settings(selection: Selection, defaults: Selection, *, dated: bool) -> Sele
         raise ScorecError("stability over time cannot be measured", hint=hint, key=("selection", "max_psi"))
     if selection.method == "none":
         return selection
-    unset = [key for key in (*FILTERS, "right_signs") if getattr(selection, key) is None]
+    unset = [key for key in (*FILTER_KEYS, "right_signs") if getattr(selection, key) is None]
     settings = selection.model_copy(update={key: getattr(defaults, key) for key in unset})
     return settings if dated else settings.model_copy(update={"max_psi": None})
 
@@ -130,6 +131,7 @@ def _forced(settings: Selection, candidates: Sequence[Candidate]) -> tuple[str, 
 def _filtered(
     candidate: Candidate, settings: Selection, sample: Sample, halves: Codes | None
 ) -> SelectionReason | None:
+    """Why the filters bar this candidate, if they do."""
     if candidate.unusable or candidate.name in settings.force:
         return candidate.unusable
     if settings.max_missing is not None:
@@ -159,5 +161,5 @@ def _halves(sample: Sample) -> Codes | None:
 
 def _psi_between_halves(candidate: Candidate, sample: Sample, halves: Codes) -> float:
     cells, weight = candidate.bins.astype(np.intp) * 3 + halves, None if sample.unweighted else sample.weight
-    early, late, _ = np.bincount(cells, weight, 3 * len(candidate.woe)).reshape(-1, 3).T * sample.information
+    early, late, _ = np.bincount(cells, weight, 3 * len(candidate.woe)).reshape(-1, 3).T * sample.effective_scale
     return psi(early, late)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from scorec.development.estimation.estimate import SeparationError, UnfitError
+from scorec.development.estimation.estimate import CannotFitError, SeparationError
 from scorec.development.estimation.solution import Solution, chi_squared
 from scorec.development.selection.criterion import SelectionCriterion
 from scorec.development.selection.result import SelectionResult
@@ -30,6 +30,8 @@ _DOUBT, _DOUBT_IF_SMALL = 1.1, 2.0  # the factor by which a statistic that only 
 
 @dataclass(frozen=True)
 class _Move:
+    """Adding or removing one characteristic: its test, and the fit after it."""
+
     name: str
     test: Test
     solution: Solution
@@ -100,11 +102,14 @@ class StepwiseSearch:
         return True
 
     def remove_wrong_sign(self) -> bool:
+        """Removes for good the weakest characteristic that has the wrong sign, if there is one."""
         wrong = self._weakest(self.solution.wrong_signs()) if self._settings.right_signs else []
-        if wrong:
-            self._barred.add(wrong[0][0])
-            self._take("remove", self._removal(wrong[0][0]), PlainReason.WRONG_SIGN)
-        return bool(wrong)
+        if not wrong:
+            return False
+        name, _ = wrong[0]
+        self._barred.add(name)
+        self._take("remove", self._removal(name), PlainReason.WRONG_SIGN)
+        return True
 
     def result(self, method: str) -> SelectionResult:
         kept = {name: self._entered.get(name, PlainReason.NEVER_REMOVED) for name in self.chosen}
@@ -118,7 +123,7 @@ class StepwiseSearch:
     def _best_entry(self, outsiders: list[str]) -> _Move | None:
         criterion, chosen, moves = self._criterion, self.chosen, []
         needed = len(chosen) < self._fewest
-        entries = self._subset_fits.entries(self.solution, outsiders) if outsiders else {}
+        entries = self._subset_fits.score_tests(self.solution, outsiders) if outsiders else {}
         for name in sorted(outsiders, key=lambda name: -criterion.merit(entries[name][0])):
             score, wrong_sign = entries[name]
             # The score test only ranks them, so any that come near passing it are tried.
@@ -133,7 +138,8 @@ class StepwiseSearch:
                 self.dropped.setdefault(name, PlainReason.ALREADY_TRIED)
             elif move := self._entry(name):
                 self.dropped[name] = AddsTooLittle(criterion.figure(move.test))
-                moves += [move] if needed or criterion.enters(move.test) else []
+                if needed or criterion.enters(move.test):
+                    moves.append(move)
             if len(moves) == self._contenders or (moves and not hopeful):
                 break
         return max(moves, key=lambda move: criterion.merit(move.test), default=None)
@@ -141,7 +147,7 @@ class StepwiseSearch:
     def _entry(self, name: str) -> _Move | None:
         try:
             larger = self._subset_fits.fit([*self.chosen, name], self.solution)
-        except UnfitError as error:
+        except CannotFitError as error:
             if isinstance(error, SeparationError) and error.characteristic == name:
                 raise  # a likely leak, of which the user must be warned
             self._barred.add(name)
@@ -173,17 +179,16 @@ class StepwiseSearch:
 def forward(
     shortlist: Shortlist, subset_fits: SubsetFits, criterion: SelectionCriterion, *, stepwise: bool
 ) -> SelectionResult:
+    """Adds one characteristic at a time. With `stepwise`, any that is then no longer worth its place leaves."""
     search = StepwiseSearch(shortlist, subset_fits, criterion, shortlist.forced)
     while search.add():
         while search.remove_wrong_sign() or (stepwise and search.remove()):
             pass
     return search.result("stepwise" if stepwise else "forward")
-    return search.result(
-        "forward", f"A forward search added the best characteristic at each step, by {criterion.description}."
-    )
 
 
 def backward(shortlist: Shortlist, subset_fits: SubsetFits, criterion: SelectionCriterion) -> SelectionResult:
+    """Starts from all that can stand together, and removes one at a time."""
     start, conflicts = shortlist.compatible()
     search = StepwiseSearch(shortlist, subset_fits, criterion, start)
     search.dropped.update(conflicts)

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from scorec.development.estimation.design import Design, only
-from scorec.development.estimation.estimate import Penalty, distinct, estimate, owners_of, solution_at
+from scorec.development.estimation.design import Design, restricted_to
+from scorec.development.estimation.estimate import Penalty, estimate, owners_of, solution_at, split_aliased
 from scorec.development.estimation.likelihood import Likelihood
 from scorec.development.estimation.solution import Solution, chi_squared
 from scorec.expr.columns import Codes, Floats
@@ -35,6 +35,8 @@ class ApproximateFit:
 
 
 class SubsetFits:
+    """Fits subsets of `design`. A `small` problem gets exact fits throughout."""
+
     def __init__(self, likelihood: Likelihood, design: Design, *, exact_errors: bool = False) -> None:
         self.likelihood, self._design = likelihood, design
         self._owners = owners_of(likelihood, design)
@@ -65,12 +67,12 @@ class SubsetFits:
 
     def fit(self, names: Collection[str], near: Solution | None = None) -> Solution:
         """The fit on these characteristics. Its covariance is approximate, unless exact errors were asked for."""
-        design = only(self._design, names)
+        design = restricted_to(self._design, names)
         if near and not self.small and (steered := self._steered(design, near)):
             return steered
         return estimate(self.likelihood, design, near)
 
-    def entries(self, solution: Solution, names: Iterable[str]) -> dict[str, tuple[Test, bool]]:
+    def score_tests(self, solution: Solution, names: Iterable[str]) -> dict[str, tuple[Test, bool]]:
         """For each outsider, the score test of adding it, and whether it would enter with the wrong sign."""
         point, inside = self._around(solution), self._parameters(solution.design)
         across = point.information[inside]
@@ -90,7 +92,7 @@ class SubsetFits:
 
         return {name: entry(self._of_characteristic[name]) for name in names}
 
-    def guess(self, names: Collection[str], may_be_wrong: Collection[str]) -> ApproximateFit:
+    def approximate(self, names: Collection[str], may_be_wrong: Collection[str]) -> ApproximateFit:
         """A subset's fit according to the approximation, which `expand_at` must have made."""
         assert self._expansion is not None
         point, groups = self._expansion, [self._of_characteristic[name] for name in names]
@@ -131,7 +133,7 @@ class SubsetFits:
     def _steered(self, design: Design, near: Solution) -> Solution | None:
         """A quasi-Newton fit that starts from the shared Hessian; None if that does not lead to the top."""
         around, at = self._around(near), self._parameters(design)
-        design, repeats = distinct(self.likelihood, design, around.information[np.ix_(at, at)])
+        design, repeats = split_aliased(self.likelihood, design, around.information[np.ix_(at, at)])
         at = self._parameters(design)
         information, penalty = around.information[np.ix_(at, at)], Penalty.of(self.likelihood, design)
         start = solve(information, around.gradient[at] + around.information[at] @ around.parameters)

@@ -10,6 +10,7 @@ from scorec.spec.plan import Plan
 
 
 def adjust(plan: Plan, card: Scorecard) -> tuple[Scorecard, tuple[AdjustmentRecord, ...]]:
+    """The card with the spec's `adjustments` made, and a record of each."""
     characteristics = {each.name: each for each in card.characteristics}
     records: dict[tuple[str, int], AdjustmentRecord] = {}
     for position, adjustment in enumerate(plan.spec.adjustments):

@@ -18,6 +18,7 @@ MAX_SCORES = 100_000_000
 
 
 def assemble(inputs: BuildInputs, scaled: Scaled, summary: FitSummary) -> Development:
+    """Adjustments come first, then cut-offs and bands on the adjusted scores, and last the reasons."""
     plan, population = inputs.plan, inputs.population
     plain = bare_card(plan, scaled)
     card, adjustments = adjust(plan, plain)

@@ -11,7 +11,7 @@ from scorec.development.population.outcome import Outcome, SampleKind
 from scorec.development.population.population import GroupBy, Population
 from scorec.development.population.rules import first_true
 from scorec.development.strategy.scaling import lowest_passing
-from scorec.development.strategy.thresholds import ScoreDistribution, WeightsByScore, lowest_with_pd, resolve
+from scorec.development.strategy.thresholds import ScoreDistribution, WeightsByScore, lowest_with_pd, resolve_threshold
 from scorec.errors import Key, Problem, ScorecError
 from scorec.expr.columns import Floats
 from scorec.expr.render import render
@@ -35,8 +35,8 @@ def resolve_cutoffs(
     for position, each in enumerate(stated):
         key: Key = ("decision", "cutoff") if each is general else ("decision", "cutoff", "segments", position)
         distribution = distributions[position] if distributions else None
-        accept = resolve(each, card, distribution, key)
-        refer = resolve(each.refer, card, distribution, (*key, "refer")) if each.refer else None
+        accept = resolve_threshold(each, card, distribution, key)
+        refer = resolve_threshold(each.refer, card, distribution, (*key, "refer")) if each.refer else None
         if refer is not None and refer >= accept:
             message = (
                 f"the refer zone must start below the cut-off of {card.printed(accept)}, not at {card.printed(refer)}"
@@ -45,14 +45,16 @@ def resolve_cutoffs(
         if accept <= card.score_range[0]:
             message = f"every applicant passes this cut-off: the lowest score is {card.printed(card.score_range[0])}"
             warnings.append(Problem(message, key=key))
-        segment, when = (
-            (each.name, render(plan.cutoff_segments[position])) if isinstance(each, SegmentCutoff) else (None, None)
-        )
-        cutoffs.append(Cutoff(segment=segment, when=when, accept=accept, refer=refer))
+        if isinstance(each, SegmentCutoff):
+            when = render(plan.cutoff_segments[position])
+            cutoffs.append(Cutoff(segment=each.name, when=when, accept=accept, refer=refer))
+        else:
+            cutoffs.append(Cutoff(segment=None, when=None, accept=accept, refer=refer))
     return tuple(cutoffs), tuple(warnings)
 
 
 def resolve_bands(plan: Plan, population: Population, card: Scorecard) -> tuple[Band, ...]:
+    """Each band with its lowest score, from the safest down."""
     stated = plan.spec.decision.bands
     by_quantile = any(band.quantile is not None for band in stated.values())
     scores, shares = score_shares(population, card) if by_quantile else (np.empty(0), np.empty(0))
@@ -82,11 +84,14 @@ def resolve_bands(plan: Plan, population: Population, card: Scorecard) -> tuple[
 
 def score_shares(population: Population, card: Scorecard) -> tuple[Floats, Floats]:
     """The scores of development, ascending in integer points, and the share of applicants at each."""
-    weights = development(population.scored(card).count({"score": Output("score")})).groupby("score")["weight"].sum()
+    weights = (
+        development_rows(population.scored(card).count({"score": Output("score")})).groupby("score")["weight"].sum()
+    )
     return np.round(weights.index.to_numpy(float) * card.unit), weights.to_numpy(float) / (weights.sum() or 1)
 
 
-def development(counted: pd.DataFrame) -> pd.DataFrame:
+def development_rows(counted: pd.DataFrame) -> pd.DataFrame:
+    """The lines of a count table that are development's and have weight."""
     return counted[(counted["sample"] == SampleKind.DEVELOPMENT) & (counted["weight"] > 0)]
 
 
@@ -96,7 +101,7 @@ def _distributions(plan: Plan, population: Population, card: Scorecard) -> Seque
     segment = first_true([(condition, n) for n, condition in enumerate(plan.cutoff_segments)], others)
     by: dict[str, GroupBy] = {"segment": segment, "score": Output("score"), "decision": Output("decision", "text")}
     amounts = {"gain": plan.gain, "loss": plan.loss} if plan.gain and plan.loss else {}
-    counted = development(population.scored(card).count(by, amounts))
+    counted = development_rows(population.scored(card).count(by, amounts))
     return [_distribution(counted[counted["segment"] == position], card.unit) for position in range(others + 1)]
 
 

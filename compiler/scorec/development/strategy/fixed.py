@@ -11,7 +11,7 @@ from scorec.development.classing.candidate import make_candidate
 from scorec.development.classing.combine import crossed
 from scorec.development.classing.layout import as_written, is_hand_set, with_cuts
 from scorec.development.classing.merging import merged
-from scorec.development.estimation.estimate import UnfitError
+from scorec.development.estimation.estimate import CannotFitError
 from scorec.development.models.binary.regressions import logit_on_score
 from scorec.development.population.outcome import Outcome
 from scorec.development.population.population import Population
@@ -19,7 +19,7 @@ from scorec.development.population.rules import modelled_outcomes
 from scorec.development.population.sample import Sample
 from scorec.development.result import FitSummary
 from scorec.development.strategy.assemble import bare_card
-from scorec.development.strategy.cutoffs import development
+from scorec.development.strategy.cutoffs import development_rows
 from scorec.development.strategy.scaling import Scaled, anchor_line, exact_points, scaling_record
 from scorec.errors import Key, Problem, ScorecError
 from scorec.expr.columns import Table
@@ -35,8 +35,9 @@ _ROW_KEYS = {"special": "special_points", "missing": "missing_points", "other": 
 
 
 def fixed_card(plan: Plan, population: Population) -> tuple[Scaled, FitSummary]:
+    """Takes the place of fitting and scaling. The PD follows from the stated scale, or else is fitted to the score."""
     options = plan.spec.scaling
-    characteristics, warnings = typed_in(plan)
+    characteristics, warnings = fixed_characteristics(plan)
     base = exact_points(float(options.base_points), options.decimals, ("scaling", "base_points"))
     scaled = Scaled(characteristics, base, None, None)
     stated = bool(options.model_fields_set & {"points", "odds", "pdo"})
@@ -61,7 +62,7 @@ def fixed_card(plan: Plan, population: Population) -> tuple[Scaled, FitSummary]:
     return replace(scaled, probability=probability, record=record), summary
 
 
-def typed_in(plan: Plan) -> tuple[tuple[Characteristic, ...], tuple[Problem, ...]]:
+def fixed_characteristics(plan: Plan) -> tuple[tuple[Characteristic, ...], tuple[Problem, ...]]:
     """The characteristics with their points, and warnings about rows for which the spec gives none."""
     characteristics, warnings, errors = [], list[Problem](), list[Problem]()
     for candidate in plan.candidates:
@@ -87,9 +88,10 @@ def _bins(plan: CandidatePlan) -> Characteristic:
 
 
 def _with_points(plan: CandidatePlan, bare: Characteristic, decimals: int, warnings: list[Problem]) -> Characteristic:
+    """The bins with the spec's points. A special, missing or other row without any gets the lowest, and a warning."""
     options, key = plan.options, ("characteristics", plan.name)
 
-    def typed(option: str, labels: list[str]) -> list[int] | None:
+    def stated_points(option: str, labels: list[str]) -> list[int] | None:
         given = getattr(options, option)
         if given is None:
             return None
@@ -102,15 +104,16 @@ def _with_points(plan: CandidatePlan, bare: Characteristic, decimals: int, warni
         return [exact_points(value, decimals, where) for value in values]
 
     labels = {kind: [bin.label for bin in bare.bins if bin.kind == kind] for kind in ("ordinary", *_ROW_KEYS)}
-    ordinary = typed("points", ["the low end", "the high end"] if bare.line else labels["ordinary"])
+    ordinary = stated_points("points", ["the low end", "the high end"] if bare.line else labels["ordinary"])
     if not ordinary:
         raise ScorecError(f'in a fixed card, "{plan.name}" needs `points`', key=key)
     points = {"ordinary": iter(ordinary)}
     unstated = []
     for kind, option in _ROW_KEYS.items():
-        stated = typed(option, labels[kind])
+        stated = stated_points(option, labels[kind])
         points[kind] = iter(stated or [min(ordinary)] * len(labels[kind]))
-        unstated += [f"`{option}`"] if labels[kind] and stated is None else []
+        if labels[kind] and stated is None:
+            unstated.append(f"`{option}`")
     if unstated:
         message = f'"{plan.name}" has no {" or ".join(unstated)}, so those rows get its lowest points'
         warnings.append(Problem(message, key=key, on_key=True))
@@ -123,7 +126,7 @@ def _with_points(plan: CandidatePlan, bare: Characteristic, decimals: int, warni
 
 def _fitted_pd(plan: Plan, population: Population, scaled: Scaled) -> Probability | None:
     """A logistic regression of bad on the score, where development has both classes."""
-    counted = development(population.scored(bare_card(plan, scaled)).count({"score": Output("score")}))
+    counted = development_rows(population.scored(bare_card(plan, scaled)).count({"score": Output("score")}))
     outcome = counted["outcome"].map({int(found): int(taken) for found, taken in modelled_outcomes(plan).items()})
     if not {Outcome.GOOD, Outcome.BAD} <= set(outcome):
         return None
@@ -143,7 +146,7 @@ def _fitted_pd(plan: Plan, population: Population, scaled: Scaled) -> Probabilit
         raise not_safer
     try:
         solution = logit_on_score("score", scores[known], mean, deviation, sample)
-    except UnfitError:
+    except CannotFitError:
         raise no_pd("the score parts goods from bads completely") from None
     intercept, slope = solution.parameters
     if slope >= 0:

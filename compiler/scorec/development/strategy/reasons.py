@@ -7,7 +7,7 @@ import numpy as np
 from scorec.card.card import Scorecard
 from scorec.card.characteristic import Characteristic
 from scorec.development.population.population import GroupBy, Population
-from scorec.development.strategy.cutoffs import development, score_shares
+from scorec.development.strategy.cutoffs import development_rows, score_shares
 from scorec.errors import ScorecError
 from scorec.expr.tree import Call, Field, Node, Output, number
 from scorec.spec.plan import Plan
@@ -17,6 +17,7 @@ NEAR_CUTOFF = 0.05
 
 
 def with_reasons(plan: Plan, population: Population, card: Scorecard) -> Scorecard:
+    """The card with each characteristic's reason text and baseline."""
     texts = {candidate.name: candidate.options.reason or candidate.name.strip() for candidate in plan.candidates}
     characteristics = tuple(
         each.model_copy(update={"reason": texts[each.name], "baseline": baseline})
@@ -26,6 +27,7 @@ def with_reasons(plan: Plan, population: Population, card: Scorecard) -> Scoreca
 
 
 def _baselines(plan: Plan, population: Population, card: Scorecard) -> list[int]:
+    """For each characteristic: its most points, or its mean points among all applicants or those near the cut-off."""
     kind = plan.spec.reasons.baseline_for(population.waterfall.rows)
     if kind == "maximum":
         return [each.points_range[1] for each in card.characteristics]
@@ -34,16 +36,18 @@ def _baselines(plan: Plan, population: Population, card: Scorecard) -> list[int]
         by, population = {"near": _near_cutoff(population, card)}, population.scored(card)
     baselines = []
     for each, counted in zip(card.characteristics, population.count_each(card.characteristics, by), strict=True):
-        counted = development(
-            population.count({**by, "key": each}, {"line": _line_points(each)}) if each.line else counted
-        )
-        counted = counted[counted["near"] == 1] if by else counted
+        if each.line:
+            counted = population.count({**by, "key": each}, {"line": _line_points(each)})
+        counted = development_rows(counted)
+        if by:
+            counted = counted[counted["near"] == 1]
         if counted.empty:
             message = f"the `{kind}` baseline is found from data, and there is none for it"
             raise ScorecError(message, hint="use `baseline: maximum`", key=("reasons", "baseline"))
         bins = counted["key"].to_numpy(int)
         total = np.array([bin.points for bin in each.bins])[bins] @ counted["weight"].to_numpy(float)
-        total += counted["line"].to_numpy(float)[bins == 0].sum() if each.line else 0
+        if each.line:
+            total += counted["line"].to_numpy(float)[bins == 0].sum()
         baselines.append(math.floor(round(total / counted["weight"].sum(), 9) + 0.5))
     return baselines
 

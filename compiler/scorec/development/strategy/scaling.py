@@ -240,6 +240,7 @@ def _with_points(candidate: Candidate, points: _Points, points2: _Points | None)
 def _gini_lost(
     selected: Sequence[Candidate], effects: Mapping[str, Effect], rounded: Sequence[Characteristic], sample: Sample
 ) -> float:
+    """The Gini of the exact predictor less that of the rounded points, on a spread of the rows."""
     rows = slice(None, None, math.ceil(len(sample.outcome) / _ROUNDING_ROWS))
     outcome, weight = sample.outcome[rows], sample.weight[rows]
     exact, score = np.zeros(len(outcome)), np.zeros(len(outcome))

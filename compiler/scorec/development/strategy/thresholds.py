@@ -41,7 +41,7 @@ class ScoreDistribution:
         return at_or_above(getattr(self.undecided, what))[:-1] + float(getattr(self.accepted_by_rule, what).sum())
 
 
-def resolve(threshold: Threshold, card: Scorecard, distribution: ScoreDistribution | None, key: Key) -> int:
+def resolve_threshold(threshold: Threshold, card: Scorecard, distribution: ScoreDistribution | None, key: Key) -> int:
     """The lowest passing score."""
     low, high = card.score_range
     if threshold.score is not None:

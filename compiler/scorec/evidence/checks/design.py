@@ -49,10 +49,10 @@ def bads(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
 @at_build("smallest_bin")
 def smallest_bin(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
     """Under the default limit, a small bin may stand if its risk differs beyond doubt from each neighbour's."""
-    sizes, excused, information = [], 0, build.counts.information
+    sizes, excused, effective_scale = [], 0, build.counts.effective_scale
     for counts in _classed_counts(build):
         contrasts, parts = (
-            np.abs(risk_contrasts(counts.goods * information, counts.bads * information)),
+            np.abs(risk_contrasts(counts.goods * effective_scale, counts.bads * effective_scale)),
             shares(counts.applicants),
         )
         ordinary = _ordinary_bins(counts.characteristic)
@@ -91,8 +91,8 @@ def signs(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
         standard, characteristics = "trend", [table.characteristic for table in build.selected]
         against = [each.name for each in characteristics if _against_trend(each, build.candidates[each.name].trend)]
     else:
-        standard, classed, information = "WOE", _classed_counts(build), build.counts.information
-        against = [each.characteristic.name for each in classed if _against_woe(each, information, len(classed))]
+        standard, classed, effective_scale = "WOE", _classed_counts(build), build.counts.effective_scale
+        against = [each.characteristic.name for each in classed if _against_woe(each, effective_scale, len(classed))]
     if not against:
         return Finding(0, limit.value, f"The points of every characteristic follow its {standard}.")
     cause = "Correlated characteristics or manual points are the usual cause."
@@ -193,7 +193,7 @@ def _ordinary_bins(characteristic: Characteristic) -> int:
     return sum(bin.kind == "ordinary" for bin in characteristic.bins)
 
 
-def _against_woe(counts: BinCounts, information: float, characteristics: int) -> bool:
+def _against_woe(counts: BinCounts, effective_scale: float, characteristics: int) -> bool:
     """Over all its bins; or in two ordinary bins whose risk clearly differs."""
     accounts, woe = counts.goods + counts.bads, weight_of_evidence(counts.goods, counts.bads)
     points = np.array([bin.points for bin in counts.characteristic.bins])
@@ -202,7 +202,7 @@ def _against_woe(counts: BinCounts, information: float, characteristics: int) ->
     if (accounts * (points - np.average(points, weights=accounts)) * woe).sum() < -1e-9:
         return True
     count = _ordinary_bins(counts.characteristic)
-    clear = risk_contrasts(counts.goods * information, counts.bads * information) > critical_z(
+    clear = risk_contrasts(counts.goods * effective_scale, counts.bads * effective_scale) > critical_z(
         characteristics * count * (count - 1) // 2
     )
     reversed_ = clear & (np.subtract.outer(woe, woe) > CLEAR_WOE_GAP) & (np.subtract.outer(points, points) < 0)

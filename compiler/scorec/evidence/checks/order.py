@@ -46,7 +46,7 @@ def bin_order_at_build(limit: Limit, build: BuildFigures) -> Finding | NotChecke
         elsewhere |= _by_period(table, build.evidence.periods)
         counts = table.sample(SampleKind.DEVELOPMENT)
         histories.append(BinHistory(counts.goods, counts.bads, elsewhere))
-    return _bin_order(limit, histories, build.counts.information)
+    return _bin_order(limit, histories, build.counts.effective_scale)
 
 
 @at_monitoring("bin_order")
@@ -59,14 +59,14 @@ def bin_order_at_monitoring(limit: Limit, monitor: MonitorFigures) -> Finding | 
         histories.append(
             BinHistory(goods, bads, {NEW_DATA: table.overall, **_by_period(table, monitor.record.periods)})
         )
-    return _bin_order(limit, histories, monitor.counts.information)
+    return _bin_order(limit, histories, monitor.counts.effective_scale)
 
 
 def _by_period(table: BinTable, periods: Sequence[Group]) -> dict[str, BinCounts]:
     return {period.name: counts for period, counts in zip(periods, table.groups, strict=False)}
 
 
-def _bin_order(limit: Limit, histories: Sequence[BinHistory], information: float) -> Finding | NotChecked:
+def _bin_order(limit: Limit, histories: Sequence[BinHistory], effective_scale: float) -> Finding | NotChecked:
     """Every clearly ordered pair of ordinary bins is tested in every period; the p-value allows for their number."""
     tests, lowest, message = 0, np.inf, ""
     for history in histories:
@@ -78,7 +78,7 @@ def _bin_order(limit: Limit, histories: Sequence[BinHistory], information: float
             if not len(safer) or counts.goods.sum() == 0 or counts.bads.sum() == 0:
                 continue
             tests += len(safer)
-            contrasts = risk_contrasts(counts.goods * information, counts.bads * information)[safer, riskier]
+            contrasts = risk_contrasts(counts.goods * effective_scale, counts.bads * effective_scale)[safer, riskier]
             if contrasts.min() < lowest:
                 lowest, at = contrasts.min(), contrasts.argmin()
                 message = (

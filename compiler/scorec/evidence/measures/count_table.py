@@ -61,8 +61,8 @@ class CountTable:
         return ratio(self.total() ** 2, self["variance"].sum()) or 0.0
 
     @property
-    def information(self) -> float:
-        """Weighted counts times this are the counts that a significance test should see."""
+    def effective_scale(self) -> float:
+        """Weighted counts times this are the effective counts, which a significance test should see."""
         return self.size / self.total()
 
     @property

@@ -57,13 +57,13 @@ def characteristic_shift(
     assert evidence.baseline
     name = table.characteristic.name
     record, bins = evidence.characteristics[name], developed_bins(evidence, name)
-    information = overall.effective_size / overall.applicants
+    effective_scale = overall.effective_size / overall.applicants
     then, points = np.array([bin.share for bin in bins]) * evidence.baseline.size, [bin.points for bin in bins]
 
     def drift(counts: BinCounts) -> Drift:
         moved = shares(counts.applicants) - shares(then) if counts.applicants.any() else np.zeros(len(then))
         return Drift(
-            psi=psi_parts(then, counts.applicants * information).sum(),
+            psi=psi_parts(then, counts.applicants * effective_scale).sum(),
             points=float(moved @ np.array(points, np.float64)),
             missing=counts.share_of("missing"),
             unlisted=counts.share_of("other"),

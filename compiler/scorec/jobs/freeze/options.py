@@ -7,8 +7,8 @@ from typing import Any
 
 from scorec.card.characteristic import Characteristic
 from scorec.card.classing import Category, CategoryClassing, Classing, NumberClassing
-from scorec.development.classing.cross import ANY, blocks
-from scorec.development.classing.merging import lists, merged
+from scorec.development.classing.cross import ANY, cell_blocks
+from scorec.development.classing.merging import has_category, merged
 from scorec.errors import ScorecError
 from scorec.expr.columns import Column
 from scorec.expr.parse import resolve_name
@@ -106,12 +106,12 @@ def _merged_as_stated(
 
 
 def _merge_cells(characteristic: Characteristic, cells: tuple[int, ...]) -> Iterator[Cell]:
-    for block in blocks(characteristic.classings, cells):
+    for block in cell_blocks(characteristic.classings, cells):
         yield from product(*map(_merge_values, characteristic.classings, block))
 
 
 def _merge_values(classing: Classing, classes: tuple[int, ...]) -> list[Category | None]:
-    if len(classes) == classing.size and not lists(classing, ANY):
+    if len(classes) == classing.size and not has_category(classing, ANY):
         return [ANY]
     return [_merge_value(classing, each) for each in classes]
 
@@ -119,10 +119,10 @@ def _merge_values(classing: Classing, classes: tuple[int, ...]) -> list[Category
 def _merge_value(classing: Classing, position: int) -> Category | None:
     """What names this class in `merge`."""
     if position == classing.missing_class:
-        return None if lists(classing, "missing") else "missing"
+        return None if has_category(classing, "missing") else "missing"
     if isinstance(classing, CategoryClassing):
         if position == classing.other_class:
-            return "unlisted" if lists(classing, "other") else "other"
+            return "unlisted" if has_category(classing, "other") else "other"
         return next(category for category, home in classing.listed.items() if home == position)
     if position > len(classing.cuts):
         return classing.special[position - len(classing.cuts) - 1]

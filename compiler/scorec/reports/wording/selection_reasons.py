@@ -150,7 +150,7 @@ class HighVif(SelectionReason):
 
 @dataclass(frozen=True)
 class CannotBeFitted(SelectionReason):
-    cause: str  # as the UnfitError gives it
+    cause: str  # as the CannotFitError gives it
     culprit: str | None = None  # if it is another characteristic that then fails
 
     def __str__(self) -> str:

@@ -5,7 +5,7 @@ import statsmodels.api as sm
 from pytest import approx
 from sklearn.linear_model import LogisticRegression
 
-from scorec.development.estimation.inference import describe
+from scorec.development.estimation.inference import model_record
 from scorec.development.estimation.solution import Solution, chi_squared
 from scorec.development.models.binary.regressions import Logit
 from scorec.development.models.fitting import fit_model
@@ -105,7 +105,7 @@ def test_the_published_measures_of_fit():
     _, candidates, sample = learnt(table((0, 110, 110), (1, 110, 110)), characteristics=linear("x"))
     likelihood = Logit(sample)
     solution = Solution(likelihood, design_of(candidates, sample, likelihood, "woe"), np.zeros(2), -96.1, np.eye(2), 2)
-    record = describe(solution, "logit", "")
+    record = model_record(solution, "logit", "")
     assert record.tests["likelihood_ratio"].statistic == approx(417.77, abs=0.005)
     assert record.mcfadden_r2 == approx(0.685, abs=0.0005)
 

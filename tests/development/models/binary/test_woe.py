@@ -6,7 +6,7 @@ import pytest
 import statsmodels.api as sm
 from statsmodels.stats.multitest import multipletests
 
-from scorec.development.selection.chance import p_value
+from scorec.development.selection.chance import chance_p_value
 from scorec.stats.significance import discovery_limit
 from tests.development.classing.books import drawn
 from tests.development.models.books import column, correlated, fitted, learnt
@@ -57,7 +57,7 @@ def test_the_ridge_brings_the_slope_on_new_rows_nearer_to_one():
 
 def test_the_test_against_chance_holds_roughly_to_its_level_after_the_search_for_bins():
     candidates = learnt(with_noise(correlated(2000, slopes=(0,)), 200))[1]
-    assert np.mean([p_value(each, 1.0) < 0.05 for each in candidates]) == pytest.approx(0.05, abs=0.04)
+    assert np.mean([chance_p_value(each, 1.0) < 0.05 for each in candidates]) == pytest.approx(0.05, abs=0.04)
 
 
 @pytest.mark.parametrize("level", [0.001, 0.02, 0.3, 0.7])

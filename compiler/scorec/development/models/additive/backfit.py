@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from scipy.special import expit, logit
@@ -57,10 +58,11 @@ class Backfit:
         return weight * chances * (1 - chances), weight * (self.likelihood.classes - chances)
 
     def _round(self) -> "Backfit":
+        """One Newton step, whose weighted least squares are solved curve by curve."""
         weights, start = self._approximation()
         residuals = start - weights * (start.sum() / weights.sum())
         curves = [curve.reweighted(weights) for curve in self.curves]
-        for position in [*range(len(curves))] * _PASSES:
+        for _, position in product(range(_PASSES), range(len(curves))):
             old = curves[position]
             new = old.improved(residuals)
             new = old.towards(new, _LONGEST_MOVE / max(_LONGEST_MOVE, np.abs(new.values - old.values).max()))

@@ -11,10 +11,10 @@ from scorec.development.classing.merging import treatment
 from scorec.development.estimation.design import Standardised
 from scorec.development.models.additive.prior import (
     CURVE_SCALE,
-    LONE_SCALE,
-    Axes,
+    SEPARATE_SCALE,
     Posterior,
-    ordered_movements,
+    PrincipalAxes,
+    ordered_components,
     posterior,
 )
 from scorec.expr.columns import Codes, Floats
@@ -29,10 +29,10 @@ class ShapeLayout:
     classes: Codes  # each row's
     rows: Floats  # in each class
     excess_bads: Floats  # over those expected at the overall bad rate
-    body: Codes  # the ordinary classes that have rows
-    lone: Codes  # places that are estimated each for itself: missing, special, other, the slope
+    ordinary: Codes  # the ordinary classes that have rows
+    separate: Codes  # places that are estimated each for itself: missing, special, other, the slope
     worst: Codes  # classes that the spec ties to the riskiest. Any that is in none of these three lists is neutral
-    movements: Floats  # of the body
+    components: Floats  # [ordinary class, component]; see `prior.py`
     number: Standardised | None
 
     @staticmethod
@@ -40,14 +40,16 @@ class ShapeLayout:
         rows = binned.rows
         kinds = [bin.kind for bin in binned.characteristic.bins]
         treatments = np.array([treatment(plan.options, kind) for kind in kinds])
-        ordinary, filled = np.array(kinds) == "ordinary", rows > 0
-        body = np.flatnonzero(filled & ordinary)
-        lone = np.flatnonzero(filled & ~ordinary & ~np.isin(treatments, ("neutral", "worst")))
-        movements = ordered_movements(rows[body]) if is_ordered(plan) and len(body) > 1 else np.eye(len(body))
-        lone = np.append(lone, len(rows)) if number else lone
+        is_ordinary, filled = np.array(kinds) == "ordinary", rows > 0
+        ordinary = np.flatnonzero(filled & is_ordinary)
+        separate = np.flatnonzero(filled & ~is_ordinary & ~np.isin(treatments, ("neutral", "worst")))
+        components = (
+            ordered_components(rows[ordinary]) if is_ordered(plan) and len(ordinary) > 1 else np.eye(len(ordinary))
+        )
+        separate = np.append(separate, len(rows)) if number else separate
         worst = np.flatnonzero(treatments == "worst")
         excess = binned.counts.bads - rows * binned.counts.bads.sum() / rows.sum()
-        return ShapeLayout(plan, binned.bins, rows, excess, body, lone, worst, movements, number)
+        return ShapeLayout(plan, binned.bins, rows, excess, ordinary, separate, worst, components, number)
 
     @property
     def size(self) -> int:
@@ -70,31 +72,31 @@ class ShapeLayout:
 
 @dataclass(frozen=True, eq=False)
 class ShapeFunction:
-    """Values are log odds of bad."""
+    """A curve, as additive models call it. Its values are log odds of bad."""
 
     layout: ShapeLayout
     values: Floats  # at each place
     information: Floats  # at each place
-    axes: Axes
-    body: Posterior
-    lone: Posterior
+    axes: PrincipalAxes
+    ordinary: Posterior  # along `axes`
+    separate: Posterior
 
     @staticmethod
     def flat(layout: ShapeLayout) -> "ShapeFunction":
         zeros = np.zeros(layout.size)
-        axes = Axes.of(layout.movements, np.ones(layout.movements.shape[1]), zeros[layout.body])
-        body = posterior(axes.information, axes.information, CURVE_SCALE, share_a_scale=True)
-        lone = posterior(zeros[layout.lone], zeros[layout.lone], LONE_SCALE, share_a_scale=False)
-        return ShapeFunction(layout, zeros, zeros, axes, body, lone)
+        axes = PrincipalAxes.of(layout.components, np.ones(layout.components.shape[1]), zeros[layout.ordinary])
+        ordinary = posterior(axes.information, axes.information, CURVE_SCALE, share_a_scale=True)
+        separate = posterior(zeros[layout.separate], zeros[layout.separate], SEPARATE_SCALE, share_a_scale=False)
+        return ShapeFunction(layout, zeros, zeros, axes, ordinary, separate)
 
     @property
     def name(self) -> str:
         return self.layout.plan.name
 
     @property
-    def evidence(self) -> float:
-        """The log Bayes factor of the curve against a flat one, given the other curves."""
-        return self.body.evidence + self.lone.evidence
+    def log_bayes_factor(self) -> float:
+        """Of the curve against a flat one, given the other curves."""
+        return self.ordinary.log_bayes_factor + self.separate.log_bayes_factor
 
     @property
     def variance(self) -> float:
@@ -107,7 +109,9 @@ class ShapeFunction:
     def reweighted(self, weights: Floats) -> "ShapeFunction":
         """With the rows' current information."""
         layout, information = self.layout, self.layout.sums(weights, power=2)
-        axes = Axes.of(layout.movements, self.axes.loosened(self.body), information[layout.body])
+        axes = PrincipalAxes.of(
+            layout.components, self.axes.updated_variances(self.ordinary), information[layout.ordinary]
+        )
         return replace(self, information=information, axes=axes)
 
     def improved(self, residuals: Floats) -> "ShapeFunction":
@@ -115,20 +119,23 @@ class ShapeFunction:
         layout, information, classes = self.layout, self.information, len(self.layout.rows)
         scores = layout.sums(residuals) + information * self.values
         # The ordinary rows are what the others are measured against.
-        anchor = information[layout.body].sum() or information[:classes].sum()
-        scores[:classes] -= information[:classes] * scores[layout.body].sum() / anchor
-        certainty = (anchor / (anchor + information * (np.arange(layout.size) < classes)))[layout.lone]
-        body = posterior(
-            scores[layout.body] @ self.axes.directions, self.axes.information, CURVE_SCALE, share_a_scale=True
+        anchor = information[layout.ordinary].sum() or information[:classes].sum()
+        scores[:classes] -= information[:classes] * scores[layout.ordinary].sum() / anchor
+        certainty = (anchor / (anchor + information * (np.arange(layout.size) < classes)))[layout.separate]
+        ordinary = posterior(
+            scores[layout.ordinary] @ self.axes.directions, self.axes.information, CURVE_SCALE, share_a_scale=True
         )
-        lone = posterior(
-            scores[layout.lone] * certainty, information[layout.lone] * certainty, LONE_SCALE, share_a_scale=False
+        separate = posterior(
+            scores[layout.separate] * certainty,
+            information[layout.separate] * certainty,
+            SEPARATE_SCALE,
+            share_a_scale=False,
         )
         values = np.zeros(layout.size)
-        values[layout.body], values[layout.lone] = self.axes.directions @ body.sizes, lone.sizes
+        values[layout.ordinary], values[layout.separate] = self.axes.directions @ ordinary.means, separate.means
         values[layout.worst] = values[:classes].max()
         values[:classes] -= information[:classes] @ values[:classes] / information[:classes].sum()
-        return replace(self, values=values, body=body, lone=lone)
+        return replace(self, values=values, ordinary=ordinary, separate=separate)
 
     def towards(self, other: "ShapeFunction", share: float) -> "ShapeFunction":
         """`other`, but with values only this share of the way there."""

@@ -10,7 +10,7 @@ from scorec.development.classing.binned import Binned
 from scorec.development.classing.candidate import Candidate
 from scorec.development.classing.optimise import LEGS
 from scorec.development.estimation.design import Design, Regressor
-from scorec.development.estimation.encoding import encode, summary
+from scorec.development.estimation.encoding import regressors_of, summary_regressor
 from scorec.development.estimation.estimate import PRIOR_DEVIATION, Penalty, estimate, solution_at
 from scorec.development.estimation.likelihood import Likelihood
 from scorec.development.estimation.solution import Solution, chi_squared, wald
@@ -23,15 +23,16 @@ from scorec.stats.newton import maximise
 
 _ROUNDS = 4  # of backfitting, from which the penalties are read
 
-_LEVEL = 1e-9  # a smaller step is rounding
+_LEAST_STEP = 1e-9  # a smaller step is rounding
 
 
 def layout_of(candidate: Candidate, sample: Sample) -> ShapeLayout:
-    number = summary(candidate, sample).number
+    """For a curve over the candidate's own bins."""
+    number = summary_regressor(candidate, sample).number
     return ShapeLayout.of(candidate.plan, Binned(candidate.characteristic, candidate.bins, candidate.counts), number)
 
 
-def smoothed(candidates: Sequence[Candidate], sample: Sample, likelihood: Likelihood) -> Backfit:
+def fit_curves(candidates: Sequence[Candidate], sample: Sample, likelihood: Likelihood) -> Backfit:
     """The curves over the candidates' own bins."""
     strongest_first = sorted(candidates, key=lambda candidate: (-round(candidate.iv, 9), candidate.name))
     return Backfit.flat(likelihood, [layout_of(candidate, sample) for candidate in strongest_first]).fitted(_ROUNDS)
@@ -50,10 +51,10 @@ class TermGroup:
     def of(
         candidate: Candidate, curve: ShapeFunction, sample: Sample, likelihood: Likelihood, *, penalised: bool
     ) -> "TermGroup":
-        terms, layout = encode(candidate, sample, likelihood, "dummies"), curve.layout
-        spread = np.zeros((layout.size, len(curve.body.sizes) + layout.size))
-        spread[layout.body, layout.size :] = curve.axes.directions * np.sqrt(curve.body.prior_variances)
-        spread[layout.lone, layout.lone] = np.sqrt(curve.lone.prior_variances)
+        terms, layout = regressors_of(candidate, sample, likelihood, "dummies"), curve.layout
+        spread = np.zeros((layout.size, len(curve.ordinary.means) + layout.size))
+        spread[layout.ordinary, layout.size :] = curve.axes.directions * np.sqrt(curve.ordinary.prior_variances)
+        spread[layout.separate, layout.separate] = np.sqrt(curve.separate.prior_variances)
         spread[layout.worst, layout.worst] = PRIOR_DEVIATION
         contrasts = _contrasts(candidate, terms, layout)
         basis = _compact(contrasts @ spread) if penalised else np.eye(len(terms))
@@ -91,7 +92,7 @@ class TermGroup:
         if slope.number:
             wrong = self.candidate.plan.options.trend in ("up", "down") and slope.direction * self.coefficients[0] < 0
             return replace(self, basis=self.basis[:, self.basis[0] == 0]) if wrong else self
-        pairs = breaches(self.candidate, self.by_bin @ self.coefficients)
+        pairs = trend_violations(self.candidate, self.by_bin @ self.coefficients)
         if not pairs:
             return self
         gaps = np.array([self.by_bin[one] - self.by_bin[other] for one, other in pairs]) @ self.basis
@@ -101,27 +102,29 @@ class TermGroup:
 
 @dataclass(frozen=True, eq=False)
 class AdditiveEstimate:
-    blocks: tuple[TermGroup, ...]
-    inner: Solution  # over the blocks' parameters
+    """The fit on the final bins."""
+
+    groups: tuple[TermGroup, ...]
+    inner: Solution  # over the groups' parameters
 
     @property
     def solution(self) -> Solution:
         """The same fit, over the terms that a reader knows."""
-        terms = tuple(replace(term, restrained=False) for block in self.blocks for term in block.terms)
+        terms = tuple(replace(term, restrained=False) for group in self.groups for term in group.terms)
         loadings, line = np.zeros((len(terms) + 1, len(self.inner.parameters))), 1
         loadings[0, 0] = 1
-        for block in self.blocks:
-            for position in self.inner.characteristics.get(block.candidate.name, ()):
-                column = block.loadings[:, int(self.inner.design[position].bin or 0)]
-                loadings[line : line + len(block.terms), position + 1] = column
-            line += len(block.terms)
+        for group in self.groups:
+            for position in self.inner.characteristics.get(group.candidate.name, ()):
+                column = group.loadings[:, int(self.inner.design[position].bin or 0)]
+                loadings[line : line + len(group.terms), position + 1] = column
+            line += len(group.terms)
         parameters, covariance = loadings @ self.inner.parameters, loadings @ self.inner.covariance @ loadings.T
         return replace(self.inner, design=terms, parameters=parameters, covariance=covariance, aliased=())
 
     @property
     def risks(self) -> dict[str, Floats]:
         """The effect of each bin."""
-        return {block.candidate.name: block.by_bin @ block.coefficients for block in self.blocks}
+        return {group.candidate.name: group.by_bin @ group.coefficients for group in self.groups}
 
     def test(self, names: Sequence[str]) -> Test:
         """The Wald test that these curves are flat, on their effective degrees of freedom."""
@@ -140,28 +143,29 @@ def estimate_curves(
 ) -> AdditiveEstimate:
     """The penalised maximum likelihood within the trends. `penalty` multiplies the penalties of `backfit`."""
     likelihood, curves = backfit.likelihood, {curve.name: curve for curve in backfit.curves}
-    blocks = tuple(
+    groups = tuple(
         TermGroup.of(each, curves[each.name], sample, likelihood, penalised=penalty > 0) for each in candidates
     )
     level = float(np.average(backfit.predictor, weights=likelihood.weight))
     while True:
-        found = AdditiveEstimate(blocks, _solved(likelihood, blocks, level, penalty))
+        found = AdditiveEstimate(groups, _solved(likelihood, groups, level, penalty))
         solution = found.solution
         fitted = (solution.parameters[solution.parameters_of(solution.characteristics[c.name])] for c in candidates)
-        free = [replace(block, coefficients=values) for block, values in zip(blocks, fitted, strict=True)]
-        blocks = tuple(block.held_to_trend() for block in free)
-        if all(held.basis.shape == block.basis.shape for held, block in zip(blocks, free, strict=True)):
-            return replace(found, blocks=blocks)
+        free = [replace(group, coefficients=values) for group, values in zip(groups, fitted, strict=True)]
+        groups = tuple(group.held_to_trend() for group in free)
+        if all(held.basis.shape == group.basis.shape for held, group in zip(groups, free, strict=True)):
+            return replace(found, groups=groups)
 
 
-def _solved(likelihood: Likelihood, blocks: Sequence[TermGroup], level: float, ridge: float) -> Solution:
-    design = tuple(regressor for block in blocks for regressor in block.regressors(ridge))
+def _solved(likelihood: Likelihood, groups: Sequence[TermGroup], level: float, ridge: float) -> Solution:
+    """The maximum over the parameters of all groups. `level` is the mean predictor, from which the intercept starts."""
+    design = tuple(regressor for group in groups for regressor in group.regressors(ridge))
     if not ridge:
         return estimate(likelihood, design)
-    starts = [np.linalg.lstsq(block.loadings, block.coefficients, rcond=None)[0] for block in blocks]
-    for block, start in zip(blocks, starts, strict=True):
-        counts = block.candidate.counts
-        level -= np.average(block.by_bin @ block.loadings @ start, weights=counts.goods + counts.bads)
+    starts = [np.linalg.lstsq(group.loadings, group.coefficients, rcond=None)[0] for group in groups]
+    for group, start in zip(groups, starts, strict=True):
+        counts = group.candidate.counts
+        level -= np.average(group.by_bin @ group.loadings @ start, weights=counts.goods + counts.bads)
     penalty = Penalty.of(likelihood, design)
     first = penalty.applied(likelihood.evaluate(design, np.concatenate([[level], *starts])))
     peak = maximise(lambda at: penalty.applied(likelihood.evaluate(design, at)), first)
@@ -194,7 +198,7 @@ def ordinary_bins(candidate: Candidate) -> Codes:
     return np.flatnonzero(np.array([bin.kind == "ordinary" for bin in bins]) & (rows > 0))
 
 
-def breaches(candidate: Candidate, risks: Floats) -> list[tuple[int, int]]:
+def trend_violations(candidate: Candidate, risks: Floats) -> list[tuple[int, int]]:
     """The pairs of neighbouring bins whose step goes against the trend, with any turn where it does least harm."""
     legs, bins = LEGS[candidate.trend], ordinary_bins(candidate)
     if legs == (0,) or len(bins) < 2:
@@ -202,7 +206,7 @@ def breaches(candidate: Candidate, risks: Floats) -> list[tuple[int, int]]:
     rises = -np.diff(risks[bins])
     rows = (candidate.counts.goods + candidate.counts.bads)[bins]
     harm = rises**2 * rows[1:] * rows[:-1] / (rows[1:] + rows[:-1])
-    against_first, against_last = rises * legs[0] < -_LEVEL, rises * legs[-1] < -_LEVEL
+    against_first, against_last = rises * legs[0] < -_LEAST_STEP, rises * legs[-1] < -_LEAST_STEP
     turn = int(np.argmin([*accumulate(harm * against_first - harm * against_last, initial=0.0)]))
     against = np.where(np.arange(len(rises)) < turn, against_first, against_last)
     return [pair for pair, wrong in zip(pairwise(bins.tolist()), against, strict=True) if wrong]

@@ -8,15 +8,15 @@ from scorec.development.classing.classify import class_candidate
 from scorec.development.classing.layout import is_ordered
 from scorec.development.models.additive.backfit import Backfit
 from scorec.development.models.additive.curve import ShapeLayout
-from scorec.development.models.additive.draft import Draft
-from scorec.development.models.additive.estimate import AdditiveEstimate, estimate_curves, layout_of, smoothed
-from scorec.development.models.additive.pruning import LEAST_SHARE, insignificant, pruned, with_best_classings
-from scorec.development.models.additive.report import to_fit
+from scorec.development.models.additive.draft import AdditiveDraft
+from scorec.development.models.additive.estimate import AdditiveEstimate, estimate_curves, fit_curves, layout_of
+from scorec.development.models.additive.pruning import LEAST_SHARE, insignificant, prune, with_best_classings
+from scorec.development.models.additive.result import additive_fit
 from scorec.development.models.additive.steps import StepFunction, may_be_cut
 from scorec.development.models.binary.regressions import Logit
 from scorec.development.models.fit import Fit
 from scorec.development.models.fitters import fits
-from scorec.development.models.regression import design_of, dropping_unfit
+from scorec.development.models.regression import design_of, fit_dropping_failures
 from scorec.development.population.sample import Sample
 from scorec.development.selection.result import SelectionResult, keep_all
 from scorec.development.selection.search import search
@@ -29,15 +29,15 @@ from scorec.spec.spec import Spec
 from scorec.support.parallel import parallel_map
 
 # No least IV: a characteristic that says little alone may say much beside the others.
-FILTERS = Selection(max_psi=0.25, max_correlation=0.9, max_vif=5, right_signs=False)
+_DEFAULT_FILTERS = Selection(max_psi=0.25, max_correlation=0.9, max_vif=5, right_signs=False)
 _ROUNDS = 4
 
 
 def refit_additive(spec: Spec, candidates: Sequence[Candidate], sample: Sample) -> Fit:
     """The fit on exactly these candidates, with their bins and trends."""
     selection = keep_all(screen(spec.selection, candidates, sample))
-    backfit, penalty = smoothed(selection.candidates, sample, Logit(sample)), _penalty(spec)
-    return to_fit(
+    backfit, penalty = fit_curves(selection.candidates, sample, Logit(sample)), _penalty(spec)
+    return additive_fit(
         spec.model, selection, estimate_curves(selection.candidates, backfit, sample, penalty), backfit, penalty
     )
 
@@ -51,11 +51,13 @@ def fit_additive(spec: Spec, candidates: Sequence[Candidate], sample: Sample) ->
         names = searched.kept if searched else [candidate.name for candidate in shortlist.candidates]
         if searched:
             shortlist = replace(shortlist, settings=shortlist.settings.model_copy(update={"method": searched.method}))
-        draft, backfit, found = _settled(_drafted(shortlist, list(names), likelihood), likelihood, penalty)
-        return to_fit(spec.model, _selection(draft, backfit, searched), found, backfit, penalty)
+        draft, backfit, found = _refit_until_stable(
+            _first_draft(shortlist, list(names), likelihood), likelihood, penalty
+        )
+        return additive_fit(spec.model, _selection(draft, backfit, searched), found, backfit, penalty)
 
     candidates = [reclass_against_trend(candidate, sample) for candidate in candidates]
-    return dropping_unfit(screen(spec.selection, candidates, sample, FILTERS), attempt)
+    return fit_dropping_failures(screen(spec.selection, candidates, sample, _DEFAULT_FILTERS), attempt)
 
 
 def reclass_against_trend(candidate: Candidate, sample: Sample) -> Candidate:
@@ -81,52 +83,56 @@ def _named_search(shortlist: Shortlist, likelihood: Logit) -> SelectionResult | 
     return search(shortlist, likelihood, design_of(shortlist.candidates, shortlist.sample, likelihood, "woe"))
 
 
-def _drafted(shortlist: Shortlist, names: list[str], likelihood: Logit) -> Draft:
+def _first_draft(shortlist: Shortlist, names: list[str], likelihood: Logit) -> AdditiveDraft:
     """Fits smooth curves over fine classes, prunes them, and cuts those that are left."""
     sample, force = shortlist.sample, shortlist.settings.force
     candidates = [candidate for candidate in shortlist.candidates if candidate.name in names]
     candidates.sort(key=lambda candidate: (candidate.name not in force, -round(candidate.iv, 9)))
     plans = [candidate.plan for candidate in candidates if may_be_cut(candidate.plan)]
     finest = {steps.plan.name: steps for steps in parallel_map(lambda plan: StepFunction.finest(plan, sample), plans)}
-    holders: dict[frozenset[str], ShapeLayout] = {}
-    rivals, losers = [], {}
+    # Of several classings of one field, the first is fitted. The others are tried against it, unless it is forced.
+    firsts: dict[frozenset[str], ShapeLayout] = {}
+    rivals, excluded = [], {}
     for candidate in candidates:
         steps = finest.get(candidate.name)
         layout = ShapeLayout.of(steps.plan, steps.binned) if steps else layout_of(candidate, sample)
-        holder = holders.setdefault(frozenset(candidate.plan.fields), layout)
-        if holder is not layout and holder.plan.name in force:
-            losers[candidate.name] = SameField(holder.plan.name)
-        elif holder is not layout:
+        first = firsts.setdefault(frozenset(candidate.plan.fields), layout)
+        if first is not layout and first.plan.name in force:
+            excluded[candidate.name] = SameField(first.plan.name)
+        elif first is not layout:
             rivals.append(layout)
-    backfit, beaten = with_best_classings(Backfit.flat(likelihood, holders.values()).fitted(_ROUNDS), rivals)
-    backfit, weak = pruned(backfit, shortlist)
-    draft = Draft(shortlist, tuple(names), {}, {}).without({**losers, **beaten, **weak})
+    backfit, beaten = with_best_classings(Backfit.flat(likelihood, firsts.values()).fitted(_ROUNDS), rivals)
+    backfit, weak = prune(backfit, shortlist)
+    draft = AdditiveDraft(shortlist, tuple(names), {}, {}).without({**excluded, **beaten, **weak})
     curves = [curve for curve in backfit.curves if curve.name in finest]
     return draft.with_steps([finest[curve.name].cut(curve.values, curve.information) for curve in curves])
 
 
-def _settled(draft: Draft, likelihood: Logit, penalty: float) -> tuple[Draft, Backfit, AdditiveEstimate]:
+def _refit_until_stable(
+    draft: AdditiveDraft, likelihood: Logit, penalty: float
+) -> tuple[AdditiveDraft, Backfit, AdditiveEstimate]:
     """Refits until nothing changes, so that the last fit is that of the final bins and of nothing else."""
     sample = draft.shortlist.sample
     while True:
-        backfit = smoothed(draft.candidates, sample, likelihood)
-        if failing := pruned(backfit, draft.shortlist)[1]:
+        backfit = fit_curves(draft.candidates, sample, likelihood)
+        _, failing = prune(backfit, draft.shortlist)
+        if failing:
             draft = draft.without(failing)
             continue
         # The backfitted curves show most of what must change, for much less work than the fit.
-        tidied = draft.tidied(backfit, {curve.name: curve.values for curve in backfit.curves})
-        if tidied is draft:
+        changed = draft.with_bins_joined(backfit, {curve.name: curve.values for curve in backfit.curves})
+        if changed is draft:
             draft = draft.with_own_trends(backfit)
             found = estimate_curves(draft.candidates, backfit, sample, penalty)
             failing = insignificant(found, draft.shortlist)
-            tidied = draft.without(failing) if failing else draft.tidied(backfit, found.risks)
-            if tidied is draft:
+            changed = draft.without(failing) if failing else draft.with_bins_joined(backfit, found.risks)
+            if changed is draft:
                 return draft, backfit, found
-        draft = tidied
+        draft = changed
 
 
-def _selection(draft: Draft, backfit: Backfit, searched: SelectionResult | None) -> SelectionResult:
-    kept: dict[str, SelectionReason] = {curve.name: BayesFactor(curve.evidence) for curve in backfit.curves}
+def _selection(draft: AdditiveDraft, backfit: Backfit, searched: SelectionResult | None) -> SelectionResult:
+    kept: dict[str, SelectionReason] = {curve.name: BayesFactor(curve.log_bayes_factor) for curve in backfit.curves}
     dropped = draft.removed
     steps = tuple(Step(action="remove", characteristic=name, reason=str(reason)) for name, reason in dropped.items())
     if searched:

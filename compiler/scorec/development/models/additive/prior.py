@@ -1,7 +1,7 @@
-"""What is believed of a characteristic's curve before the outcomes are seen, and what is believed after.
+"""The prior on a characteristic's curve, and its posterior once the outcomes are seen.
 
-A curve is a sum of independent *movements*: for ordered classes a slope and a step between each pair of neighbours,
-for categories one each. How far they go, the curve's *scale*, is unknown, so every answer is averaged over the scales
+A curve is a sum of independent components: for ordered classes a slope and a step between each pair of neighbours,
+for categories one each. How large they are, the curve's scale, is unknown, so every answer is averaged over the scales
 in proportion to how well each explains the data. That is what flattens noise and leaves a strong curve alone.
 """
 
@@ -14,33 +14,33 @@ from scorec.expr.columns import Floats
 
 # Scales are standard deviations in log odds. Their prior is log-normal, with these medians.
 CURVE_SCALE = 0.2
-LONE_SCALE = 0.5  # of a row that stands apart, such as missing
+SEPARATE_SCALE = 0.5  # of a bin that is estimated by itself, such as missing
 _SCALES = np.geomspace(0.004, 6, 26)
 _VARIANCES = _SCALES[:, None] ** 2
 
-# Movements follow Student's t, so one real jump or one extreme category does not loosen the whole curve.
+# Components follow Student's t, so one real jump or one extreme category does not loosen the whole curve.
 _TAIL_FREEDOM = 2.0
 # The variance across the rows of a random walk through their normal scores. The slope's is 1.
 _WALK_VARIANCE = 0.56
 
 
-def ordered_movements(rows: Floats) -> Floats:
-    """A line for each class, a column for each movement. Classes lie at their normal scores, so tails may move most."""
+def ordered_components(rows: Floats) -> Floats:
+    """A line for each class, a column for each component. Classes lie at their normal scores, so tails move most."""
     shares = rows / rows.sum()
     scores = ndtri(np.clip(shares.cumsum() - shares / 2, 1e-9, 1 - 1e-9))
     steps = np.tri(len(rows), len(rows) - 1, -1) * np.sqrt(np.maximum(np.diff(scores), 0))
-    movements: Floats = np.column_stack([steps, scores]) / np.sqrt(1 + _WALK_VARIANCE)
-    return movements
+    components: Floats = np.column_stack([steps, scores]) / np.sqrt(1 + _WALK_VARIANCE)
+    return components
 
 
 @dataclass(frozen=True)
 class Posterior:
-    """About the sizes of some directions that the data measure independently."""
+    """Of the coefficients of some directions that the data measure independently."""
 
-    sizes: Floats
+    means: Floats
     variances: Floats  # what is left uncertain
     information: Floats
-    evidence: float  # the log Bayes factor against all being zero
+    log_bayes_factor: float  # against all being zero
 
     @property
     def prior_variances(self) -> Floats:
@@ -65,27 +65,26 @@ def posterior(scores: Floats, information: Floats, median_scale: float, *, share
 
 
 @dataclass(frozen=True)
-class Axes:
-    """A curve's movements, turned so that the data measure each independently of the others and of the intercept."""
+class PrincipalAxes:
+    """A curve's components, turned so that the data measure each independently of the others and of the intercept."""
 
     directions: Floats  # [class, axis]
     information: Floats  # of each axis
-    turn: Floats  # [movement, axis]
-    looseness: Floats  # each movement's variance, over that of an ordinary one
+    rotation: Floats  # [component, axis]
+    relative_variances: Floats  # each component's variance, over that of an ordinary one
 
     @staticmethod
-    def of(movements: Floats, looseness: Floats, information: Floats) -> "Axes":
+    def of(components: Floats, relative_variances: Floats, information: Floats) -> "PrincipalAxes":
         """`information` is that of each class."""
-        scaled = movements * np.sqrt(looseness)
+        scaled = components * np.sqrt(relative_variances)
         scaled -= information @ scaled / (information.sum() or 1)
-        measured, turn = np.linalg.eigh(scaled.T @ (scaled * information[:, None]))
-        return Axes(scaled @ turn, np.maximum(measured, 0), turn, looseness)
+        measured, rotation = np.linalg.eigh(scaled.T @ (scaled * information[:, None]))
+        return PrincipalAxes(scaled @ rotation, np.maximum(measured, 0), rotation, relative_variances)
 
-    def loosened(self, posterior: Posterior) -> Floats:
-        """Each movement's next looseness: one step of the EM algorithm for Student's t."""
+    def updated_variances(self, posterior: Posterior) -> Floats:
+        """Each component's next relative variance: one step of the EM algorithm for Student's t."""
         deviations = np.sqrt(posterior.prior_variances)
-        squares = (self.turn @ (posterior.sizes / deviations)) ** 2 + self.turn**2 @ (
-            posterior.variances / deviations**2
-        )
-        looseness: Floats = (_TAIL_FREEDOM + squares * self.looseness) / (_TAIL_FREEDOM + 1)
-        return looseness
+        means = self.rotation @ (posterior.means / deviations)
+        squares = means**2 + self.rotation**2 @ (posterior.variances / deviations**2)
+        relative_variances: Floats = (_TAIL_FREEDOM + squares * self.relative_variances) / (_TAIL_FREEDOM + 1)
+        return relative_variances

@@ -29,34 +29,36 @@ def with_best_classings(backfit: Backfit, rivals: Sequence[ShapeLayout]) -> tupl
     """Lets each further classing of a field take the place of the one in the model, if it has more evidence."""
     losers: dict[str, SelectionReason] = {}
     for rival in rivals:
-        holder = next(
+        current = next(
             curve for curve in backfit.curves if sorted(curve.layout.plan.fields) == sorted(rival.plan.fields)
         )
-        rest = backfit.without([holder.name])
-        loser, winner = sorted((rest.trial(rival), rest.trial(holder.layout)), key=lambda c: round(c.evidence, 6))
+        rest = backfit.without([current.name])
+        loser, winner = sorted(
+            (rest.trial(rival), rest.trial(current.layout)), key=lambda c: round(c.log_bayes_factor, 6)
+        )
         losers[loser.name] = SameField(winner.name, fits_better=True)
-        if loser.name == holder.name:
+        if loser.name == current.name:
             backfit = rest.including(winner).fitted(2)
     return backfit, losers
 
 
-def pruned(backfit: Backfit, shortlist: Shortlist) -> tuple[Backfit, dict[str, SelectionReason]]:
+def prune(backfit: Backfit, shortlist: Shortlist) -> tuple[Backfit, dict[str, SelectionReason]]:
     """Without the curves that fail. Only half go at a time, since one of two near copies may suffice."""
     removed: dict[str, SelectionReason] = {}
-    while failing := failures(backfit, shortlist):
+    while failing := failing_curves(backfit, shortlist):
         leaving = list(failing)[: math.ceil(len(failing) / 2)]
         removed |= {name: failing[name] for name in leaving}
         backfit = backfit.without(leaving).fitted(1)
     return backfit, removed
 
 
-def failures(backfit: Backfit, shortlist: Shortlist) -> dict[str, SelectionReason]:
+def failing_curves(backfit: Backfit, shortlist: Shortlist) -> dict[str, SelectionReason]:
     """The curves that should leave, weakest first, each with the reason."""
     settings, total = shortlist.settings, backfit.variance
     candidates = {candidate.name: candidate for candidate in shortlist.all_candidates}
     kept, least = shortlist.forced, least_bayes_factor(backfit.likelihood)
     failing: dict[str, SelectionReason] = {}
-    for curve in sorted(backfit.curves, key=lambda curve: -round(curve.evidence, 6)):
+    for curve in sorted(backfit.curves, key=lambda curve: -round(curve.log_bayes_factor, 6)):
         if curve.name in settings.force:
             continue
         optional = settings.method == "auto" and len(kept) >= (settings.min_characteristics or 0)
@@ -75,7 +77,7 @@ def failures(backfit: Backfit, shortlist: Shortlist) -> dict[str, SelectionReaso
 
 def insignificant(found: AdditiveEstimate, shortlist: Shortlist) -> dict[str, SelectionReason]:
     """The weakest characteristic of the final fit, if it fails its test there, as one held flat by its trend does."""
-    settings, names = shortlist.settings, [block.candidate.name for block in found.blocks]
+    settings, names = shortlist.settings, [group.candidate.name for group in found.groups]
     p_values = {name: found.test([name]).p_value for name in names if name not in settings.force}
     if settings.method == "none" or not p_values or len(names) <= (settings.min_characteristics or 0):
         return {}
@@ -97,8 +99,8 @@ def against_own_evidence(curve: ShapeFunction, candidate: Candidate) -> bool:
 
 
 def _weakness(curve: ShapeFunction, least_factor: float, total: float) -> SelectionReason | None:
-    if curve.evidence < math.log(least_factor):
-        return AddsTooLittle(BayesFactor(curve.evidence))
+    if curve.log_bayes_factor < math.log(least_factor):
+        return AddsTooLittle(BayesFactor(curve.log_bayes_factor))
     if curve.variance < LEAST_SHARE * total:
         return AddsTooLittle(VarianceShare(curve.variance / total))
     return None

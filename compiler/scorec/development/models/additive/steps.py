@@ -10,7 +10,7 @@ from scorec.development.classing.candidate import Candidate, apply_merges, make_
 from scorec.development.classing.fine import coarsen, fine_classes
 from scorec.development.classing.layout import is_hand_set, is_ordered
 from scorec.development.classing.levels import trusted
-from scorec.development.classing.optimise import Coarse, Search, may_touch, shape, spans_of
+from scorec.development.classing.optimise import BinSearch, CoarseBins, may_touch, spans_of, trend_of
 from scorec.development.classing.standards import Standards
 from scorec.development.population.sample import Sample
 from scorec.expr.columns import Floats
@@ -20,8 +20,8 @@ from scorec.stats.rates import bad_rates
 
 # In deviance: what a further bin must add to the fit of the curve, and what a turn must add under `trend: auto`.
 # The curve is already shrunk, so these are lower than tests on raw counts would be.
-STEP_DEVIANCE = 0.1
-TURN_DEVIANCE = 4.0
+_STEP_DEVIANCE = 0.1
+_TURN_DEVIANCE = 4.0
 _MOST_CLASSES = 80  # the search grows with the cube of this
 
 Groups = list[list[int]]
@@ -45,7 +45,7 @@ class StepFunction:
     @staticmethod
     def finest(plan: CandidatePlan, sample: Sample) -> "StepFunction":
         fine = fine_classes(plan, sample)
-        standards = Standards.of(plan.options, fine.counts, sample.information)
+        standards = Standards.of(plan.options, fine.counts, sample.effective_scale)
         goods, bads = fine.counts.goods[: fine.ordinary], fine.counts.bads[: fine.ordinary]
         order = np.arange(fine.ordinary)
         if not is_ordered(plan):
@@ -61,7 +61,7 @@ class StepFunction:
     def candidate(self, sample: Sample) -> Candidate:
         return replace(make_candidate(self.plan, sample, apply_merges(self.plan, self.binned)), trend=self.trend)
 
-    def cut(self, risks: Floats, information: Floats, step_deviance: float = STEP_DEVIANCE) -> "StepFunction":
+    def cut(self, risks: Floats, information: Floats, step_deviance: float = _STEP_DEVIANCE) -> "StepFunction":
         """The steps nearest to a curve, whose value and information are given for each bin of `binned`."""
         size, counts = len(self.groups), self.binned.counts
         order, wanted = np.arange(size), self.plan.options.trend
@@ -76,13 +76,13 @@ class StepFunction:
         weights, sums = spans.sums(information[order]), spans.sums((information * risks)[: len(counts.goods)][order])
         means = np.divide(sums, weights, out=np.zeros(len(sums)), where=weights > 0)
         allowed = may_touch(spans, spans.sums(counts.goods[order]), spans.sums(counts.bads[order]), self.standards)
-        search = Search(spans, sums * means - step_deviance, -means.round(9), allowed, self.standards.max_bins)
+        search = BinSearch(spans, sums * means - step_deviance, -means.round(9), allowed, self.standards.max_bins)
         best = _with_simplest_trend(search) if wanted == "auto" else search.best(wanted)
         runs = [order[run].tolist() for run in best.runs]
         if not is_ordered(self.plan):
             return self._joined(self._without_pool(runs), "none")
         heights = np.array([-np.average(risks[run], weights=information[run] + 1e-300) for run in runs])
-        return self._joined(runs, shape(heights) if wanted == "auto" else wanted)
+        return self._joined(runs, trend_of(heights) if wanted == "auto" else wanted)
 
     def _joined(self, runs: Groups, trend: Trend) -> "StepFunction":
         groups = [sorted(position for member in run for position in self.groups[member]) for run in runs]
@@ -100,7 +100,7 @@ class StepFunction:
         return [kept for kept, run, holds in zip(named, runs, sound, strict=True) if kept == run or holds]
 
 
-def _with_simplest_trend(search: Search) -> Coarse:
+def _with_simplest_trend(search: BinSearch) -> CoarseBins:
     straight = max(search.best("up"), search.best("down"), key=lambda coarse: round(coarse.gain, 6))
     turning = max(search.best("peak"), search.best("valley"), key=lambda coarse: round(coarse.gain, 6))
-    return turning if turning.gain - straight.gain >= TURN_DEVIANCE else straight
+    return turning if turning.gain - straight.gain >= _TURN_DEVIANCE else straight

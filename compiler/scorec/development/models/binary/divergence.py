@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from scorec.development.classing.candidate import Candidate
-from scorec.development.estimation.estimate import SEPARATION_HINT, UnfitError
-from scorec.development.estimation.inference import describe
+from scorec.development.estimation.estimate import SEPARATION_HINT, CannotFitError
+from scorec.development.estimation.inference import model_record
 from scorec.development.models.binary.independence import Separation, woe_effects
 from scorec.development.models.binary.regressions import logit_on_score
 from scorec.development.models.equations import sum_of_effects
@@ -29,12 +29,14 @@ from scorec.spec.spec import Spec
 MOST_SUBSETS = 2**20
 _BEAM = 2000  # the subsets that are carried on with, once there are too many
 _SHOWN = 10
-_DEFAULTS = Selection(min_iv=0.02, max_psi=0.25, max_correlation=0.3)
+_DEFAULT_FILTERS = Selection(min_iv=0.02, max_psi=0.25, max_correlation=0.3)
 _SUM = "sum of WOE"
 
 
 @dataclass(frozen=True)
 class _Subsets:
+    """Many subsets at once, each with the gap between the classes and the variance of its sum of WOE."""
+
     members: Mask  # [characteristic, subset]
     gaps: Floats
     variances: Floats
@@ -46,7 +48,7 @@ class _Subsets:
     def take(self, which: Codes | Mask) -> "_Subsets":
         return _Subsets(self.members[:, which], self.gaps[which], self.variances[which])
 
-    def offered(self, separation: Separation, allowed: Mask, *, forced: bool) -> "_Subsets":
+    def extended_by_next(self, separation: Separation, allowed: Mask, *, forced: bool) -> "_Subsets":
         """These subsets with the next characteristic where it is allowed; and, unless it is forced, all without it."""
         new, grown = len(self.members), self.take(allowed)
         variances = grown.variances + separation.covariance[new, new]
@@ -73,7 +75,7 @@ def best_subset(shortlist: Shortlist, most_subsets: int = MOST_SUBSETS) -> Selec
         allowed = np.logical_not(subsets.members[clashes].any(axis=0))
         if settings.max_characteristics:
             allowed &= subsets.members.sum(axis=0) < settings.max_characteristics
-        subsets = subsets.offered(separation, allowed, forced=forced)
+        subsets = subsets.extended_by_next(separation, allowed, forced=forced)
         tried = 1 if forced else tried + int(allowed.sum())
         if len(subsets.gaps) > (most_subsets if complete else _BEAM):
             subsets, complete = subsets.take(np.argsort(-subsets.divergences, kind="stable")[:_BEAM]), False
@@ -103,22 +105,23 @@ def _best(shortlist: Shortlist, names: list[str], subsets: _Subsets) -> list[Sub
 
 @fits("divergence")
 def fit_divergence(spec: Spec, candidates: Sequence[Candidate], sample: Sample) -> Fit:
+    """The PD comes from a logistic regression on the one sum."""
     if (method := spec.selection.method) not in ("auto", "exhaustive", "none"):
         hint = "leave `method` out, or use the type `independence`"
         raise ScorecError(
             f"`divergence` has a search of its own, not a {method} one", hint=hint, key=("selection", "method")
         )
-    shortlist = screen(spec.selection, candidates, sample, _DEFAULTS)
+    shortlist = screen(spec.selection, candidates, sample, _DEFAULT_FILTERS)
     selection = keep_all(shortlist) if method == "none" else best_subset(shortlist)
     chosen = selection.candidates
     total = sum_of_effects(woe_effects(chosen, 1.0), chosen, sample)
     try:
         solution = logit_on_score(_SUM, total, float(np.average(total, weights=sample.weight)), 1.0, sample)
-    except UnfitError as error:
+    except CannotFitError as error:
         names = ", ".join(f'"{candidate.name}"' for candidate in chosen)
         message = f"no PD can be fitted: the sum of the WOE of {names} {error.cause}"
         raise ScorecError(message, hint=SEPARATION_HINT, key=("model", "type")) from None
-    record = describe(solution, spec.model.type, method_paragraph(spec.model))
+    record = model_record(solution, spec.model.type, method_paragraph(spec.model))
     intercept, slope = record.terms
     record = extended(
         record,

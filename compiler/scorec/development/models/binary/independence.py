@@ -6,23 +6,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from scorec.development.classing.candidate import Candidate
-from scorec.development.estimation.design import moments
+from scorec.development.estimation.design import regressor_moments
 from scorec.development.estimation.encoding import woe_regressor
 from scorec.development.models.binary.regressions import Logit
 from scorec.development.models.fit import Effect, Equation, Fit
 from scorec.development.models.fitters import fits
-from scorec.development.models.regression import design_of, dropping_unfit
+from scorec.development.models.regression import design_of, fit_dropping_failures
 from scorec.development.population.outcome import Outcome
 from scorec.development.population.sample import Sample
 from scorec.development.selection.search import search
-from scorec.development.selection.shortlist import DEFAULTS, Shortlist, screen
+from scorec.development.selection.shortlist import DEFAULT_FILTERS, Shortlist, screen
 from scorec.expr.columns import Floats
 from scorec.records.model import ModelRecord, Term
 from scorec.reports.wording.models import method_paragraph
 from scorec.spec.spec import Spec
 
 # What two characteristics share is counted twice, so they may share less than in a regression.
-_DEFAULTS = DEFAULTS.model_copy(update={"max_correlation": 0.5})
+_DEFAULT_FILTERS = DEFAULT_FILTERS.model_copy(update={"max_correlation": 0.5})
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,9 @@ class Separation:
     @staticmethod
     def of(candidates: Sequence[Candidate], sample: Sample) -> "Separation":
         design = tuple(map(woe_regressor, candidates))
-        goods, bads = (moments(design, sample.weight * (sample.outcome == c)) for c in (Outcome.GOOD, Outcome.BAD))
-        return Separation(goods[0] - bads[0], (goods[1] + bads[1]) / 2)
+        good_means, good_covariance = regressor_moments(design, sample.weight * (sample.outcome == Outcome.GOOD))
+        bad_means, bad_covariance = regressor_moments(design, sample.weight * (sample.outcome == Outcome.BAD))
+        return Separation(good_means - bad_means, (good_covariance + bad_covariance) / 2)
 
     @property
     def divergence(self) -> float:
@@ -76,4 +77,4 @@ def fit_independence(spec: Spec, candidates: Sequence[Candidate], sample: Sample
         equation = Equation(float(prior[0]), woe_effects(chosen, -1.0))
         return Fit(shortlist.all_candidates, "logit", equation, None, record, selection.record(), selection.warnings)
 
-    return dropping_unfit(screen(spec.selection, candidates, sample, _DEFAULTS), attempt)
+    return fit_dropping_failures(screen(spec.selection, candidates, sample, _DEFAULT_FILTERS), attempt)

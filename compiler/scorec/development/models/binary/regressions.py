@@ -32,6 +32,8 @@ class BinaryLikelihood(RowLikelihood):
 
 
 class Logit(BinaryLikelihood):
+    """The PD is the logistic curve at the predictor."""
+
     def contributions(self, rows: slice, predictors: Floats) -> Contributions:
         value, score, curvature = logistic(predictors[0], self.classes[rows])
         return Contributions(value, score[None], curvature[None, None])
@@ -45,6 +47,8 @@ def logit_on_score(name: str, score: Floats, mean: float, deviation: float, samp
 
 
 class Probit(BinaryLikelihood):
+    """The PD is the normal curve at the predictor."""
+
     link = "probit"
     ratio_name = None
 

@@ -4,19 +4,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from scorec.development.classing.candidate import Candidate
-from scorec.development.estimation.design import Design, only
+from scorec.development.estimation.design import Design, restricted_to
 from scorec.development.estimation.estimate import estimate
 from scorec.development.estimation.likelihood import Likelihood
 from scorec.development.estimation.solution import Solution
 from scorec.development.models.binary.regressions import Logit
 from scorec.development.models.fit import Fit
 from scorec.development.models.fitters import fits
-from scorec.development.models.regression import design_of, dropping_unfit, regress
+from scorec.development.models.regression import design_of, fit_dropping_failures, regress
 from scorec.development.population.sample import Sample
-from scorec.development.selection.chance import freedom, level_for, p_value
+from scorec.development.selection.chance import chance_freedom, chance_p_value, level_for
 from scorec.development.selection.result import SelectionResult
 from scorec.development.selection.search import search
-from scorec.development.selection.shortlist import DEFAULTS, Shortlist, screen
+from scorec.development.selection.shortlist import DEFAULT_FILTERS, Shortlist, screen
 from scorec.records.model import Test
 from scorec.records.selection import Step
 from scorec.reports.wording.selection import default_woe_search
@@ -34,7 +34,7 @@ from scorec.spec.spec import Spec
 from scorec.stats.significance import discovery_limit
 
 # The usual floor of 0.02 would drop a rare flag of high risk, so the test against chance does that job.
-_DEFAULT_FILTERS = DEFAULTS.model_copy(update={"min_iv": 0.002})
+_AUTOMATIC_FILTERS = DEFAULT_FILTERS.model_copy(update={"min_iv": 0.002})
 
 # In a large book everything is significant, so a characteristic must also add about this much IV to the others.
 _LEAST_GAIN = 0.001
@@ -45,6 +45,8 @@ _RIDGE_PER_FREEDOM = 0.7
 
 @dataclass(frozen=True)
 class _Removal:
+    """One step of the backward elimination."""
+
     name: str
     reason: SelectionReason
     test: Test
@@ -62,8 +64,8 @@ def fit_woe(spec: Spec, candidates: Sequence[Candidate], sample: Sample) -> Fit:
         choose = _default_search if automatic and design else search
         return regress(spec.model, "woe", choose(shortlist, likelihood, design), likelihood, design).to_fit()
 
-    filters = _DEFAULT_FILTERS if automatic else DEFAULTS
-    return dropping_unfit(screen(spec.selection, candidates, sample, filters), attempt)
+    filters = _AUTOMATIC_FILTERS if automatic else DEFAULT_FILTERS
+    return fit_dropping_failures(screen(spec.selection, candidates, sample, filters), attempt)
 
 
 def _with_default_ridge(design: Design, candidates: Sequence[Candidate]) -> Design:
@@ -72,7 +74,7 @@ def _with_default_ridge(design: Design, candidates: Sequence[Candidate]) -> Desi
     The information on a WOE coefficient is about the characteristic's chi-squared. A ridge in step with the part of
     that which chance supplies takes back what WOE overstates, and fades as the sample grows.
     """
-    freedoms = {candidate.name: freedom(candidate) for candidate in candidates}
+    freedoms = {candidate.name: chance_freedom(candidate) for candidate in candidates}
     return tuple(
         replace(term, ridge=_RIDGE + _RIDGE_PER_FREEDOM * (freedoms[term.characteristic] if term.kind == "woe" else 0))
         for term in design
@@ -89,7 +91,7 @@ def _default_search(shortlist: Shortlist, likelihood: Likelihood, design: Design
     # One that waits because it is too like another gets its turn if that other is removed.
     while (entering := _admissible(shortlist, names, waiting)) or (names and not solution):
         waiting = [name for name in waiting if name not in entering]
-        solution = estimate(likelihood, only(design, [*names, *entering]), solution)
+        solution = estimate(likelihood, restricted_to(design, [*names, *entering]), solution)
         solution, removed = _eliminated(shortlist, solution, level)
         names, removals = list(solution.characteristics), [*removals, *removed]
     dropped |= {name: conflict for name in waiting if (conflict := shortlist.overlap.conflict(name, names))}
@@ -106,7 +108,7 @@ def _default_search(shortlist: Shortlist, likelihood: Likelihood, design: Design
 def _explained_by_chance(shortlist: Shortlist, likelihood: Likelihood) -> tuple[dict[str, SelectionReason], float]:
     """The candidates that fail, and the p-value that they had to reach."""
     usable = [each for each in shortlist.all_candidates if not each.unusable and not each.characteristic.line]
-    p_values = {each.name: p_value(each, shortlist.sample.information) for each in usable}
+    p_values = {each.name: chance_p_value(each, shortlist.sample.effective_scale) for each in usable}
     limit = discovery_limit(list(p_values.values()), level_for(likelihood, small=0.7, ample=0.02))
     if shortlist.settings.min_characteristics:  # those that fall short may be needed, so the elimination must judge
         listed = sorted(p_values.get(each.name, 0.0) for each in shortlist.candidates)
@@ -137,6 +139,7 @@ def _eliminated(shortlist: Shortlist, fitted: Solution, level: float) -> tuple[S
 
 
 def _weakest(shortlist: Shortlist, solution: Solution, level: float) -> _Removal | None:
+    """The characteristic that should leave next, if any. A wrong sign goes before all else."""
     settings, size = shortlist.settings, len(solution.characteristics)
     tests = {name: solution.wald(at) for name, at in solution.characteristics.items() if name not in settings.force}
     wrong = [name for name in solution.wrong_signs() if name in tests] if settings.right_signs else []

@@ -9,7 +9,9 @@ from scorec.expr.columns import Codes, Floats, Mask
 from scorec.stats.links import logistic
 
 
-class _Thresholds(RowLikelihood):
+class _OrderedLikelihood(RowLikelihood):
+    """One equation, with its constant, for each cut between two classes."""
+
     def __init__(self, sample: Sample, classes: Codes) -> None:
         super().__init__(sample, classes)
         cuts = len(self.class_weights) - 1
@@ -22,12 +24,12 @@ class _Thresholds(RowLikelihood):
         return logit(above)
 
 
-class Cumulative(_Thresholds):
+class CumulativeLogit(_OrderedLikelihood):
     """P(class ≤ j) = F(cut j - slopes · x), with F the logistic curve."""
 
     def __init__(self, sample: Sample, classes: Codes) -> None:
         super().__init__(sample, classes)
-        self.separately = Separate(sample, classes)
+        self.separately = SeparateLogits(sample, classes)
 
     def contributions(self, rows: slice, predictors: Floats) -> Contributions:
         classes = self.classes[rows]
@@ -49,7 +51,7 @@ class Cumulative(_Thresholds):
         return signs * parameters, np.diag(signs)
 
 
-class Separate(_Thresholds):
+class SeparateLogits(_OrderedLikelihood):
     """A binary logit for each equation, all at once. They share their rows, so their estimates are correlated."""
 
     @property

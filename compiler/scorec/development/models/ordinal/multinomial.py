@@ -15,6 +15,8 @@ from scorec.spec.spec import Spec
 
 
 class Multinomial(RowLikelihood):
+    """Equation j is the log odds of class j + 1 against class 0."""
+
     always_free = True
 
     def __init__(self, sample: Sample, classes: Codes) -> None:

@@ -11,11 +11,11 @@ import numpy as np
 
 from scorec.development.classing.candidate import Candidate
 from scorec.development.estimation.design import Design, Regressor, predictors
-from scorec.development.estimation.estimate import UnfitError, estimate
+from scorec.development.estimation.estimate import CannotFitError, estimate
 from scorec.development.estimation.solution import Solution, chi_squared, wald
 from scorec.development.models.fit import Fit
 from scorec.development.models.fitters import fits
-from scorec.development.models.ordinal.cumulative import Cumulative
+from scorec.development.models.ordinal.cumulative import CumulativeLogit
 from scorec.development.models.regression import Regression, extended, fit_regression
 from scorec.development.population.sample import Sample
 from scorec.errors import Problem, ScorecError, did_you_mean
@@ -24,9 +24,9 @@ from scorec.records.model import AutofitStep, Test
 from scorec.reports.wording.notes import crossing_slopes, no_brant_test, tied_terms
 from scorec.spec.spec import Spec
 
-Unit = Callable[[Regressor], str]  # names what a regressor is tested, tied or freed with
+SlopesBy = Callable[[Regressor], str]  # names what a regressor is tested, tied or freed with
 
-UNITS: dict[str, Unit] = {
+SLOPES_BY: dict[str, SlopesBy] = {
     "characteristic": lambda regressor: regressor.characteristic,
     "dummy": lambda regressor: regressor.name,
 }
@@ -50,7 +50,7 @@ def fit_partial(spec: Spec, candidates: Sequence[Candidate], sample: Sample) -> 
 def _fit_ordered(
     spec: Spec, candidates: Sequence[Candidate], sample: Sample, to_fit: Callable[[Regression], Fit]
 ) -> Fit:
-    likelihood = Cumulative(sample, sample.outcome)
+    likelihood = CumulativeLogit(sample, sample.outcome)
 
     def finish(ordered: Regression) -> Fit:
         return _with_brant_test(to_fit(ordered), ordered, likelihood)
@@ -59,6 +59,7 @@ def _fit_ordered(
 
 
 def _with_free_slopes(ordered: Regression, *, by_autofit: bool) -> Fit:
+    """Frees the slopes that the spec names, or all. `by_autofit` then ties again those that do not differ."""
     model, tied = ordered.model, ordered.solution
     named = None if model.free is None else _checked(model.free, ordered.selection.shortlist.all_candidates)
     wanted = [r for r in tied.design if named is None or not named.isdisjoint((r.characteristic, r.name))]
@@ -66,7 +67,7 @@ def _with_free_slopes(ordered: Regression, *, by_autofit: bool) -> Fit:
     steps: tuple[AutofitStep, ...] = ()
     tests = {}
     if by_autofit:
-        solution, steps, ties = autofit(solution, UNITS[model.slopes_by], model.autofit_p_value)
+        solution, steps, ties = autofit(solution, SLOPES_BY[model.slopes_by], model.autofit_p_value)
         tests = {"autofit": ties} if ties else {}
     if (df := round(solution.size - tied.size, 6)) > 0:
         tests["parallel_lines"] = chi_squared(2 * (solution.log_likelihood - tied.log_likelihood), df)
@@ -88,7 +89,7 @@ def _freed(tied: Solution, wanted: list[Regressor]) -> tuple[Solution, list[Regr
     while True:
         try:
             solution = estimate(tied.likelihood, tuple(replace(r, free=r in free) for r in tied.design), tied)
-        except UnfitError as error:
+        except CannotFitError as error:
             if not (culprits := {regressor for regressor in free if regressor.characteristic == error.characteristic}):
                 raise
             free -= culprits
@@ -113,10 +114,10 @@ def _crossed(solution: Solution) -> float:
     return float(weight[(np.diff(above, axis=0) > 0).any(axis=0)].sum())
 
 
-def _with_brant_test(fit: Fit, ordered: Regression, likelihood: Cumulative) -> Fit:
+def _with_brant_test(fit: Fit, ordered: Regression, likelihood: CumulativeLogit) -> Fit:
     try:
-        overall, each = brant(likelihood, ordered.solution.design, UNITS[ordered.model.slopes_by])
-    except UnfitError as error:
+        overall, each = brant(likelihood, ordered.solution.design, SLOPES_BY[ordered.model.slopes_by])
+    except CannotFitError as error:
         note = no_brant_test(error.problem.message)
         return replace(fit, model=extended(fit.model, notes=[note]))
     return replace(fit, model=extended(fit.model, brant=each, tests={"brant": overall} if overall else {}))
@@ -130,35 +131,37 @@ def equal_slopes(solution: Solution, regressors: Collection[int]) -> Test:
     return wald(solution.parameters[later] - solution.parameters[first], across[:, later] - across[:, first])
 
 
-def _testable(solution: Solution, unit: Unit) -> dict[str, list[int]]:
+def _testable(solution: Solution, slopes_by: SlopesBy) -> dict[str, list[int]]:
     design = solution.design
     groups = {
         name: [i for i in positions if design[i].free and not design[i].lacks_a_class]
-        for name, positions in solution.grouped(unit).items()
+        for name, positions in solution.grouped(slopes_by).items()
     }
     return {name: positions for name, positions in groups.items() if positions}
 
 
-def brant(likelihood: Cumulative, design: Design, unit: Unit) -> tuple[Test | None, dict[str, Test]]:
-    """Brant's comparison of separate binary logits: overall, and for each unit."""
+def brant(likelihood: CumulativeLogit, design: Design, slopes_by: SlopesBy) -> tuple[Test | None, dict[str, Test]]:
+    """Brant's comparison of separate binary logits: overall, and for each characteristic or dummy."""
     free = tuple(replace(r, free=True, restrained=r.restrained or r.lacks_a_class) for r in design)
     separate = estimate(likelihood.separately, free)
-    groups = _testable(separate, unit)
+    groups = _testable(separate, slopes_by)
     overall = equal_slopes(separate, [i for positions in groups.values() for i in positions]) if groups else None
     return overall, {name: equal_slopes(separate, positions) for name, positions in groups.items()}
 
 
-def autofit(general: Solution, unit: Unit, p_value: float) -> tuple[Solution, tuple[AutofitStep, ...], Test | None]:
+def autofit(
+    general: Solution, slopes_by: SlopesBy, p_value: float
+) -> tuple[Solution, tuple[AutofitStep, ...], Test | None]:
     """Ties the slopes that differ least, and refits, until all that are left differ. The test is of all the ties."""
     solution, steps = general, []
     while True:
-        p_values = {name: equal_slopes(solution, at).p_value for name, at in _testable(solution, unit).items()}
+        p_values = {name: equal_slopes(solution, at).p_value for name, at in _testable(solution, slopes_by).items()}
         name = max(p_values, key=lambda name: p_values[name], default=None)
         if name is None or p_values[name] <= p_value:
             break
         steps.append(AutofitStep(name=name, p_value=p_values[name], tied=True))
-        design = tuple(replace(r, free=False) if unit(r) == name else r for r in solution.design)
+        design = tuple(replace(r, free=False) if slopes_by(r) == name else r for r in solution.design)
         solution = estimate(solution.likelihood, design, solution)
-    tied = [position for step in steps for position in _testable(general, unit)[step.name]]
+    tied = [position for step in steps for position in _testable(general, slopes_by)[step.name]]
     steps += [AutofitStep(name=name, p_value=p, tied=False) for name, p in p_values.items()]
     return solution, tuple(steps), equal_slopes(general, tied) if tied else None

@@ -53,6 +53,8 @@ _DISTRIBUTIONS: dict[Distribution, tuple[Link, Callable[[Floats, Mask], Derivati
 
 
 class FailureTime(RowLikelihood):
+    """Its second "constant" is the shape, which is published as the scale σ = 1 / shape."""
+
     ratio_name = "time ratio"
     constants = ("intercept", "scale")
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from scorec.development.classing.candidate import Candidate
-from scorec.development.estimation.design import Design, blocks, gram, predictors, total
+from scorec.development.estimation.design import Design, gram, predictors, row_blocks, sum_over_blocks
 from scorec.development.estimation.estimate import Penalty
 from scorec.development.estimation.likelihood import Likelihood
 from scorec.development.estimation.solution import Solution, wald
@@ -42,6 +42,8 @@ class _Hazards:
 
 
 class PartialLikelihood(Likelihood):
+    """Cox's likelihood. It has no intercept, and is a sum over the times of default, not over rows."""
+
     link = "cloglog"
     ratio_name = "hazard ratio"
     constants = ()
@@ -109,7 +111,7 @@ class PartialLikelihood(Likelihood):
             residuals = observed - hazards.risk[rows] * (exposure[rows] * matrix[1:] - expected)
             return [gram(residuals, self.weight[rows] ** 2)]
 
-        return total(design, len(self.weight), work)[0]
+        return sum_over_blocks(design, len(self.weight), work)[0]
 
     def _by_time(self, positions: Codes, values: Floats) -> Floats:
         return np.bincount(positions, values, len(self.times) + 1)[1:].astype(np.float64)
@@ -153,7 +155,7 @@ class PartialLikelihood(Likelihood):
             spread = csr_array((weight, places, np.arange(len(weight) + 1)), shape=(len(weight), len(touched)))
             sums[touched] += np.asarray(spread.T @ values)
 
-        for rows, matrix in blocks(design, 0, len(self.weight)):
+        for rows, matrix in row_blocks(design, 0, len(self.weight)):
             values, risk, event = matrix[1:].T.copy(), (self.weight[rows] * hazards.risk[rows]), self._event[rows]
             add(changes, self._passed[rows], risk, values)
             add(defaulting, self._passed[rows][event], risk[event], values[event])
@@ -170,7 +172,7 @@ class PartialLikelihood(Likelihood):
         def work(rows: slice, matrix: Floats) -> list[Floats]:
             return [matrix[1:] @ residuals[rows], gram(matrix[1:], expected[rows]) if curvature else np.zeros((0, 0))]
 
-        gradient, information = total(design, len(self.weight), work)
+        gradient, information = sum_over_blocks(design, len(self.weight), work)
         if curvature and design:
             (at_risk, defaulting), (two, mixed, both) = self._risk_sums(design, hazards), hazards.second * by_time
             crossed = (at_risk * mixed) @ defaulting.T
@@ -183,6 +185,7 @@ class PartialLikelihood(Likelihood):
 
 @fits("cox")
 def fit_cox(spec: Spec, candidates: Sequence[Candidate], sample: Sample) -> Fit:
+    """The baseline hazard at the horizon takes the place of an intercept."""
     survival = survival_of(sample, spec.model.type)
     if survival.entry is not None and (late := int((survival.entry >= survival.time).sum())):
         message = f"{late:,} development rows enter at or after their last time, so they are never at risk"

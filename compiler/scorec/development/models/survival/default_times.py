@@ -16,6 +16,7 @@ _MOST_TIMES = 60
 
 
 def survival_of(sample: Sample, type: str) -> Survival:
+    """The sample's times, if a model of this type can be fitted to them."""
     if sample.survival is None:
         hint = "set `target.time` and `target.horizon`"
         raise ScorecError(f"`{type}` needs the time to default", hint=hint, key=("model", "type"))

@@ -9,7 +9,7 @@ from scorec.backends.sql.bins import Binner
 from scorec.backends.sql.files import card_select
 from scorec.card.card import Scorecard
 from scorec.card.characteristic import Characteristic
-from scorec.development.population.engine.queries import Queries
+from scorec.development.population.engine.queries import PopulationQueries
 from scorec.development.population.population import GroupBy
 from scorec.dialects.names import SqlNames
 from scorec.expr.tree import Node, Output, fields, walk
@@ -19,7 +19,7 @@ _KEYS_AT_ONCE = 24
 
 
 def count_tables(
-    queries: Queries,
+    queries: PopulationQueries,
     limits: Mapping[int, int],
     card: Scorecard | None,
     by: Mapping[str, GroupBy],
@@ -64,12 +64,12 @@ def count_tables(
         return pd.DataFrame(counted).sort_values(order).reset_index(drop=True)
 
     named = dict(zip(by, shared, strict=True))
-    return [table(answer[answer["which"] == n], {**named, "key": name}) for n, name in enumerate(own)] or [
-        table(answer, named)
-    ]
+    if not own:
+        return [table(answer, named)]
+    return [table(answer[answer["which"] == n], {**named, "key": name}) for n, name in enumerate(own)]
 
 
-def _sql(queries: Queries, item: GroupBy) -> str:
+def _sql(queries: PopulationQueries, item: GroupBy) -> str:
     if isinstance(item, Characteristic):
         return Binner(queries.source.dialect, queries.aliases).position(item)
     return queries.printer.value(item)
@@ -86,7 +86,9 @@ def _values(values: pd.Series, item: GroupBy) -> pd.Series:
     return values.astype(float)
 
 
-def _relation(queries: Queries, limits: Mapping[int, int], card: Scorecard | None, items: Sequence[GroupBy]) -> str:
+def _relation(
+    queries: PopulationQueries, limits: Mapping[int, int], card: Scorecard | None, items: Sequence[GroupBy]
+) -> str:
     """The population; if any item reads an output, after the card's own SQL has run on it."""
     trees = [item for item in items if not isinstance(item, Characteristic)]
     wanted = [name for item in items for name in (item.fields if isinstance(item, Characteristic) else fields(item))]

@@ -14,7 +14,7 @@ from scorec.data.arrays import Array
 from scorec.data.read import read_arrow
 from scorec.development.population.engine import survey
 from scorec.development.population.engine.counting import count_tables
-from scorec.development.population.engine.queries import Queries
+from scorec.development.population.engine.queries import PopulationQueries
 from scorec.development.population.engine.source import EngineSource
 from scorec.development.population.outcome import Outcome, SampleKind
 from scorec.development.population.population import GroupBy, Waterfall
@@ -34,16 +34,16 @@ _DRAWS = 2**30
 class EnginePopulation:
     """See `Population`."""
 
-    queries: Queries
+    queries: PopulationQueries
     waterfall: Waterfall
-    limits: Mapping[int, int]
+    limits: Mapping[int, int]  # for each outcome, the highest hash that is held out
     classes: pd.DataFrame = field(repr=False)  # `count()`, which is asked for often
     card: Scorecard | None = None
 
     @staticmethod
     def of(plan: Plan, source: EngineSource) -> "EnginePopulation":
-        queries = Queries(plan, source)
-        waterfall, limits = survey.waterfall(queries), survey.holdout_limits(queries)
+        queries = PopulationQueries(plan, source)
+        waterfall, limits = survey.count_exclusions(queries), survey.holdout_limits(queries)
         return EnginePopulation(queries, waterfall, limits, count_tables(queries, limits, None, {}, (), {})[0])
 
     def count(self, by: Mapping[str, GroupBy] | None = None, sums: Mapping[str, Node] | None = None) -> pd.DataFrame:
@@ -66,7 +66,7 @@ class EnginePopulation:
 
     def modelled_rows(self, *, all_samples: bool = False) -> Sample:
         sample, whole = self._sample(list(modelled_outcomes(self.queries.plan)), all_samples)
-        return sample if whole else replace(sample, engine_counts=partial(self._census, all_samples))
+        return sample if whole else replace(sample, engine_counts=partial(self._count_bins, all_samples))
 
     def rejected_rows(self, *, all_samples: bool = False) -> Sample:
         return self._sample([Outcome.REJECTED], all_samples)[0]
@@ -90,13 +90,13 @@ class EnginePopulation:
             return make_sample(plan, empty, np.empty(0, np.int8), np.empty(0)), True
         quotas = _quotas(sizes, plan.spec.data.fit_rows)
         rows = self._fetch(sizes, quotas, all_samples)
-        outcome, weight = (
-            rows.column(name).to_numpy().astype(kind) for name, kind in (("outcome", np.int8), ("weight", float))
-        )
+        outcome = rows.column("outcome").to_numpy().astype(np.int8)
+        weight = rows.column("weight").to_numpy().astype(float)
         if quotas != sizes:
             totals = self._chosen(self.classes, all_samples).groupby("outcome")["weight"].sum()
-            for each in (each for each in sizes if quotas[each] < sizes[each]):
-                weight[outcome == each] *= totals[each] / weight[outcome == each].sum()
+            for each in sizes:
+                if quotas[each] < sizes[each]:
+                    weight[outcome == each] *= totals[each] / weight[outcome == each].sum()
         columns = rows.select([self.queries.aliases[name] for name in plan.columns]).rename_columns(list(plan.columns))
         table = with_derived(read_arrow(columns, DataSpec(), types=plan.columns).table, plan.derived)
         sample = make_sample(plan, table, outcome, weight)
@@ -110,9 +110,9 @@ class EnginePopulation:
         # A few more than the quota are asked for, so that chance does not leave it short.
         shares = {each: (quotas[each] + 6 * math.sqrt(quotas[each]) + 6) / sizes[each] for each in sizes}
         tests = (f"(outcome = {each} AND {draw} < {round(min(share, 1) * _DRAWS)})" for each, share in shares.items())
-        where = f"weight > 0 AND ({' OR '.join(tests)})" + (
-            "" if all_samples else f" AND sample_kind = {SampleKind.DEVELOPMENT:d}"
-        )
+        where = f"weight > 0 AND ({' OR '.join(tests)})"
+        if not all_samples:
+            where += f" AND sample_kind = {SampleKind.DEVELOPMENT:d}"
         columns = ["outcome", "weight", f"{draw} AS draw", f"{'row_hash' if hashed else 0} AS tie"]
         columns += [queries.aliases[name] for name in plan.columns]
         population = queries.rows(plan.columns, self.limits, hashed)
@@ -122,7 +122,7 @@ class EnginePopulation:
         kept = np.concatenate([np.flatnonzero(outcome[order] == each)[:quota] for each, quota in quotas.items()])
         return rows.take(order[np.sort(kept)])
 
-    def _census(self, all_samples: bool, characteristic: Characteristic) -> Counts:
+    def _count_bins(self, all_samples: bool, characteristic: Characteristic) -> Counts:
         counted = self._chosen(self.count({"bin": characteristic}), all_samples)
         table = np.zeros((len(characteristic.bins), len(Outcome)))
         for outcome, taken in modelled_outcomes(self.queries.plan).items():
@@ -134,8 +134,7 @@ class EnginePopulation:
 def _quotas(sizes: Mapping[int, int], limit: int) -> dict[int, int]:
     """An equal part of the limit for each outcome; what a rare one does not use goes to the others."""
     quotas: dict[int, int] = {}
-    for left, (outcome, size) in zip(
-        range(len(sizes), 0, -1), sorted(sizes.items(), key=lambda pair: pair[1]), strict=True
-    ):
-        quotas[outcome] = min(size, max(1, (limit - sum(quotas.values())) // left))
+    for outcome in sorted(sizes, key=sizes.__getitem__):
+        still_to_serve = len(sizes) - len(quotas)
+        quotas[outcome] = min(sizes[outcome], max(1, (limit - sum(quotas.values())) // still_to_serve))
     return quotas

@@ -30,7 +30,7 @@ HASH_BITS = 4 * HASH_DIGITS
 
 
 @dataclass(frozen=True)
-class Queries:
+class PopulationQueries:
     """Fields go by names of our own in these queries, so that no user's name can clash."""
 
     plan: Plan
@@ -60,6 +60,7 @@ class Queries:
         return bool(self.plan.id or self.source.position)
 
     def hash(self, purpose: str) -> str:
+        """SQL for a row's hash. `purpose` is for the error, if rows cannot be told apart."""
         name, seed = self.source.dialect.name, self.plan.spec.samples.seed
         if self.id:
             prefixed = f"{string(hash_prefix(seed), self.source.dialect)} || {self.id}"
@@ -70,7 +71,10 @@ class Queries:
         raise ScorecError(f"`data.id` is needed to draw {purpose} in the database", hint=hint, key=("data",))
 
     def classified(self, wanted: Iterable[str] = (), hashed: str | None = None) -> str:
-        """Every row, with the wanted fields, `exclusion`, `outcome`, `stated_sample`, `weight`, and if asked `hash`."""
+        """Every row: the wanted fields, `exclusion`, `outcome`, `stated_sample`, `weight`, and perhaps `row_hash`.
+
+        `hashed` asks for that column, by saying what it is needed for.
+        """
         plan, dialect, printer = self.plan, self.source.dialect, self.printer
         weight: Node = Field(plan.weight, "number") if plan.weight else number(1)
         trees = {
@@ -80,15 +84,13 @@ class Queries:
         }
         needed = plan.ancestry([*wanted, *(name for tree in [*trees.values(), weight] for name in fields(tree))])
         clean = [f"{self._clean(name)} AS {self.aliases[name]}" for name in needed if name in plan.columns]
-        clean += [f"{self.hash(hashed)} AS row_hash"] if hashed else []
+        if hashed:
+            clean.append(f"{self.hash(hashed)} AS row_hash")
         query = self._step(clean or ["1 AS one"], self.source.relation)
         for name in (name for name in plan.derived if name in needed):
             sql = printer.value(plan.derived[name])
-            sql = (
-                dialect.say("finite", sql)
-                if plan.derived[name].type == "number" and dialect.overflow_is_infinite
-                else sql
-            )
+            if plan.derived[name].type == "number" and dialect.overflow_is_infinite:
+                sql = dialect.say("finite", sql)
             query = self._step(["t.*", f"{sql} AS {self.aliases[name]}"], query)
         marks = [f"{dialect.cast(printer.value(tree), 'integer')} AS {name}" for name, tree in trees.items()]
         return self._step(["t.*", *marks, f"COALESCE({printer.value(weight)}, 0) AS weight"], query)

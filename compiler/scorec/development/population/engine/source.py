@@ -61,6 +61,7 @@ def open_table(url: str, options: DataSpec, wanted: Callable[[str], bool], resou
 def open_parquet(
     files: Sequence[Path], options: DataSpec, wanted: Callable[[str], bool], resources: ExitStack
 ) -> EngineSource:
+    """The files as one relation on DuckDB or Spark, in which each row knows its file and its place there."""
     url = EMBEDDED_DUCKDB if options.engine in (None, "duckdb") else str(options.engine)
     if url != EMBEDDED_DUCKDB and not database.is_spark(url):
         hint = "for files it is `memory`, `duckdb`, or a Spark URL such as local[*] or sc://host"

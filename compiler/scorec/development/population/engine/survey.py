@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scorec.development.population.engine.queries import HASH_BITS, Queries
+from scorec.development.population.engine.queries import HASH_BITS, PopulationQueries
 from scorec.development.population.outcome import SampleKind
 from scorec.development.population.population import Waterfall
 from scorec.development.population.split import held_out_count
@@ -12,7 +12,8 @@ from scorec.support.text import listed, quoted
 _BUCKET_BITS = 12
 
 
-def waterfall(queries: Queries) -> Waterfall:
+def count_exclusions(queries: PopulationQueries) -> Waterfall:
+    """The same pass checks the weights."""
     plan, engine = queries.plan, queries.source.engine
     _check_ids(queries)
     weight = queries.aliases[plan.weight] if plan.weight else "1"
@@ -26,7 +27,7 @@ def waterfall(queries: Queries) -> Waterfall:
     return Waterfall(sum(rows.values()), tuple(rows.get(position, 0) for position in range(len(plan.exclusions))))
 
 
-def holdout_limits(queries: Queries) -> dict[int, int]:
+def holdout_limits(queries: PopulationQueries) -> dict[int, int]:
     """The highest held-out hash of each outcome: counts find its bucket, and only that bucket's hashes are fetched."""
     share, engine = queries.plan.holdout, queries.source.engine
     if not isinstance(share, float) or share == 0:
@@ -55,7 +56,7 @@ def holdout_limits(queries: Queries) -> dict[int, int]:
     }
 
 
-def _check_ids(queries: Queries) -> None:
+def _check_ids(queries: PopulationQueries) -> None:
     if queries.id is None:
         return
     ids = f"(SELECT {queries.id} AS id FROM {queries.source.relation} t)"

@@ -1,6 +1,6 @@
-"""What the evidence says about an additive fit."""
+"""Turns an additive estimate into a `Fit`, with what the evidence says about it."""
 
-from scorec.development.estimation.inference import describe
+from scorec.development.estimation.inference import model_record
 from scorec.development.models.additive.backfit import Backfit
 from scorec.development.models.additive.estimate import AdditiveEstimate
 from scorec.development.models.additive.pruning import against_own_evidence
@@ -14,10 +14,12 @@ from scorec.reports.wording.notes import ADDITIVE_ERRORS, ADDITIVE_PENALTY, reve
 from scorec.spec.sections.model import Model
 
 
-def to_fit(model: Model, selection: SelectionResult, found: AdditiveEstimate, backfit: Backfit, penalty: float) -> Fit:
+def additive_fit(
+    model: Model, selection: SelectionResult, found: AdditiveEstimate, backfit: Backfit, penalty: float
+) -> Fit:
     solution, names = found.solution, [candidate.name for candidate in selection.candidates]
     record = extended(
-        describe(solution, model.type, method_paragraph(model)),
+        model_record(solution, model.type, method_paragraph(model)),
         encoding="dummies",
         penalty=penalty,
         vif=selection.vif,
@@ -31,7 +33,7 @@ def to_fit(model: Model, selection: SelectionResult, found: AdditiveEstimate, ba
 
 def _flat(found: AdditiveEstimate) -> list[Problem]:
     cause = "has the same points throughout: beside the others it runs against its trend"
-    flat = [block.candidate for block in found.blocks if not block.basis.size]
+    flat = [group.candidate for group in found.groups if not group.basis.size]
     hint = "remove it, or change its `trend`"
     return [Problem(f'"{each.name}" {cause}', hint, each.plan.key, on_key=True) for each in flat]
 
