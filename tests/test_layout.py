@@ -34,9 +34,12 @@ def test_every_check_has_a_function_wherever_it_runs():
     assert {*run.BUILD_CHECKS, *run.MONITOR_CHECKS} == set(CHECK_TYPES)
 
 
-def test_no_two_classes_share_a_name():
-    statements = (each for path in MODULES for each in ast.parse(path.read_text(encoding="utf-8")).body)
+def test_no_two_classes_or_public_type_aliases_share_a_name():
+    statements = [each for path in MODULES for each in ast.parse(path.read_text(encoding="utf-8")).body]
     names = Counter(each.name for each in statements if isinstance(each, ast.ClassDef))
+    assigned = [target for each in statements if isinstance(each, ast.Assign) for target in each.targets]
+    assigned += [each.target for each in statements if isinstance(each, ast.AnnAssign)]
+    names.update(each.id for each in assigned if isinstance(each, ast.Name) and re.match("[A-Z][a-z]", each.id))
     assert [name for name, count in names.items() if count > 1] == []
 
 

@@ -1,7 +1,6 @@
 """The Jinja environment of the artefacts."""
 
 from functools import cache
-from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, select_autoescape
 
@@ -9,11 +8,11 @@ from scorec.support.resources import resource
 
 
 @cache
-def environment(overrides: Path | None = None) -> Environment:
+def environment() -> Environment:
     """HTML and XML templates escape what they print; SQL and Python are given text that is already quoted."""
-    folders = [*([overrides] if overrides else []), resource("templates")]
+
     return Environment(
-        loader=FileSystemLoader(folders),
+        loader=FileSystemLoader(resource("templates")),
         autoescape=select_autoescape(("html.j2", "svg.j2", "pmml.j2", "xml.j2")),
         undefined=StrictUndefined,
         trim_blocks=True,

@@ -35,7 +35,7 @@ def policy_trees(card: Scorecard) -> dict[str, Node]:
     return trees
 
 
-def narrowed(call: Call) -> Call:
+def with_few_operands(call: Call) -> Call:
     """The same call with few operands, by halving. Formulas may be neither very long nor very deep."""
     args, half = call.args, len(call.args) // 2
     if call.op in _ASSOCIATIVE and len(args) > _WIDEST:

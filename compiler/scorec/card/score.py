@@ -82,7 +82,10 @@ def decide(card: Scorecard, table: Table, totals: Totals) -> dict[str, Column]:
 
     band = np.full(table.rows, -1, np.int16)
     for position, each in reversed(list(enumerate(card.bands))):
-        band[slice(None) if each.lowest is None else totals.score >= each.lowest] = position
+        if each.lowest is None:
+            band[:] = position
+        else:
+            band[totals.score >= each.lowest] = position
     outputs["band"] = Column("text", band, [each.name for each in card.bands])
     for name, kind in card.band_fields.items():
         values = [*(each.outputs.get(name) for each in card.bands), None]

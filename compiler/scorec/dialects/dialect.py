@@ -1,4 +1,4 @@
-"""What a dialect may say differently. The defaults are standard SQL, or else the commonest form."""
+"""How a dialect may differ. The defaults are standard SQL, or else the commonest form."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -68,7 +68,9 @@ FORMS = {
 
 
 @dataclass(frozen=True)
-class Types:
+class SqlTypes:
+    """The engine's name for each type."""
+
     double: str = "DOUBLE"
     integer: str = "INTEGER"
     bigint: str = "BIGINT"
@@ -112,7 +114,7 @@ class Dialect:
     name: str
     product: str
     versions: str = ""  # those that the SQL runs on
-    types: Types = Types()
+    types: SqlTypes = SqlTypes()
     naming: Naming = Naming()
     forms: Mapping[str, str] = field(default_factory=dict)
     inline_rows: InlineRows = InlineRows()
@@ -135,25 +137,27 @@ class Dialect:
         return f"{self.product} {self.versions}".rstrip()
 
     def has(self, form: str) -> bool:
+        """Whether the engine has this form, of those that may be empty."""
         return bool(self.forms.get(form, FORMS[form]))
 
-    def say(self, form: str, *operands: object, **more: object) -> str:
+    def spell(self, form: str, *operands: object, **more: object) -> str:
+        """One of the FORMS as this engine writes it, with its operands filled in."""
         return self.forms.get(form, FORMS[form]).format(*operands, **vars(self.types), **more)
 
     def read(self, column: str, type: Type, *, codes: bool = False) -> str:
         """A raw column as the card sees it: a finite double, trimmed text, 1 or 0, a date or a timestamp; else NULL."""
         if type == "number":
-            return self.say("finite", self.say("read_number", column))
+            return self.spell("finite", self.spell("read_number", column))
         if type == "text":
-            return self.say("read_text" if self.has("read_text") else "tidy_text", self.as_text(column, codes=codes))
+            return self.spell("read_text" if self.has("read_text") else "tidy_text", self.as_text(column, codes=codes))
         if type == "boolean" and not self.has("read_boolean"):
             text = f"UPPER({self.read(column, 'text')})"
             return f"CASE WHEN {text} IN {TRUE_TEXTS} THEN 1 WHEN {text} IN {FALSE_TEXTS} THEN 0 END"
-        return self.say(f"read_{type}", column)
+        return self.spell(f"read_{type}", column)
 
     def as_text(self, column: str, *, codes: bool = False) -> str:
         """With `codes`, a float column's whole numbers have no decimal point."""
-        return self.say("as_text", self.say("whole_code", column) if codes else column)
+        return self.spell("as_text", self.spell("whole_code", column) if codes else column)
 
     def cast(self, sql: str, type: str) -> str:
         return f"CAST({sql} AS {getattr(self.types, type)})"

@@ -18,12 +18,13 @@ LARGEST_INTEGER = 2**31 - 1
 
 
 def literal(value: Value, type: Type, dialect: Dialect) -> str:
+    """`type` is needed for a NULL, and to tell a date from a timestamp."""
     if value is None:
         return dialect.null(type)
     if isinstance(value, str):
         return string(value, dialect)
     if isinstance(value, datetime.date):
-        return dialect.say(f"{type}_literal", value)
+        return dialect.spell(f"{type}_literal", value)
     return number(float(value), dialect)
 
 
@@ -36,11 +37,13 @@ def number(value: float, dialect: Dialect) -> str:
     """Digits that the engine reads as exactly this double. NULL for a NaN or infinity that it does not have."""
     if is_integer(value):
         return str(int(value))
-    if not math.isfinite(value):
-        return dialect.say("nan" if math.isnan(value) else "infinity" if value > 0 else "minus_infinity") or "NULL"
+    if math.isnan(value):
+        return dialect.spell("nan") or "NULL"
+    if math.isinf(value):
+        return dialect.spell("infinity" if value > 0 else "minus_infinity") or "NULL"
     plain = repr(value)
     form = "delicate_fraction" if dialect.has("delicate_fraction") and _is_delicate(value) else "fraction"
-    return dialect.say(form, value=value, plain=plain, exponent_form=plain if "e" in plain else f"{plain}e0")
+    return dialect.spell(form, value=value, plain=plain, exponent_form=plain if "e" in plain else f"{plain}e0")
 
 
 @lru_cache(maxsize=4096)
@@ -58,18 +61,18 @@ def string(text: str, dialect: Dialect) -> str:
         return not character.isprintable() or escapes.get(character, "") is None
 
     if text.isprintable() and not any(character in text for character in escapes):
-        return dialect.say("string", text)
+        return dialect.spell("string", text)
     if dialect.unicode_escape:
         written = (
             _numbered(each, dialect.unicode_escape) if by_number(each) else escapes.get(each) or each for each in text
         )
-        return dialect.say("string", "".join(written))
+        return dialect.spell("string", "".join(written))
     parts: list[str] = []
     for numbered, run in groupby(text, by_number):
         if numbered:
-            parts += (dialect.say("character", ord(each), **_encodings(each)) for each in run)
+            parts += (dialect.spell("character", ord(each), **_encodings(each)) for each in run)
         else:
-            parts.append(dialect.say("string", "".join(escapes.get(each) or each for each in run)))
+            parts.append(dialect.spell("string", "".join(escapes.get(each) or each for each in run)))
     return concatenation(parts, dialect)
 
 

@@ -1,6 +1,6 @@
 """The ten dialects, each as a table of differences. See dialect.py for the defaults."""
 
-from scorec.dialects.dialect import Dialect, InlineRows, Naming, Types
+from scorec.dialects.dialect import Dialect, InlineRows, Naming, SqlTypes
 from scorec.dialects.reserved import ORACLE_WORDS, SNOWFLAKE_WORDS
 
 _BACKSLASHES = {"\\": "\\\\", "'": "\\'"}
@@ -20,7 +20,7 @@ SQLITE = Dialect(
     "sqlite",
     "SQLite",
     versions="3.35 or later",
-    types=Types(double="REAL", text="TEXT", date="TEXT", timestamp="TEXT"),
+    types=SqlTypes(double="REAL", text="TEXT", date="TEXT", timestamp="TEXT"),
     forms={
         "fraction": "{plain}",
         "delicate_fraction": "{value:.17e}",
@@ -84,7 +84,7 @@ POSTGRES = Dialect(
     "postgres",
     "PostgreSQL",
     versions="12 or later",
-    types=Types(double="DOUBLE PRECISION", text="TEXT"),
+    types=SqlTypes(double="DOUBLE PRECISION", text="TEXT"),
     naming=Naming(longest=63),
     forms={
         **_NON_FINITE,
@@ -111,7 +111,7 @@ MYSQL = Dialect(
     "mysql",
     "MySQL",
     versions="8.0.17, MariaDB 10.4 or later",
-    types=Types(integer="SIGNED", bigint="SIGNED", text="CHAR CHARACTER SET utf8mb4", timestamp="DATETIME"),
+    types=SqlTypes(integer="SIGNED", bigint="SIGNED", text="CHAR CHARACTER SET utf8mb4", timestamp="DATETIME"),
     naming=Naming("``", {"`": "``"}, forbidden=r"[\x00\U00010000-\U0010ffff]|^\s|\s$", longest=64),
     forms={
         **_DATE_FUNCTIONS,
@@ -135,7 +135,7 @@ SPARK = Dialect(
     "spark",
     "Spark",
     versions="3.4 or later, and Databricks",
-    types=Types(text="STRING", timestamp="TIMESTAMP_NTZ"),
+    types=SqlTypes(text="STRING", timestamp="TIMESTAMP_NTZ"),
     naming=Naming("``", {"`": "``"}, forbidden=r"\x00|\$(?=\{)"),
     forms={
         **_NON_FINITE,
@@ -162,7 +162,9 @@ CLICKHOUSE = Dialect(
     "clickhouse",
     "ClickHouse",
     versions="24.3 or later",
-    types=Types(*(f"Nullable({name})" for name in ("Float64", "Int32", "Int64", "String", "Date32", "DateTime64(0)"))),
+    types=SqlTypes(
+        *(f"Nullable({name})" for name in ("Float64", "Int32", "Int64", "String", "Date32", "DateTime64(0)"))
+    ),
     naming=Naming(escapes={'"': '\\"', "\\": "\\\\"}),
     forms={
         "date_literal": "toDate32('{0}')",
@@ -198,7 +200,7 @@ CLICKHOUSE = Dialect(
 BIGQUERY = Dialect(
     "bigquery",
     "BigQuery",
-    types=Types(double="FLOAT64", integer="INT64", bigint="INT64", text="STRING", timestamp="DATETIME"),
+    types=SqlTypes(double="FLOAT64", integer="INT64", bigint="INT64", text="STRING", timestamp="DATETIME"),
     naming=Naming("``", {"`": "\\`", "\\": "\\\\"}, forbidden=r"[^\w &%=+:'<>#|-]"),
     forms={
         **_NON_FINITE,
@@ -222,7 +224,7 @@ BIGQUERY = Dialect(
 SNOWFLAKE = Dialect(
     "snowflake",
     "Snowflake",
-    types=Types(double="FLOAT", timestamp="TIMESTAMP_NTZ"),
+    types=SqlTypes(double="FLOAT", timestamp="TIMESTAMP_NTZ"),
     naming=Naming(reserved=SNOWFLAKE_WORDS),
     forms={
         **_DATE_FUNCTIONS,
@@ -251,7 +253,7 @@ SQLSERVER = Dialect(
     "sqlserver",
     "SQL Server",
     versions="2017 or later",
-    types=Types(double="FLOAT", text="NVARCHAR(4000)", timestamp="DATETIME2"),
+    types=SqlTypes(double="FLOAT", text="NVARCHAR(4000)", timestamp="DATETIME2"),
     naming=Naming("[]", {"]": "]]"}, longest=128),
     forms={
         **_DATE_FUNCTIONS,
@@ -287,7 +289,7 @@ ORACLE = Dialect(
     "oracle",
     "Oracle",
     versions="19c or later",
-    types=Types(double="BINARY_DOUBLE", text="VARCHAR2(4000)", bigint="INTEGER"),
+    types=SqlTypes(double="BINARY_DOUBLE", text="VARCHAR2(4000)", bigint="INTEGER"),
     naming=Naming(forbidden=r'[\x00"]', longest=128, reserved=ORACLE_WORDS),
     forms={
         "fraction": "{plain}d",

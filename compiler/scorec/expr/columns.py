@@ -1,6 +1,7 @@
 """Typed columns: what readers produce and expressions are evaluated over."""
 
 import datetime
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -88,7 +89,7 @@ def encode(value: Value, type: Type) -> float:
 
 def decode(value: float, type: Type) -> Value:
     """The reverse of `encode`."""
-    if value != value:
+    if math.isnan(value):
         return None
     if type == "date":
         return EPOCH + datetime.timedelta(days=value)

@@ -10,6 +10,8 @@ EXP_LIMIT = 700.0
 
 @dataclass(frozen=True)
 class Signature:
+    """The types that a function takes and gives. `usage` is shown in errors."""
+
     arguments: tuple[Type | None, ...]  # None: any type, the same for all
     result: Type | None
     usage: str

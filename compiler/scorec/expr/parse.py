@@ -23,6 +23,8 @@ _NOUNS = {
     "number": "a number", "text": "text", "boolean": "a condition", "date": "a date", "timestamp": "a timestamp",
 }  # fmt: skip
 _NULL = Literal(None, "number")
+# Functions whose arguments after the first must be whole constants, with their lowest and highest values.
+_CONSTANT_RANGES = {"round": (-15, 15), "substring": (1, 4000)}
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,9 @@ def resolve_name(name: str, known: Iterable[str]) -> str | None:
         return name
     folded = name.strip().casefold()
     alike = [option for option in known if option.casefold() == folded]
-    return name if name in alike else alike[0] if len(alike) == 1 else None
+    if name in alike:
+        return name
+    return alike[0] if len(alike) == 1 else None
 
 
 class _Builder:
@@ -101,7 +105,7 @@ class _Builder:
         unknown = [self.is_assumed(part) for part in parts]
         built = {i: self.node(part, want) for i, part in enumerate(parts) if not unknown[i]}
         valued = [node for node in built.values() if not (isinstance(node, Literal) and node.value is None)]
-        leader = min(valued, key=lambda node: isinstance(node, Literal) + (node.type == "text") / 2, default=None)
+        leader = min(valued, key=lambda node: (isinstance(node, Literal), node.type == "text"), default=None)
         common: Type = leader.type if leader else want or "number"
         common = "date" if common == "timestamp" else common
         return tuple(
@@ -237,10 +241,11 @@ class _Builder:
             args = self.ordered(parts, want) if name in ("least", "greatest") else self.alike(parts, want)
             return Call(name, args, args[0].type)
         args = tuple(self.typed(part, kind or "number") for part, kind in zip(parts, signature.arguments, strict=False))
-        low, high = {"round": (-15, 15), "substring": (1, 4000)}.get(name, (0, 0))
-        for arg, part in zip(args[1:] if high else (), parts[1:], strict=False):
-            if not (isinstance(arg, Literal) and arg.value in range(low, high + 1)):
-                return self.fail(part, f"{name.upper()} needs a whole number from {low} to {high} here")
+        if name in _CONSTANT_RANGES:
+            low, high = _CONSTANT_RANGES[name]
+            for arg, part in zip(args[1:], parts[1:], strict=False):
+                if not (isinstance(arg, Literal) and arg.value in range(low, high + 1)):
+                    return self.fail(part, f"{name.upper()} needs a whole number from {low} to {high} here")
         return Call(name, args, signature.result)
 
     def name(self, syntax: exp.Column, want: Type | None) -> Node:

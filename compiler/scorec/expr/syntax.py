@@ -26,6 +26,7 @@ Syntax = exp.Expression
 
 
 def read_syntax(text: str) -> Syntax:
+    """Names and types are not looked at yet; `parse` does that."""
     if len(text) > MAX_LENGTH:
         raise ScorecError(f"the expression is longer than {MAX_LENGTH:,} characters")
     try:

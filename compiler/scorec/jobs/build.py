@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from scorec.backends.backend import Files
-from scorec.backends.pmml.gaps import pmml_limits
+from scorec.backends.pmml.limits import pmml_limits
 from scorec.backends.registry import evidence_files, scoring_files
 from scorec.card.card import Scorecard
 from scorec.card.file import card_text

@@ -12,7 +12,7 @@ from scorec.reports.exhibits.groups import size
 from scorec.reports.exhibits.source import source_table, waterfall_table
 from scorec.reports.formats import count, fixed, p_value, percent, rate, signed
 from scorec.reports.page import Page, Section
-from scorec.reports.render import render
+from scorec.reports.render import render_template
 
 _TERMS = (
     "Bad",
@@ -40,9 +40,15 @@ def compare_html(record: CompareRecord) -> str:
         identity=[("Champion", champion.name), ("Data", record.source.name)],
         fingerprint=champion.fingerprint,
         logo=record.about.logo,
-        sections=[summary(record), _discrimination(record), _decisions(record), _swaps(record), _appendix(record)],
+        sections=[
+            summary_section(record),
+            _discrimination(record),
+            _decisions(record),
+            _swaps(record),
+            _appendix(record),
+        ],
     )
-    return render("page.html.j2", {"page": page})
+    return render_template("page.html.j2", {"page": page})
 
 
 def _challenges(record: CompareRecord) -> list[tuple[ComparedCard, Challenge]]:
@@ -60,7 +66,7 @@ def _side_by_side(record: CompareRecord) -> list[dict[str, ComparedCard]]:
     return [{card.name: card for card in (champion, *others[at : at + _MOST_CHALLENGERS])} for at in starts]
 
 
-def summary(record: CompareRecord) -> Section:
+def summary_section(record: CompareRecord) -> Section:
     champion = record.cards[0]
     applicants = size(champion.overall)
     findings = [_finding(card, challenge) for card, challenge in _challenges(record)]
@@ -78,8 +84,10 @@ def _finding(card: ComparedCard, challenge: Challenge) -> str:
     test, agrees = challenge.test, f"makes the same decision for {percent(challenge.agreement)} of applicants"
     if test.difference is None:
         return f"The challenger “{card.name}” {agrees}."
-    real = test.p_value is not None and test.p_value < 0.05
-    ranks = ("better" if test.difference > 0 else "worse") if real else "neither clearly better nor worse"
+    if test.p_value is not None and test.p_value < 0.05:
+        ranks = "better" if test.difference > 0 else "worse"
+    else:
+        ranks = "neither clearly better nor worse"
     return f"The challenger “{card.name}” ranks {ranks} (Gini {signed(test.difference)}), and {agrees}."
 
 
@@ -119,15 +127,14 @@ def _discrimination(record: CompareRecord) -> Section:
     ]
     parts = {
         **{f"measures{n}": ranking.measure_table(cards) for n, cards in enumerate(_side_by_side(record))},
-        "curves": (ranking.roc(curves), ranking.lift(curves)),
+        "curves": (ranking.roc_chart(curves), ranking.lift_chart(curves)),
         "widened": tabulate("With indeterminates counted as not bad", widened),
         "pds": tabulate(
             "Mean PD against the bad rate", pds, "Each PD is compared with the rate that it is meant to predict."
         ),
     }
-    lead = (
-        f"On these accounts “{best.name}” has the highest Gini, {fixed(best.gini)}. {ranking.in_pairs(best.gini or 0)}"
-    )
+    meaning = ranking.gini_meaning(best.gini or 0)
+    lead = f"On these accounts “{best.name}” has the highest Gini, {fixed(best.gini)}. {meaning}"
     return Section("Discrimination", lead, parts, in_order=True)
 
 

@@ -65,7 +65,8 @@ def interval(low: float | None, high: float | None, digits: int = 3) -> str:
     return NOTHING if low is None or high is None else f"{fixed(low, digits)} to {fixed(high, digits)}"
 
 
-def ratio(part: float | None, whole: float | None) -> float | None:
+def quotient(part: float | None, whole: float | None) -> float | None:
+    """None if either figure is unknown, or the divisor is 0."""
     return part / whole if part is not None and whole else None
 
 

@@ -7,6 +7,8 @@ from markupsafe import Markup
 
 
 class _Commentary(MarkdownIt):
+    """A parser whose links can only be web or mail addresses."""
+
     def validateLink(self, url: str) -> bool:
         return url.lower().startswith(("https://", "http://", "mailto:"))
 

@@ -18,7 +18,7 @@ _KEY = ("pack", "templates")
 _FORMATS = (formats.count, formats.fixed, formats.percent, formats.points, formats.listing, formats.sentence)
 
 
-def render(name: str, context: Mapping[str, object], overrides: Path | None = None) -> str:
+def render_template(name: str, context: Mapping[str, object], overrides: Path | None = None) -> str:
     """The template's text. `number("Table")` counts exhibits in the order in which they are printed."""
     used: Counter[str] = Counter()
 

@@ -15,7 +15,7 @@ import yaml
 from scorec.errors import Key, Place, Problem, ScorecError
 from scorec.spec.spec import Spec
 from scorec.spec.validate import validate_spec
-from scorec.spec.yaml_text import MAX_NESTING, YamlText, read_yaml
+from scorec.spec.yaml_text import MAX_YAML_NESTING, YamlText, read_yaml
 from scorec.support.passwords import without_passwords
 
 MAX_BYTES = 5_000_000
@@ -35,8 +35,8 @@ class Document:
 
     def written(self, key: Key) -> str | None:
         """The characters of a scalar, before YAML took them for a number or a boolean."""
-        spot = self.source.values.get(key) if self.source else None
-        return spot.scalar if spot else None
+        span = self.source.values.get(key) if self.source else None
+        return span.scalar if span else None
 
     def locate(self, problems: Iterable[Problem]) -> tuple[Problem, ...]:
         return _locate(self.source, problems)
@@ -71,6 +71,7 @@ def load_spec(given: SpecSource, *, tolerant: bool = False) -> Document:
 
 
 def read_spec_text(path: Path) -> str:
+    """As UTF-8, or as UTF-16 if a byte-order mark says so."""
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_BYTES + 1)
@@ -93,8 +94,8 @@ def _source_urls(spec: Spec) -> list[str]:
 
 def _plain(value: Any, depth: int) -> Any:
     """A Python mapping's content as YAML would hold it."""
-    if depth > MAX_NESTING:
-        raise ScorecError(f"the spec is nested more than {MAX_NESTING} deep")
+    if depth > MAX_YAML_NESTING:
+        raise ScorecError(f"the spec is nested more than {MAX_YAML_NESTING} deep")
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):
@@ -121,6 +122,7 @@ def _locate(source: YamlText | None, problems: Iterable[Problem]) -> tuple[Probl
 
 
 def _place(source: YamlText, problem: Problem) -> Place:
+    """Where a problem's key is written, or else the nearest key above it."""
     key = problem.key or ()
     while key and key not in source.values:
         key = key[:-1]
@@ -128,8 +130,8 @@ def _place(source: YamlText, problem: Problem) -> Place:
     if value is None:
         return source.place(0)
     if problem.on_key or key != problem.key or not value.scalar:
-        spot = source.keys.get(key, value)
-        return source.place(spot.start, spot.end - spot.start)
+        span = source.keys.get(key, value)
+        return source.place(span.start, span.end - span.start)
     if problem.span:
         # Quotes and folded lines shift the text, so find the same occurrence of the same characters.
         start, end = problem.span

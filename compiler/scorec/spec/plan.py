@@ -54,6 +54,8 @@ class CandidatePlan:
 
 @dataclass(frozen=True)
 class TargetPlan:
+    """The spec's `target`, as expression trees."""
+
     bad: Node
     indeterminate: Node | None
     good: Node | None

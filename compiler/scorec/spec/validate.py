@@ -60,6 +60,7 @@ def _key(location: tuple[Any, ...], content: Any) -> Key:
 
 
 def _problem(key: Key, finding: Mapping[str, Any]) -> Problem:
+    """One of pydantic's findings, reworded."""
     kind, given = finding["type"], finding["input"]
     if kind == "extra_forbidden":
         known = _keys_at(key[:-1])

@@ -14,7 +14,7 @@ from scorec.errors import Key, Place, Problem, ScorecError
 
 # Starts each comment that freezing writes, so that the next freeze can replace it.
 FREEZE_MARK = "#|"
-MAX_NESTING = 30
+MAX_YAML_NESTING = 30
 MAX_VALUES = 500_000  # once aliases are written out
 
 _NUMBER = re.compile(r"[-+]?((0|[1-9][0-9]{0,300})(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
@@ -23,7 +23,7 @@ _QUOTE_HINT = "put the whole expression in quotes, or on a line of its own after
 
 
 @dataclass(frozen=True)
-class Spot:
+class YamlSpan:
     """Where something was written: offsets into the text, and for a scalar its characters."""
 
     start: int
@@ -38,8 +38,8 @@ class YamlText:
     file: str
     text: str
     content: Any = None
-    values: dict[Key, Spot] = field(default_factory=dict)
-    keys: dict[Key, Spot] = field(default_factory=dict)
+    values: dict[Key, YamlSpan] = field(default_factory=dict)
+    keys: dict[Key, YamlSpan] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
 
     def place(self, start: int, length: int = 1) -> Place:
@@ -101,9 +101,9 @@ class _Reader:
 
     def value(self, event: Any, path: Key) -> Any:
         before = self.count
-        self.parsed.values[path] = _spot(event)
-        if len(path) > MAX_NESTING:
-            raise self.error(event, f"the spec is nested more than {MAX_NESTING} deep")
+        self.parsed.values[path] = _span(event)
+        if len(path) > MAX_YAML_NESTING:
+            raise self.error(event, f"the spec is nested more than {MAX_YAML_NESTING} deep")
         if getattr(event, "tag", None) not in (None, "tag:yaml.org,2002:str"):
             raise self.error(event, "YAML tags are not allowed in a spec", "if the ! is part of the value, quote it")
         content: Any
@@ -142,7 +142,7 @@ class _Reader:
                 self.parsed.problems += repeated.problems
             if flow and _cut_at_comma(event, self.parsed.text):
                 raise self.error(event, "inside { }, YAML ends this value at the comma", _QUOTE_HINT)
-            self.parsed.keys[*path, name] = _spot(key)
+            self.parsed.keys[*path, name] = _span(key)
             value = self.value(event, (*path, name))
             if name != "<<" or key.style:
                 content[name] = value
@@ -160,8 +160,8 @@ def _cut_at_comma(event: Any, text: str) -> bool:
     return bool(event.value.count("(") > event.value.count(")") and text.startswith(",", event.end_mark.index))
 
 
-def _spot(event: Any) -> Spot:
-    return Spot(event.start_mark.index, event.end_mark.index, getattr(event, "value", None))
+def _span(event: Any) -> YamlSpan:
+    return YamlSpan(event.start_mark.index, event.end_mark.index, getattr(event, "value", None))
 
 
 def _typed(text: str) -> Any:

@@ -14,6 +14,8 @@ LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 
 @dataclass(frozen=True)
 class LinkFunction:
+    """A curve from the predictor to the probability, with its derivative and its inverse."""
+
     probability: Callable[[Floats], Floats]
     density: Callable[[Floats], Floats]
     predictor: Callable[[Floats], Floats]  # the inverse of `probability`

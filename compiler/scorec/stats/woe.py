@@ -6,10 +6,10 @@ from scorec.expr.columns import Floats
 
 SMOOTHING = 0.5
 
-Totals = tuple[float, float]
+ClassTotals = tuple[float, float]  # goods and bads
 
 
-def weight_of_evidence(goods: Floats, bads: Floats, totals: Totals | None = None) -> Floats:
+def weight_of_evidence(goods: Floats, bads: Floats, totals: ClassTotals | None = None) -> Floats:
     """ln(share of goods / share of bads) for each bin; 0 for an empty one.
 
     A bin with one class only is smoothed: it gets half a row more of the rarer class, and of the other in proportion.
@@ -23,7 +23,7 @@ def weight_of_evidence(goods: Floats, bads: Floats, totals: Totals | None = None
     return woe
 
 
-def information_parts(goods: Floats, bads: Floats, totals: Totals | None = None) -> Floats:
+def information_parts(goods: Floats, bads: Floats, totals: ClassTotals | None = None) -> Floats:
     """Each bin's part of the information value."""
     all_goods, all_bads = totals or (goods.sum(), bads.sum())
     if all_goods == 0 or all_bads == 0:

@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-Job = TypeVar("Job")
-Result = TypeVar("Result")
+_Job = TypeVar("_Job")
+_Result = TypeVar("_Result")
 
 # Each thread holds a few columns of scratch space, so more threads would trade memory for little time.
 MAX_THREADS = 8
 
 
-def parallel_map(work: Callable[[Job], Result], jobs: Iterable[Job]) -> list[Result]:
+def parallel_map(work: Callable[[_Job], _Result], jobs: Iterable[_Job]) -> list[_Result]:
     """`work` applied to each job, in order."""
     pool = ThreadPoolExecutor(min(MAX_THREADS, os.cpu_count() or 1))
     try:

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from scorec.backends.pmml.document import pmml_text
-from scorec.backends.pmml.gaps import pmml_limits
+from scorec.backends.pmml.limits import pmml_limits
 from scorec.card.card import Input, Scorecard
 from scorec.card.score import score
 from scorec.expr.columns import Column, Table

@@ -13,7 +13,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import scorec
-from scorec.backends.sql.bins import Binner
+from scorec.backends.sql.bins import BinPrinter
 from scorec.backends.sql.expressions import SqlPrinter
 from scorec.backends.sql.files import card_select, sql_files
 from scorec.backends.sql.raw import RawColumn, raw_columns
@@ -83,7 +83,7 @@ def test_applicants_get_the_scores_worked_out_by_hand(engine):
         RawColumn("housing", "text", [" own ", "Rent", "Mars"]),
         RawColumn("bankrupt", "boolean", [False, None, True]),
     ]
-    with engine.holding(columns) as relation:
+    with engine.temporary_relation(columns) as relation:
         first, second, third = results(engine, CARDS["loans"], relation, "n")
 
     def reasons(row):
@@ -110,7 +110,7 @@ def assert_expressions_agree(engine, trees, table):
     values = (printer.value(tree) for tree in trees)
     listed = ", ".join(f"{value} AS v{position}" for position, value in enumerate(values))
     numbers = RawColumn("n", "number", [float(row) for row in range(table.rows)])
-    with engine.holding([numbers, *raw_columns(table)]) as relation:
+    with engine.temporary_relation([numbers, *raw_columns(table)]) as relation:
         inner = f"SELECT t.n AS n, {clean} FROM {relation} t {dialect.fence}"
         _, *columns = zip(*engine.query(f"SELECT t.n AS n, {listed} FROM ({inner}) t ORDER BY n").rows, strict=True)
     for tree, column in zip(trees, columns, strict=True):
@@ -195,11 +195,11 @@ def test_only_ascii_letters_count_as_a_wrong_case(engine):
 def test_a_bins_position_is_the_cards(engine):
     card, dialect = CARDS["combined"], engine.dialect
     table = make_probes(card).table
-    binner = Binner(
+    bin_printer = BinPrinter(
         dialect, {name: dialect.read(f"t.{quote(name, dialect)}", type) for name, type in table.types.items()}
     )
-    listed = ", ".join(f"{binner.position(each)} AS b{n}" for n, each in enumerate(card.characteristics))
-    with engine.holding(
+    listed = ", ".join(f"{bin_printer.position(each)} AS b{n}" for n, each in enumerate(card.characteristics))
+    with engine.temporary_relation(
         [RawColumn("n", "number", list(map(float, range(table.rows)))), *raw_columns(table)]
     ) as relation:
         found = engine.query(f"SELECT {listed} FROM {relation} t ORDER BY t.n").rows

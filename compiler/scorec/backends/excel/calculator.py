@@ -12,7 +12,7 @@ from scorec.card.classing import NumberClassing
 from scorec.expr.columns import FALSE_TEXTS, MISSING_MARKERS, TRUE_TEXTS, Column, Table
 from scorec.expr.tree import Value
 
-_NAME, _ENTRY, _PROBLEM, _OUTPUT, _RESULT, _BIN = range(6)
+_NAME, _ENTRY, _PROBLEM, _OUTPUT, _RESULT, _BIN = range(6)  # columns
 
 _EXPECTED = {"number": "a number", "boolean": "TRUE or FALSE", "date": "a date", "timestamp": "a date and time"}
 _FIRST_SAFE_DAY = 61  # 1 March 1900. Excel counts a leap day before it that never was
@@ -27,6 +27,7 @@ def calculator_widths(card: Scorecard) -> list[int]:
 
 
 def write_calculator(sheet: Sheet, card: Scorecard, workings: Workings, scorecard: Mapping[str, BinAddresses]) -> None:
+    """Also writes the steps that its formulas need into `workings`."""
     sheet.opening(
         f"Calculator: {card.name}",
         "Type one applicant's values over the example in the yellow cells. Leave a cell empty for a missing value.",

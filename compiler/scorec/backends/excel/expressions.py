@@ -12,7 +12,7 @@ from typing import Any
 from scorec.backends.excel import texts
 from scorec.backends.excel.sheet import Formula, serial
 from scorec.backends.excel.workings import Workings
-from scorec.backends.trees import narrowed
+from scorec.backends.trees import with_few_operands
 from scorec.expr.columns import Column, Table
 from scorec.expr.evaluate import evaluate
 from scorec.expr.functions import EXP_LIMIT, expand
@@ -79,7 +79,7 @@ class ExcelPrinter:
     def holds(self, condition: Node) -> str:
         """TRUE or FALSE, and never an error."""
         if isinstance(condition, Call) and condition.op in ("and", "or"):
-            parts = [self.holds(arg) for arg in narrowed(condition).args]
+            parts = [self.holds(arg) for arg in with_few_operands(condition).args]
             if sum(map(len, parts)) <= _LONGEST_PART:
                 return f"{condition.op.upper()}({','.join(parts)})"
         return f"IFERROR({self._operand(condition)},FALSE)"
@@ -107,14 +107,16 @@ class ExcelPrinter:
             return cell if node in self._never_null else f"IF(LEN({cell}),{cell},NA())"
         assert isinstance(node, Call)
         definition = expand(node)
-        return self._call(narrowed(node)) if definition is None else self._text(definition)
+        return self._call(with_few_operands(node)) if definition is None else self._text(definition)
 
     def _constant(self, value: Value) -> str:
         if isinstance(value, str):
             return self.workings.text(value)
         if isinstance(value, datetime.date):
             return f"DATE({value.year},{value.month},{value.day})" if value.year > 1900 else numeral(serial(value))
-        return "NA()" if value is None else str(value).upper() if isinstance(value, bool) else numeral(value)
+        if value is None:
+            return "NA()"
+        return str(value).upper() if isinstance(value, bool) else numeral(value)
 
     def _call(self, call: Call) -> str:
         op, args = call.op, call.args

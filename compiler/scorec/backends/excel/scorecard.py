@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from scorec.backends.excel.sheet import Cell, Heading, Sheet, points_format
+from scorec.backends.excel.sheet import CellContent, Heading, Sheet, points_format
 from scorec.card.card import Scorecard
 from scorec.card.characteristic import Characteristic
 from scorec.expr.tree import number_text
@@ -20,6 +20,7 @@ class BinAddresses:
 
 
 def write_scorecard(sheet: Sheet, card: Scorecard) -> dict[str, BinAddresses]:
+    """Returns where each characteristic's bins were written."""
     numbers = points_format(card.decimals)
     second = [Heading("Points for score2", numbers)] if card.has_score2 else []
     headings = [Heading("Characteristic"), Heading("Bin"), Heading("Points", numbers), *second]
@@ -35,7 +36,7 @@ def write_scorecard(sheet: Sheet, card: Scorecard) -> dict[str, BinAddresses]:
         first = sheet.next_row
         for position, bin in enumerate(each.bins):
             label = bin_label(card, each, position)
-            cells: list[Cell] = [each.name, label, card.printed(bin.points), card.printed(bin.points2)]
+            cells: list[CellContent] = [each.name, label, card.printed(bin.points), card.printed(bin.points2)]
             sheet.row(headings, cells[: len(headings)], "" if position else "first")
         sheet.put(first, 0, each.name, "first bold wrap")
         columns = (_LABEL, _POINTS, _POINTS + 1)
@@ -44,13 +45,14 @@ def write_scorecard(sheet: Sheet, card: Scorecard) -> dict[str, BinAddresses]:
 
 
 def write_policy(sheet: Sheet, card: Scorecard) -> None:
+    """The derived fields, rules, cut-offs, bands and reasons that the card has."""
     numbers = points_format(card.decimals)
     sheet.opening("Policy", "What the card does besides adding up points.")
 
-    def score(points: int | None) -> Cell:
+    def score(points: int | None) -> CellContent:
         return None if points is None else card.printed(points)
 
-    def table(title: str, headings: list[Heading], rows: list[list[Cell]]) -> None:
+    def table(title: str, headings: list[Heading], rows: list[list[CellContent]]) -> None:
         if rows:
             sheet.line(title, "bold")
             sheet.header(headings)

@@ -50,7 +50,7 @@ class Heading:
     number_format: str | None = None
 
 
-Cell = Value | Formula
+CellContent = Value | Formula
 
 
 class _Exact(float):
@@ -74,7 +74,7 @@ class Sheet:
         self.worksheet.fit_to_pages(1, 0)
         self.worksheet.ignore_errors({"number_stored_as_text": "A1:Z1048576"})
 
-    def put(self, row: int, column: int, cell: Cell, style: str = "", number_format: str | None = None) -> None:
+    def put(self, row: int, column: int, cell: CellContent, style: str = "", number_format: str | None = None) -> None:
         """`style` holds names of _STYLES, with spaces between."""
         look = self._format(style, number_format)
         if isinstance(cell, Formula):
@@ -108,7 +108,7 @@ class Sheet:
             self.worksheet.repeat_rows(self.next_row)
         self.next_row += 1
 
-    def row(self, headings: Sequence[Heading], cells: Sequence[Cell], style: str = "") -> int:
+    def row(self, headings: Sequence[Heading], cells: Sequence[CellContent], style: str = "") -> int:
         self._make_room(cells)
         for column, (heading, cell) in enumerate(zip(headings, cells, strict=True)):
             align = "right" if heading.number_format else "left wrap"
@@ -121,7 +121,7 @@ class Sheet:
         corners = (xl_rowcol_to_cell(row, column, True, True) for row in (first, last) if row is not None)
         return f"{self.name}!{':'.join(corners)}"
 
-    def _make_room(self, cells: Sequence[Cell]) -> None:
+    def _make_room(self, cells: Sequence[CellContent]) -> None:
         """Not every program fits a row's height to text that wraps."""
         texts = ((cell, width) for cell, width in zip(cells, self._widths, strict=False) if isinstance(cell, str))
         lines = max((math.ceil(len(text) / width) + text.count("\n") for text, width in texts), default=1)

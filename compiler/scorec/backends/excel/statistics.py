@@ -1,6 +1,6 @@
 """The sheets that come from the evidence: the bin tables and the strategy table."""
 
-from scorec.backends.excel.sheet import Cell, Heading, Sheet, points_format
+from scorec.backends.excel.sheet import CellContent, Heading, Sheet, points_format
 from scorec.card.card import Scorecard
 from scorec.records.characteristics import CharacteristicRecord
 from scorec.records.evidence import Evidence
@@ -53,7 +53,7 @@ def write_strategy(sheet: Sheet, card: Scorecard, evidence: Evidence) -> None:
         sheet.row(headings, [getattr(row, key) for key in filled], "total" if row.score in chosen else "")
 
 
-def _totals(record: CharacteristicRecord) -> list[Cell]:
+def _totals(record: CharacteristicRecord) -> list[CellContent]:
     goods, bads = sum(bin.goods for bin in record.bins), sum(bin.bads for bin in record.bins)
     share, indeterminates = sum(bin.share for bin in record.bins), sum(bin.indeterminates for bin in record.bins)
     return ["all", share, goods, bads, indeterminates, bads / (goods + bads) if bads else None, None, record.iv, None]

@@ -128,9 +128,9 @@ class WorkingsWriter:
                 text = self._rounded(f"{text}+IF({bin}=1,{rise}/{card.unit},0)")
             points = card.printed(int(each.points(self._table, each.assign(self._table), second=second)[0]))
             cells[prefix + each.name] = self._workings.step(prefix + each.name, Formula(text, points))
-        first, *_, last = [*cells.values()] * 2
+        addresses = list(cells.values())
         base = "" if second or not card.base_points else f"{numeral(card.printed(card.base_points))}+"
-        formula = Formula(self._rounded(f"{base}SUM({first}:{last})"), self._value(total))
+        formula = Formula(self._rounded(f"{base}SUM({addresses[0]}:{addresses[-1]})"), self._value(total))
         cells[total] = self._workings.step(total, formula)
         self._printer.supply(total, cells[total], self._expected[total])
         return cells
@@ -141,7 +141,7 @@ class WorkingsWriter:
 
     def _shortfalls(self, cells: Mapping[str, str]) -> str:
         """Each reason's shortfall with its order folded in, so that the largest is one reason, ties or not."""
-        card, groups, first = self._card, self._card.reason_groups, self._workings.upcoming()
+        card, groups, first = self._card, self._card.reason_groups, self._workings.step_address()
         for position, (reason, members) in enumerate(groups.items()):
             baseline = sum(each.baseline for each in members)
             points = "+".join(cells[f"points_{each.name}"] for each in members)
@@ -149,7 +149,7 @@ class WorkingsWriter:
             text = f"({numeral(baseline)}-ROUND(({points})*{card.unit},0))*{len(groups)}-{position}"
             formula = Formula(text, (baseline - example) * len(groups) - position)
             self._workings.step(f"{reason}: rank", formula, definition="Its shortfall, scaled so that ties are settled")
-        return f"{first}:{self._workings.upcoming(-1)}"
+        return f"{first}:{self._workings.step_address(-1)}"
 
     def _reasons(self, cells: Mapping[str, str]) -> dict[str, str]:
         card, reasons = self._card, {}

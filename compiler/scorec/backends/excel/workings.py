@@ -26,9 +26,9 @@ class Workings:
         """Adds a step, and returns the address that other steps use for it."""
         row = self.steps.row(_STEPS, [name, None, definition])
         self.steps.put(row, 1, formula, "left", DATE_FORMATS.get(type))
-        return self.upcoming(-1)
+        return self.step_address(-1)
 
-    def upcoming(self, ahead: int = 0) -> str:
+    def step_address(self, ahead: int = 0) -> str:
         """The address of the next step, or with -1 of the last."""
         return f"B{self.steps.next_row + ahead + 1}"
 

@@ -6,11 +6,11 @@ from xml.etree.ElementTree import Element
 from scorec.backends.backend import Backend, Files
 from scorec.backends.pmml.elements import apply, derived_field, document_text, element, field, notes, typed
 from scorec.backends.pmml.expressions import PmmlPrinter
-from scorec.backends.pmml.gaps import pmml_limits
-from scorec.backends.pmml.library import call, definitions
+from scorec.backends.pmml.library import call_defined, function_definitions
+from scorec.backends.pmml.limits import pmml_limits
 from scorec.backends.pmml.names import PmmlNames
 from scorec.backends.pmml.outputs import cell_name, output_element
-from scorec.backends.pmml.points import attributes, cell_of
+from scorec.backends.pmml.points import attribute_elements, cell_of
 from scorec.card.card import Input, Scorecard
 from scorec.expr.columns import SECONDS_PER_DAY, Table
 from scorec.records.evidence import Evidence
@@ -24,7 +24,7 @@ def pmml_text(card: Scorecard) -> str:
     names = PmmlNames.of(card)
     total = element("DataField", name=names.inner("total points"), **typed("number"))
     scorecard = _scorecard(card, names, total.attrib["name"])
-    functions = definitions(scorecard)
+    functions = function_definitions(scorecard)
     root = element(
         "PMML",
         _header(card),
@@ -98,7 +98,7 @@ def _as_read(input: Input) -> Element:
     """Text without the spaces around it; a date as days since 1970, and a timestamp as seconds."""
     given = field(input.name)
     if input.type == "text":
-        return call("trim", given)
+        return call_defined("trim", given)
     count = apply("dateDaysSinceYear", given, element("Constant", text="1970", dataType="integer"))
     if input.type == "timestamp":
         count = apply("+", apply("*", count, SECONDS_PER_DAY), apply("dateSecondsSinceMidnight", given))
@@ -113,7 +113,7 @@ def _characteristics(card: Scorecard, names: PmmlNames) -> Iterator[Element]:
     for each in card.characteristics:
         yield element(
             "Characteristic",
-            *attributes(each, names.fields),
+            *attribute_elements(each, names.fields),
             name=each.name,
             reasonCode=each.reason.strip(" ") if card.reasons else None,
             baselineScore=each.baseline - fractions.get(each.name, 0) if card.reasons else None,

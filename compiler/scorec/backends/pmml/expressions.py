@@ -7,22 +7,22 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from scorec.backends.pmml.elements import apply, constant, field
-from scorec.backends.pmml.library import COMPARISONS, call
-from scorec.backends.trees import narrowed
+from scorec.backends.pmml.library import COMPARISON_FUNCTIONS, call_defined
+from scorec.backends.trees import with_few_operands
 from scorec.expr.evaluate import like_regex
 from scorec.expr.functions import expand
 from scorec.expr.tree import Call, Field, Literal, Node, Output, Type, case_branches
 
-_PLAIN = {"least": "min", "greatest": "max", **COMPARISONS}
+_PLAIN = {"least": "min", "greatest": "max", **COMPARISON_FUNCTIONS}
 
 
 @dataclass(frozen=True)
 class PmmlPrinter:
-    """With `total`, the trees are known to be never NULL, and need only PMML's own functions."""
+    """With `never_null`, the trees need only PMML's own functions."""
 
     fields: Mapping[str, str]
     outputs: Mapping[str, str]
-    total: bool = False
+    never_null: bool = False
 
     def value(self, node: Node) -> Element:
         match node:
@@ -34,7 +34,7 @@ class PmmlPrinter:
                 return field(self.outputs[name])
         if (definition := expand(node)) is not None:
             return self.value(definition)
-        node = narrowed(node)
+        node = with_few_operands(node)
         if node.op == "case":
             return self._case(node.args)
         if node.op in ("in", "like", "substring"):
@@ -42,11 +42,11 @@ class PmmlPrinter:
         operands = [self.value(arg) for arg in node.args]
         if node.op == "neg":
             return apply("*", -1, *operands)
-        return apply(_PLAIN.get(node.op, node.op), *operands) if self.total else _guarded(node, operands)
+        return apply(_PLAIN.get(node.op, node.op), *operands) if self.never_null else _guarded(node, operands)
 
     def holds(self, condition: Node) -> Element:
         """True or false, and never missing."""
-        return self.value(condition) if self.total else call("holds", self.value(condition))
+        return self.value(condition) if self.never_null else call_defined("holds", self.value(condition))
 
     def _case(self, args: Sequence[Node]) -> Element:
         result = self.value(args[-1])
@@ -58,14 +58,14 @@ class PmmlPrinter:
 def _guarded(node: Call, operands: Sequence[Element]) -> Element:
     op = node.op
     if op in ("+", "-", "*"):
-        return call("finite", apply(op, *operands))
+        return call_defined("finite", apply(op, *operands))
     if op == "is_null":
         return apply("isMissing", *operands)
-    if op in (*COMPARISONS, "coalesce", "least", "greatest"):
-        op = f"{COMPARISONS.get(op, op)}.{_held_as(node.args[0].type)}"
+    if op in (*COMPARISON_FUNCTIONS, "coalesce", "least", "greatest"):
+        op = f"{COMPARISON_FUNCTIONS.get(op, op)}.{_held_as(node.args[0].type)}"
     if len(operands) == 1:
-        return call(op, *operands)
-    return reduce(lambda left, right: call("divide" if op == "/" else op, left, right), operands)
+        return call_defined(op, *operands)
+    return reduce(lambda left, right: call_defined("divide" if op == "/" else op, left, right), operands)
 
 
 def _with_constants(op: str, subject: Element, literals: Sequence[Node]) -> Element:
@@ -73,10 +73,10 @@ def _with_constants(op: str, subject: Element, literals: Sequence[Node]) -> Elem
     if op == "in":
         return apply("if", apply("isNotMissing", subject), apply("isIn", subject, *constants))
     if op == "like":
-        return call("matches", subject, rf"(?s)\A{like_regex(constants[0])}\z")
+        return call_defined("matches", subject, rf"(?s)\A{like_regex(constants[0])}\z")
     # PMML's own substring fails beyond the end of the text.
     length = f"{{0,{constants[1]:.0f}}}" if len(constants) > 1 else "*"
-    return call("extract", subject, rf"(?s)\A.{{0,{constants[0] - 1:.0f}}}(.{length}).*")
+    return call_defined("extract", subject, rf"(?s)\A.{{0,{constants[0] - 1:.0f}}}(.{length}).*")
 
 
 def _held_as(type: Type) -> Type:

@@ -19,11 +19,11 @@ class PmmlNames:
     def of(card: Scorecard) -> "PmmlNames":
         taken = {each.name for each in card.inputs}
 
-        def claim(wish: str, role: str) -> str:
-            while wish in taken:
-                wish = f"{wish} ({role})"
-            taken.add(wish)
-            return wish
+        def claim(preferred: str, role: str) -> str:
+            while preferred in taken:
+                preferred = f"{preferred} ({role})"
+            taken.add(preferred)
+            return preferred
 
         outputs = {name: claim(name, "output") for name in card.output_fields}
         fields = {each.name: claim(each.name, "derived") for each in card.derived}
@@ -32,9 +32,9 @@ class PmmlNames:
             fields[each.name] = each.name if as_given else claim(each.name, "as read")
         return PmmlNames(outputs, fields, frozenset(taken))
 
-    def inner(self, wish: str) -> str:
-        """For a step on the way. Different wishes get different names."""
-        name = f"[{wish}]"
+    def inner(self, preferred: str) -> str:
+        """For a step on the way. Different preferred names stay different."""
+        name = f"[{preferred}]"
         while name in self.taken:
             name += "_"
         return name

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 
 from scorec.backends.pmml.elements import apply, constant, element, field, typed
 from scorec.backends.pmml.expressions import PmmlPrinter
-from scorec.backends.pmml.library import call
+from scorec.backends.pmml.library import call_defined
 from scorec.backends.pmml.names import PmmlNames
 from scorec.backends.pmml.points import is_unlisted, points_of
 from scorec.backends.trees import DECLINED_BY_RULE, policy_trees
@@ -17,7 +17,7 @@ from scorec.expr.tree import Type
 def output_element(card: Scorecard, names: PmmlNames) -> Element:
     fields = [*_scores(card, names), *_points(card, names), *_policy(card, names), *_reasons(card, names)]
     warnings = [_warning(card, names, name, classing) for name, classing in card.watched]
-    joined = call("trim", _joined(warnings)) if warnings else constant(None)
+    joined = call_defined("trim", _joined(warnings)) if warnings else constant(None)
     return element("Output", *fields, _computed(names.outputs["warnings"], "text", joined))
 
 
@@ -53,7 +53,7 @@ def _scores(card: Scorecard, names: PmmlNames) -> Iterator[Element]:
         return
     formulas, shown = card.probability.formulas(), card.probability.fields
     steps = {name: names.inner(name) for name in formulas if name not in shown}
-    printer = PmmlPrinter({}, {**names.outputs, **steps}, total=True)
+    printer = PmmlPrinter({}, {**names.outputs, **steps}, never_null=True)
     for name, formula in formulas.items():
         yield _computed(printer.outputs[name], "number", printer.value(formula), final=name in shown)
 
@@ -74,7 +74,7 @@ def _reasons(card: Scorecard, names: PmmlNames) -> Iterator[Element]:
     """A rule that declines goes before the Scorecard's own reason codes."""
     by_rule = any(rule.then == "decline" for rule in card.rules)
     declined = PmmlPrinter(names.fields, names.outputs).holds(DECLINED_BY_RULE)
-    earlier = call("trim", field(names.outputs["rule"]))
+    earlier = call_defined("trim", field(names.outputs["rule"]))
     for rank, name in enumerate((names.outputs[each] for each in REASON_FIELDS), start=1):
         if rank > card.reasons:
             yield _computed(name, "text", constant(None))
@@ -101,4 +101,4 @@ def _warning(card: Scorecard, names: PmmlNames, name: str, classing: CategoryCla
 
 def _joined(texts: Sequence[Element]) -> Element:
     half = len(texts) // 2
-    return call("join", _joined(texts[:half]), _joined(texts[half:])) if half else texts[0]
+    return call_defined("join", _joined(texts[:half]), _joined(texts[half:])) if half else texts[0]

@@ -10,7 +10,7 @@ from itertools import product
 from xml.etree.ElementTree import Element
 
 from scorec.backends.pmml.elements import apply, element, field, notes, spelled
-from scorec.backends.pmml.library import call
+from scorec.backends.pmml.library import call_defined
 from scorec.card.characteristic import Characteristic, Line
 from scorec.card.classing import Category, CategoryClassing, Classing, NumberClassing
 from scorec.expr.tree import Value
@@ -19,7 +19,7 @@ from scorec.expr.tree import Value
 _FIT_FOR_ARRAY = re.compile(r'[^"\\\s]+( [^"\\\s]+)*')
 
 
-def attributes(characteristic: Characteristic, fields: Mapping[str, str]) -> list[Element]:
+def attribute_elements(characteristic: Characteristic, fields: Mapping[str, str]) -> list[Element]:
     """One for each bin. They exclude each other, so their order does not matter."""
     by_class = [_predicates(classing, fields[classing.field]) for classing in characteristic.classings]
     by_cell = [_compound("and", parts) for parts in product(*by_class)]
@@ -71,10 +71,11 @@ def _is_among(source: str, values: Sequence[Value], *, or_missing: bool) -> Elem
 
 def _rise(line: Line, slope: float, source: str) -> Element:
     clamped = apply("min", apply("max", field(source), line.low), line.high)
-    return call("floor", apply("+", apply("*", slope, apply("-", clamped, line.low)), 0.5))
+    return call_defined("floor", apply("+", apply("*", slope, apply("-", clamped, line.low)), 0.5))
 
 
 def _by_class(classing: Classing, fields: Mapping[str, str], values: Sequence[int]) -> Element:
+    """An expression that gives each class its entry of `values`."""
     source, missing = fields[classing.field], values[classing.missing_class]
     if isinstance(classing, CategoryClassing):
         listed = {category: values[position] for category, position in classing.listed.items()}

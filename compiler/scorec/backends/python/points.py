@@ -12,6 +12,8 @@ from scorec.expr.tree import Type, number_text
 
 @dataclass(frozen=True)
 class Branch:
+    """The `if`, `elif` or `else` of one class."""
+
     test: str | None  # None for `else`
     position: int  # of the class
     warning: str | None = None

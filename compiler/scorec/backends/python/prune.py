@@ -3,7 +3,8 @@
 import ast
 
 
-def pruned(source: str) -> str:
+def without_unused(source: str) -> str:
+    """The source of scorer.py with only the helpers that this card needs."""
     statements = ast.parse(source).body
     private = {name: each for each in statements if (name := _defined(each)).startswith("_")}
     used: set[str] = set()

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from scorec.backends.backend import Backend, Files
 from scorec.backends.python.expressions import PythonPrinter
 from scorec.backends.python.points import points_lines
-from scorec.backends.python.prune import pruned
+from scorec.backends.python.prune import without_unused
 from scorec.backends.python.source import PythonNames, comment, constant, constants, escaped
 from scorec.backends.templating import environment
 from scorec.card.card import REASON_FIELDS, UNLISTED, WRONG_CASE, Scorecard
@@ -48,12 +48,15 @@ def scorer_text(card: Scorecard) -> str:
     scores = {"score": _printed(card, "total"), "score2": _printed(card, "total2")}
     operands = {name: text if card.unit == 1 else f"({text})" for name, text in scores.items()}
     printer = PythonPrinter(names, variables.fields, operands)
-    formulas = PythonPrinter(names, {}, {**operands, **variables.probabilities}, total=True)
+    formulas = PythonPrinter(names, {}, {**operands, **variables.probabilities}, never_null=True)
 
     # In the order in which they run, because a later expression may use a part of an earlier one.
     derived = _derived(card, variables, printer)
     rules = [printer.condition(tree) for tree in card.rule_trees]
     segments = [printer.condition(tree) if tree else None for tree in card.cutoff_trees]
+    cutoffs = list(zip(card.cutoffs, segments, strict=True))
+    if None in segments:  # a cut-off without a condition takes everyone who is left
+        cutoffs = cutoffs[: segments.index(None) + 1]
     source = environment().get_template("python/scorer.py.j2").render(
         card=card,
         variables=variables,
@@ -62,7 +65,7 @@ def scorer_text(card: Scorecard) -> str:
         probabilities=_probabilities(card, variables, formulas),
         decision_steps=printer.take_steps(),
         rules=list(zip(card.rules, rules, strict=True)),
-        cutoffs=list(zip(card.cutoffs, segments, strict=True))[: [*segments, None].index(None) + 1],
+        cutoffs=cutoffs,
         band_values=_band_values(card),
         results=_results(card, variables, scores),
         whole_codes=_whole_codes(card),
@@ -75,7 +78,7 @@ def scorer_text(card: Scorecard) -> str:
         constants=constants,
         escaped=escaped,
     )  # fmt: skip
-    return pruned(source)
+    return without_unused(source)
 
 
 def _variables(card: Scorecard, names: PythonNames) -> Variables:

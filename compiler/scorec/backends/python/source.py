@@ -18,9 +18,9 @@ class PythonNames:
     def __init__(self, reserved: Iterable[str]) -> None:
         self._taken = {*reserved, *keyword.kwlist}
 
-    def new(self, wish: str) -> str:
+    def new(self, preferred: str) -> str:
         """Never starts with an underscore, which is left to the file's own functions."""
-        unaccented = unicodedata.normalize("NFKD", wish.replace("ß", "ss")).encode("ascii", "ignore").decode()
+        unaccented = unicodedata.normalize("NFKD", preferred.replace("ß", "ss")).encode("ascii", "ignore").decode()
         stem = "_".join(re.findall("[a-z0-9]+", unaccented.lower()))[:60]
         stem = stem if stem[:1].isalpha() else f"field_{stem}".rstrip("_")
         name, count = stem, 1

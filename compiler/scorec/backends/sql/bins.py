@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 
-from scorec.backends.sql.layout import SqlLine, after, case
+from scorec.backends.sql.layout import SqlLine, case, prefixed
 from scorec.card.characteristic import Characteristic, Line
 from scorec.card.classing import Category, CategoryClassing, Classing, NumberClassing
 from scorec.dialects import literals
@@ -14,7 +14,7 @@ _Branch = tuple[str, list[SqlLine]]  # a test, which is empty for ELSE, and its 
 
 
 @dataclass(frozen=True)
-class Binner:
+class BinPrinter:
     """`fields` has each field's SQL, as `Dialect.read` cleans it.
 
     A field in `unclean` is only cast. Its bins deal with NaN, infinity and padding, at no cost to ordinary values.
@@ -59,7 +59,7 @@ class Binner:
             return _choose(self._intervals(classing, x, inner))
         otherwise = inner(classing.other_class)
         if classing.field in self.unclean:
-            first, *rest = _choose(self._categories(classing, self.dialect.say("tidy_text", x), inner, otherwise))
+            first, *rest = _choose(self._categories(classing, self.dialect.spell("tidy_text", x), inner, otherwise))
             otherwise = [SqlLine(first.code, "once more, without spaces around it"), *rest]
         return _choose(self._categories(classing, x, inner, otherwise))
 
@@ -75,8 +75,8 @@ class Binner:
         if classing.field not in self.unclean:
             return [*branches, *zip([*tests, ""], results, strict=True)]
         # NaN is below neither a cut nor infinity, on any engine.
-        tests.append(f"{x} < {self.dialect.say('infinity')}")
-        results[0] = _choose([(f"{x} > {self.dialect.say('minus_infinity')}", results[0]), ("", missing)])
+        tests.append(f"{x} < {self.dialect.spell('infinity')}")
+        results[0] = _choose([(f"{x} > {self.dialect.spell('minus_infinity')}", results[0]), ("", missing)])
         return [*branches, *zip(tests, results, strict=True), ("", missing)]
 
     def _categories(
@@ -92,8 +92,11 @@ class Binner:
     def _linear(self, term: Line, x: str, points: int, second: bool) -> list[SqlLine]:
         slope = term.slope2 if second else term.slope
         low, high, rate, half = (literals.number(each, self.dialect) for each in (term.low, term.high, slope, 0.5))
-        distance = f"({x} + {low[1:]})" if low.startswith("-") else f"({x} - {low})" if term.low else x
-        rounded = self.dialect.cast(self.dialect.say("floor", f"{rate} * {distance} + {half}"), "integer")
+        if term.low == 0:
+            distance = x
+        else:
+            distance = f"({x} + {low[1:]})" if low.startswith("-") else f"({x} - {low})"
+        rounded = self.dialect.cast(self.dialect.spell("floor", f"{rate} * {distance} + {half}"), "integer")
         at_high = points + term.full_rise(second=second)
         return case(
             [
@@ -106,5 +109,5 @@ class Binner:
 
 def _choose(branches: Sequence[_Branch]) -> list[SqlLine]:
     return case(
-        [line for test, result in branches for line in after(f"WHEN {test} THEN " if test else "ELSE ", result)]
+        [line for test, result in branches for line in prefixed(f"WHEN {test} THEN " if test else "ELSE ", result)]
     )

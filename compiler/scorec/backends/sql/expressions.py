@@ -15,10 +15,12 @@ _DATE_PARTS = ("year", "month", "day", "hour", "day_of_week", "days_between")
 
 @dataclass(frozen=True)
 class _Sql:
+    """A SQL expression, with what is needed to put it inside another."""
+
     text: str
     level: int = _ATOM  # how tightly it binds
-    firm: bool = True  # surely a double, or text that compares by code point
-    whole: bool = False  # a small integer, on which +, - and * are exact in any type
+    typed: bool = True  # surely a double, or text that compares by code point
+    integer: bool = False  # a small integer, on which +, - and * are exact in any type
 
     def at(self, level: int) -> str:
         return self.text if self.level >= level else f"({self.text})"
@@ -37,7 +39,7 @@ class SqlPrinter:
 
     def value(self, node: Node) -> str:
         """For a SELECT list, in the form that `Dialect.read` gives: a boolean is 1, 0 or NULL."""
-        return self._firm(node).text
+        return self._typed(node).text
 
     def condition(self, node: Node) -> str:
         """A boolean, for WHEN or WHERE."""
@@ -63,40 +65,41 @@ class SqlPrinter:
             return _Sql(f"{left} BETWEEN {others[0]} AND {others[1]}", _TEST)
         if op == "like":
             pattern = str(_constant(rest[0])).translate(str.maketrans(dict(self.dialect.like_escapes)))
-            return _Sql(self.dialect.say("like", left, literals.string(pattern, self.dialect)), _TEST)
+            return _Sql(self.dialect.spell("like", left, literals.string(pattern, self.dialect)), _TEST)
         return _Sql(f"{left} {op} {others[0]}", _TEST)
 
     def _comparable(self, nodes: Sequence[Node], *, ordered: bool) -> list[str]:
         """One operand's collation decides for all."""
         parts = [self._value(node) for node in nodes]
         if nodes[0].type == "text" and ordered and self.dialect.has("ordered_text"):
-            return [self._say("ordered_text", part) for part in parts]
-        if nodes[0].type == "text" and not any(part.firm for part in parts):
-            parts[0] = self._made_firm(parts[0], "text")
+            return [self._spell("ordered_text", part) for part in parts]
+        if nodes[0].type == "text" and not any(part.typed for part in parts):
+            parts[0] = self._made_typed(parts[0], "text")
         return [part.at(_SUM) for part in parts]
 
-    def _firm(self, node: Node) -> _Sql:
-        return self._made_firm(self._value(node), node.type)
+    def _typed(self, node: Node) -> _Sql:
+        return self._made_typed(self._value(node), node.type)
 
-    def _made_firm(self, sql: _Sql, type: Type) -> _Sql:
-        if sql.firm or type not in ("number", "text"):
+    def _made_typed(self, sql: _Sql, type: Type) -> _Sql:
+        if sql.typed or type not in ("number", "text"):
             return sql
-        return _Sql(self.dialect.cast(sql.text, "double") if type == "number" else self._say("exact_text", sql))
+        return _Sql(self.dialect.cast(sql.text, "double") if type == "number" else self._spell("exact_text", sql))
 
-    def _say(self, form: str, *operands: _Sql) -> str:
-        return self.dialect.say(form, *(operand.text for operand in operands))
+    def _spell(self, form: str, *operands: _Sql) -> str:
+        return self.dialect.spell(form, *(operand.text for operand in operands))
 
     def _value(self, node: Node) -> _Sql:
         if isinstance(node, Literal):
             return self._literal(node)
         if not isinstance(node, Call):
-            return _Sql(self.column(node), firm=isinstance(node, Field))
+            return _Sql(self.column(node), typed=isinstance(node, Field))
         op, args = node.op, node.args
         if op in PREDICATES:
             test = self.condition(node)
-            return _Sql(f"CASE WHEN {test} THEN 1 {'ELSE' if op == 'is_null' else f'WHEN NOT ({test}) THEN'} 0 END")
+            otherwise = "ELSE 0" if op == "is_null" else f"WHEN NOT ({test}) THEN 0"
+            return _Sql(f"CASE WHEN {test} THEN 1 {otherwise} END")
         if op == "nullif":
-            first = self._firm(args[0])
+            first = self._typed(args[0])
             return _Sql(f"NULLIF({first.text}, {self._value(args[1]).text})")
         if (definition := expand(node)) is not None:
             return self._value(definition)
@@ -105,33 +108,35 @@ class SqlPrinter:
         if op in ("case", "coalesce", "least", "greatest"):
             return self._choice(node)
         if op in _DATE_PARTS or op == "date":
-            return _Sql(self._say(op, *map(self._value, args)), firm=False, whole=True)
+            return _Sql(self._spell(op, *map(self._value, args)), typed=False, integer=True)
         if op == "substring":
-            part = self._say(
-                "substring" if len(args) == 3 else "rest_of_text", self._firm(args[0]), *map(self._value, args[1:])
+            part = self._spell(
+                "substring" if len(args) == 3 else "rest_of_text", self._typed(args[0]), *map(self._value, args[1:])
             )
-            return _Sql(self.dialect.say("tidy_text", part))
+            return _Sql(self.dialect.spell("tidy_text", part))
         return self._power(*args) if op == "power" else self._function(op, args[0])
 
     def _literal(self, node: Literal) -> _Sql:
         text = literals.literal(node.value, node.type, self.dialect)
         if not isinstance(node.value, float):
-            return _Sql(text, firm=node.type != "text")
-        whole = literals.is_integer(node.value)
-        return _Sql(text, _SIGN if node.value < 0 else _ATOM, not (whole or self.dialect.fractions_are_decimal), whole)
+            return _Sql(text, typed=node.type != "text")
+        integer = literals.is_integer(node.value)
+        return _Sql(
+            text, _SIGN if node.value < 0 else _ATOM, not (integer or self.dialect.fractions_are_decimal), integer
+        )
 
     def _arithmetic(self, node: Call) -> _Sql:
         op, level = node.op, _SUM if node.op in "+-" else _PRODUCT
         left, right = map(self._value, node.args)
-        whole = left.whole and right.whole and op != "/" and self._bounds(node).size <= literals.LARGEST_INTEGER
-        if not (whole or left.firm or right.firm):
+        integer = left.integer and right.integer and op != "/" and self._bounds(node).size <= literals.LARGEST_INTEGER
+        if not (integer or left.typed or right.typed):
             if isinstance(node.args[0], Literal) and not isinstance(node.args[1], Literal):
-                right = self._made_firm(right, "number")
+                right = self._made_typed(right, "number")
             else:
-                left = self._made_firm(left, "number")
+                left = self._made_typed(left, "number")
         if op == "/" and self._bounds(node.args[1]).holds_zero:
-            right = _Sql(f"NULLIF({self._made_firm(right, 'number').text}, 0)")
-        return _Sql(f"{left.at(level)} {op} {right.at(level + 1)}", level, firm=not whole, whole=whole)
+            right = _Sql(f"NULLIF({self._made_typed(right, 'number').text}, 0)")
+        return _Sql(f"{left.at(level)} {op} {right.at(level + 1)}", level, typed=not integer, integer=integer)
 
     def _choice(self, node: Call) -> _Sql:
         """CASE, COALESCE, LEAST and GREATEST."""
@@ -139,56 +144,59 @@ class SqlPrinter:
         if all(_is_null(option) for option in options):
             return self._value(options[0])
         # Constants stay plain, and take their type from the other options.
-        parts = [self._value(each) if isinstance(each, Literal) else self._firm(each) for each in options]
-        valued = [part.firm for part, option in zip(parts, options, strict=True) if not _is_null(option)]
-        firm = all(valued) if self.dialect.types_vary_by_row else any(valued)
+        parts = [self._value(each) if isinstance(each, Literal) else self._typed(each) for each in options]
+        valued = [part.typed for part, option in zip(parts, options, strict=True) if not _is_null(option)]
+        typed = all(valued) if self.dialect.types_vary_by_row else any(valued)
         if node.op == "case":
             *results, otherwise = ("NULL" if _is_null(o) else part.text for o, part in zip(options, parts, strict=True))
             branches = (f"WHEN {self.condition(a)} THEN {b}" for a, b in zip(node.args[:-1:2], results, strict=True))
             return _Sql(
-                f"CASE {' '.join(branches)}{'' if otherwise == 'NULL' else f' ELSE {otherwise}'} END", firm=firm
+                f"CASE {' '.join(branches)}{'' if otherwise == 'NULL' else f' ELSE {otherwise}'} END", typed=typed
             )
         if node.op == "coalesce":
-            return _Sql(f"COALESCE({', '.join(part.text for part in parts)})", firm=firm)
+            return _Sql(f"COALESCE({', '.join(part.text for part in parts)})", typed=typed)
         if node.type == "text":
-            text, firm = extreme(node.op, self._comparable(options, ordered=True), self.dialect), True
-            text = self.dialect.say("exact_text", text) if self.dialect.has("ordered_text") else text
+            text, typed = extreme(node.op, self._comparable(options, ordered=True), self.dialect), True
+            text = self.dialect.spell("exact_text", text) if self.dialect.has("ordered_text") else text
         else:
             text = extreme(node.op, [part.text for part in parts], self.dialect)
         present = [f"{p.at(_SUM)} IS NOT NULL" for p, o in zip(parts, options, strict=True) if self._bounds(o).nullable]
         if present and self.dialect.extremes_skip_null:
             text = f"CASE WHEN {' AND '.join(present)} THEN {text} END"
-        return _Sql(text, firm=firm)
+        return _Sql(text, typed=typed)
 
     def _function(self, op: str, operand: Node) -> _Sql:
         """A function of one number, which never sees an argument outside its domain."""
-        x, known = self._firm(operand), self._bounds(operand)
+        x, known = self._typed(operand), self._bounds(operand)
         if op == "neg":
             return _Sql(f"-{x.at(_ATOM)}", _SIGN)
         if op == "floor":
             if known.size >= 1e18 and self.dialect.has("floor_of_huge"):
-                return _Sql(self._say("floor_of_huge", x))
+                return _Sql(self._spell("floor_of_huge", x))
             # Some engines return an integer, or a number with fixed decimals.
-            return _Sql(self._say(op, x), firm=False)
+            return _Sql(self._spell(op, x), typed=False)
         if op == "exp" and known.size > EXP_LIMIT:
-            return _Sql(_within_range(x.text, self._say(op, x)))
+            return _Sql(_within_range(x.text, self._spell(op, x)))
         if (op == "ln" and known.low <= 0) or (op == "sqrt" and known.low < 0):
             x = _Sql(f"CASE WHEN {x.text} {'>' if op == 'ln' else '>='} 0 THEN {x.text} END")
-        return _Sql(self._say(op, x))
+        return _Sql(self._spell(op, x))
 
     def _power(self, base: Node, exponent: Node) -> _Sql:
-        x, y = self._firm(base), self._firm(exponent)
+        x, y = self._typed(base), self._typed(exponent)
         log = self.value(Call("*", (exponent, Call("ln", (Call("abs", (base,), "number"),), "number")), "number"))
         power = _constant(exponent)
         if isinstance(power, float):
-            at_zero = "0" if power > 0 else "1" if power == 0 else "NULL"
+            if power == 0:
+                at_zero = "1"
+            else:
+                at_zero = "0" if power > 0 else "NULL"
             undefined = "" if power.is_integer() else f"WHEN {x.text} < 0 THEN NULL "
         else:
             at_zero = f"CASE WHEN {y.text} > 0 THEN 0 WHEN {y.text} = 0 THEN 1 END"
             fractional = self.condition(Call("<>", (exponent, Call("floor", (exponent,), "number")), "boolean"))
             undefined = f"WHEN {x.text} < 0 AND {fractional} THEN NULL "
         first = f"WHEN {self.condition(Call('=', (base, number(0)), 'boolean'))} THEN {at_zero} {undefined}"
-        return _Sql(_within_range(log, self._say("power", x, y), first), firm=not self.dialect.types_vary_by_row)
+        return _Sql(_within_range(log, self._spell("power", x, y), first), typed=not self.dialect.types_vary_by_row)
 
     def _bounds(self, node: Node) -> Bounds:
         return bounds(node, self.known)
@@ -202,7 +210,7 @@ def extreme(op: str, operands: Sequence[str], dialect: Dialect) -> str:
         return extreme(
             op, [extreme(op, some, dialect) for some in literals.batches(operands, literals.MOST_ARGUMENTS)], dialect
         )
-    return dialect.say(op, ", ".join(dialect.say("extreme_operand", each) for each in operands))
+    return dialect.spell(op, ", ".join(dialect.spell("extreme_operand", each) for each in operands))
 
 
 def _within_range(log: str, result: str, first: str = "") -> str:

@@ -5,10 +5,10 @@ import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
-from scorec.backends.sql.bins import Binner
+from scorec.backends.sql.bins import BinPrinter
 from scorec.backends.sql.bounds import bounds
 from scorec.backends.sql.expressions import SqlPrinter
-from scorec.backends.sql.layout import Item, QueryStep
+from scorec.backends.sql.layout import QueryStep, SelectItem
 from scorec.card.card import Input, Scorecard
 from scorec.card.classing import NumberClassing
 from scorec.dialects.dialect import Dialect
@@ -19,46 +19,53 @@ _INTEGER = re.compile(r"-?(0|[1-9][0-9]*)")
 
 
 @dataclass(frozen=True)
-class Fields:
+class FieldSteps:
+    """The steps, and the printer of bins over the columns that they give."""
+
     steps: list[QueryStep]
-    binner: Binner
+    bin_printer: BinPrinter
 
 
 def field_steps(
-    card: Scorecard, names: SqlNames, columns: Mapping[str, str], carried: Mapping[str, str], *, lean: bool = False
-) -> Fields:
+    card: Scorecard,
+    names: SqlNames,
+    columns: Mapping[str, str],
+    carried: Mapping[str, str],
+    *,
+    score_only: bool = False,
+) -> FieldSteps:
     """`columns` has each input's SQL over the table `t`, and `carried` the SQL of each column to keep, by quoted name.
 
-    A lean query computes only what the score needs, and leaves what cleaning it can to the bins.
+    With `score_only` it computes only what the score needs, and leaves what cleaning it can to the bins.
     """
-    dialect, needed = names.dialect, _scored_fields(card) if lean else set(card.types)
+    dialect, needed = names.dialect, _scored_fields(card) if score_only else set(card.types)
     # BigQuery would take a column called t for the table of that alias.
     quoted = {name: names.private("t_value" if name.lower() == "t" else name) for name in card.types if name in needed}
     inputs = [each for each in card.inputs if each.name in needed]
-    unclean = _only_binned(card, needed, dialect) if lean else set()
-    items = [Item(sql, name) for name, sql in carried.items()]
+    unclean = _only_binned(card, needed, dialect) if score_only else set()
+    items = [SelectItem(sql, name) for name, sql in carried.items()]
     coded = _coded_fields(card)
     for each in inputs:
         sql = _read(each, columns[each.name], dialect, codes=each.name in coded, clean=each.name not in unclean)
-        items.append(Item(sql, quoted[each.name]))
+        items.append(SelectItem(sql, quoted[each.name]))
     about = "The inputs in their types. Spaces around text are dropped; empty text, NaN and infinity are missing."
     first = QueryStep(
-        "inputs", "The inputs in their types." if unclean else about, items or [Item("1", names.private("one"))]
+        "inputs", "The inputs in their types." if unclean else about, items or [SelectItem("1", names.private("one"))]
     )
-    return Fields([first, *_derived_steps(card, quoted, dialect)], Binner(dialect, quoted, unclean))
+    return FieldSteps([first, *_derived_steps(card, quoted, dialect)], BinPrinter(dialect, quoted, unclean))
 
 
 def _derived_steps(card: Scorecard, quoted: Mapping[str, str], dialect: Dialect) -> Iterator[QueryStep]:
     """Each field is in the first step at which all that it reads is known."""
     printer, trees = SqlPrinter(dialect, lambda node: quoted[node.name]), card.derived_trees
-    depths, levels = dict[str, int](), dict[int, list[Item]]()
+    depths, levels = dict[str, int](), dict[int, list[SelectItem]]()
     for derived in (each for each in card.derived if each.name in quoted):
         tree = trees[derived.name]
         depths[derived.name] = 1 + max((depths.get(name, 0) for name in fields(tree)), default=0)
         sql = printer.value(tree)
         if dialect.overflow_is_infinite and tree.type == "number" and bounds(tree, {}).size == math.inf:
-            sql = dialect.say("finite", sql)
-        item = Item(sql, quoted[derived.name], f"{derived.name} = {derived.expression}")
+            sql = dialect.spell("finite", sql)
+        item = SelectItem(sql, quoted[derived.name], f"{derived.name} = {derived.expression}")
         levels.setdefault(depths[derived.name], []).append(item)
     for depth, level in sorted(levels.items()):
         about = "Derived fields." if depth == 1 else "Derived fields that read earlier ones."
@@ -93,4 +100,4 @@ def _coded_fields(card: Scorecard) -> set[str]:
 def _read(field: Input, column: str, dialect: Dialect, *, codes: bool, clean: bool) -> str:
     if clean:
         return dialect.read(column, field.type, codes=codes)
-    return dialect.as_text(column, codes=codes) if field.type == "text" else dialect.say("read_number", column)
+    return dialect.as_text(column, codes=codes) if field.type == "text" else dialect.spell("read_number", column)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from scorec.backends.backend import Backend, Files
 from scorec.backends.sql.layout import HOLE
 from scorec.backends.sql.query import Query, full_query, score_query
-from scorec.backends.sql.selftest import Cases, self_test
+from scorec.backends.sql.selftest import SelfTestCases, self_test
 from scorec.backends.templating import environment
 from scorec.card.card import Scorecard
 from scorec.dialects.dialect import Dialect
@@ -21,7 +21,7 @@ from scorec.support.version import __version__
 def sql_files(card: Scorecard, probes: Table, dialects: Iterable[Dialect] = DIALECTS.values()) -> dict[str, str]:
     """Every SQL file's text, by its path within the build folder."""
     check_names(card)
-    cases, fingerprint = Cases.of(card, probes), card.fingerprint
+    cases, fingerprint = SelfTestCases.of(card, probes), card.fingerprint
     files: dict[str, str] = {}
     for dialect in dialects:
         files |= _dialect_files(card, dialect, cases, fingerprint)
@@ -44,7 +44,7 @@ def stamped_version(sql: str) -> str | None:
     return found[1] if found else None
 
 
-def _dialect_files(card: Scorecard, dialect: Dialect, cases: Cases, fingerprint: str) -> dict[str, str]:
+def _dialect_files(card: Scorecard, dialect: Dialect, cases: SelfTestCases, fingerprint: str) -> dict[str, str]:
     options, names = card.outputs, SqlNames(dialect)
     columns = {name: f"t.{quoted}" for name, quoted in source_columns(card, names).items()}
     carried = {name: columns[name] for name in carried_columns(card)}
@@ -63,7 +63,7 @@ def _dialect_files(card: Scorecard, dialect: Dialect, cases: Cases, fingerprint:
         key = {card.id: columns[card.id]} if card.id else {}
         files[f"{stem}.score.sql"] = render("scoring", score_query(card, dialect, table, columns, key))
     if options.view:
-        opening = dialect.say("create_view", table_name(options.view, dialect))
+        opening = dialect.spell("create_view", table_name(options.view, dialect))
         files[f"{stem}.view.sql"] = render("scoring", query, opening=opening)
     if options.dbt:
         model = render("scoring", full_query(card, dialect, HOLE, columns, carried))

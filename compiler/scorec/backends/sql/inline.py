@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from scorec.backends.sql.layout import INDENT, broken
+from scorec.backends.sql.layout import INDENT, wrap_code
 from scorec.backends.sql.raw import RawColumn
 from scorec.dialects import literals
 from scorec.dialects.dialect import Dialect
@@ -15,8 +15,10 @@ def inline_rows(columns: Sequence[RawColumn], dialect: Dialect) -> list[str]:
         written = {value: literals.literal(value, column.type, dialect) for value in set(column.values) - {None}}
         texts = [written.get(value, "NULL") for value in column.values]
         # The first row settles each column's type.
-        texts[0] = dialect.null(column.type) if texts[0] == "NULL" else texts[0]
-        texts[0] += f" AS {column.name}" if form.names_in_first_row else ""
+        if texts[0] == "NULL":
+            texts[0] = dialect.null(column.type)
+        if form.names_in_first_row:
+            texts[0] += f" AS {column.name}"
         cells.append(texts)
     return [form.row.format(", ".join(row)) for row in zip(*cells, strict=True)]
 
@@ -34,5 +36,5 @@ def inline_table(columns: Sequence[RawColumn], rows: Sequence[str], dialect: Dia
     body = [*(row + form.separator for row in rows[:-1]), rows[-1]]
     if not form.opening:
         return body
-    opening, closing = (broken(text.format(**lists), dialect) for text in (form.opening, form.closing))
+    opening, closing = (wrap_code(text.format(**lists), dialect) for text in (form.opening, form.closing))
     return [*opening, *(INDENT + row for row in body), *closing]

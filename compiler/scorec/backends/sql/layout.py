@@ -16,6 +16,8 @@ _NOTE_COLUMN = 60  # notes line up, unless the code is longer than this
 
 @dataclass(frozen=True)
 class SqlLine:
+    """A line of code, and the comment at its end."""
+
     code: str
     note: str = ""
 
@@ -24,7 +26,7 @@ Sql = str | Sequence[SqlLine]
 
 
 @dataclass(frozen=True)
-class Item:
+class SelectItem:
     """One column of a SELECT list."""
 
     sql: Sql
@@ -38,7 +40,7 @@ class QueryStep:
 
     name: str
     about: str
-    items: Sequence[Item]
+    items: Sequence[SelectItem]
     keeps: bool = False
     fenced: bool = True  # needless if the next step reads each new column just once
     join: Sequence[str] = ()
@@ -62,12 +64,12 @@ def case(branches: Sequence[SqlLine], subject: str = "") -> list[SqlLine]:
     return [SqlLine(f"CASE {subject}".rstrip()), *indented(branches), SqlLine("END")]
 
 
-def after(opening: str, lines: Sequence[SqlLine]) -> list[SqlLine]:
+def prefixed(opening: str, lines: Sequence[SqlLine]) -> list[SqlLine]:
     """The lines, with some code in front of the first."""
     return [SqlLine(opening + lines[0].code, lines[0].note), *lines[1:]]
 
 
-def spread(around: str, operands: Sequence[Sequence[SqlLine]]) -> list[SqlLine]:
+def fill_holes(around: str, operands: Sequence[Sequence[SqlLine]]) -> list[SqlLine]:
     """Code with each HOLE filled by an operand on lines of its own."""
     opening, *joints, closing = around.split(HOLE)
     lines: list[SqlLine] = []
@@ -80,29 +82,29 @@ def lay_out(steps: Sequence[QueryStep], relation: str, dialect: Dialect, prefix:
     """The steps in a chain that starts from `relation`. The last is the query's own SELECT."""
     selects = []
     for step in steps:
-        items = [Item("t.*"), *step.items] if step.keeps else step.items
+        items = [SelectItem("t.*"), *step.items] if step.keeps else step.items
         columns = [line for n, item in enumerate(items, 1) for line in _item_lines(item, n < len(items), dialect)]
         fence = [dialect.fence] if dialect.fence and step.fenced and step is not steps[-1] else []
-        joins = [part for line in step.join for part in broken(line, dialect)]
+        joins = [part for line in step.join for part in wrap_code(line, dialect)]
         selects.append(Select(prefix + step.name, comment(step.about), columns, [f"FROM {relation} t", *joins, *fence]))
         relation = prefix + step.name
     return selects
 
 
-def _item_lines(item: Item, comma: bool, dialect: Dialect) -> Iterator[str]:
+def _item_lines(item: SelectItem, comma: bool, dialect: Dialect) -> Iterator[str]:
     if item.about:
         yield comment(item.about)
     *lines, last = [SqlLine(item.sql)] if isinstance(item.sql, str) else item.sql
     alias = f" AS {item.name}" if item.name not in ("", last.code) else ""
-    lines.append(SqlLine(last.code + alias + "," * comma, last.note))
+    lines.append(SqlLine(last.code + alias + ("," if comma else ""), last.note))
     width = max((len(line.code) for line in lines if line.note and len(line.code) <= _NOTE_COLUMN), default=0)
     for line in lines:
-        *parts, end = broken(line.code, dialect)
+        *parts, end = wrap_code(line.code, dialect)
         yield from parts
         yield f"{end.ljust(width)}  {comment(line.note)}" if line.note else end
 
 
-def broken(code: str, dialect: Dialect) -> list[str]:
+def wrap_code(code: str, dialect: Dialect) -> list[str]:
     """Long code as several lines, broken outside quotes and as far outside brackets as fills a line."""
     if len(code) <= _WIDTH:
         return [code]

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from itertools import product
 
-from scorec.backends.sql.bins import Binner
+from scorec.backends.sql.bins import BinPrinter
 from scorec.backends.sql.expressions import SqlPrinter
-from scorec.backends.sql.layout import HOLE, Item, QueryStep, Sql, SqlLine, after, case, spread
+from scorec.backends.sql.layout import HOLE, QueryStep, SelectItem, Sql, SqlLine, case, fill_holes, prefixed
 from scorec.card.card import UNLISTED, WRONG_CASE, Scorecard, case_variants
 from scorec.card.characteristic import Characteristic
 from scorec.card.classing import CategoryClassing
@@ -20,7 +20,7 @@ def rule_steps(card: Scorecard, printer: SqlPrinter, rule_number: str) -> list[Q
     pairs = enumerate(zip(card.rules, card.rule_trees, strict=True), start=1)
     tests = [SqlLine(f"WHEN {printer.condition(tree)} THEN {number}", rule.name) for number, (rule, tree) in pairs]
     about = "The first rule that is true, by number. NULL is not true."
-    return [QueryStep("rules", about, [Item(case(tests), rule_number)], keeps=True)] if tests else []
+    return [QueryStep("rules", about, [SelectItem(case(tests), rule_number)], keeps=True)] if tests else []
 
 
 def rule_name(card: Scorecard, rule_number: str, dialect: Dialect) -> Sql:
@@ -40,7 +40,7 @@ def decision(card: Scorecard, printer: SqlPrinter, score: str, rule_number: str)
         if when is None:
             branches += _by_score(cutoff, score)
             break
-        first, *rest = after(f"WHEN {printer.condition(when)} THEN ", case(_by_score(cutoff, score)))
+        first, *rest = prefixed(f"WHEN {printer.condition(when)} THEN ", case(_by_score(cutoff, score)))
         branches += [SqlLine(first.code, cutoff.segment or ""), *rest]
     return case(branches) if branches else printer.dialect.null("text")
 
@@ -75,15 +75,19 @@ def _by_band(card: Scorecard, values: list[Value], type: Type, score: str, diale
     return case(branches) if branches else dialect.null(type)
 
 
-def warnings(card: Scorecard, binner: Binner, points: Mapping[str, str]) -> Sql:
+def warnings(card: Scorecard, bin_printer: BinPrinter, points: Mapping[str, str]) -> Sql:
     """Each warning starts with the separator, and the first one's is cut off. `points` names the points' columns."""
-    dialect, types = binner.dialect, card.types
+    dialect, types = bin_printer.dialect, card.types
     watched = [(name, each) for name, each in card.watched if (types[each.field], len(each.listed)) != ("boolean", 2)]
     if not watched:
         return dialect.null("text")
-    text = dialect.say("rest_of_text", literals.concatenation([HOLE] * len(watched), dialect), 3)
-    text = dialect.say("tidy_text", text) if any(name.startswith(" ") for name, _ in watched) else f"NULLIF({text}, '')"
-    joined = spread(text, [case(list(_warning(name, each, types[each.field], binner))) for name, each in watched])
+    text = dialect.spell("rest_of_text", literals.concatenation([HOLE] * len(watched), dialect), 3)
+    text = (
+        dialect.spell("tidy_text", text) if any(name.startswith(" ") for name, _ in watched) else f"NULLIF({text}, '')"
+    )
+    joined = fill_holes(
+        text, [case(list(_warning(name, each, types[each.field], bin_printer))) for name, each in watched]
+    )
     watched_fields = {classing.field for _, classing in watched}
     suspect = [
         literals.is_among(points[each.name], _points_if_unlisted(each))
@@ -91,7 +95,7 @@ def warnings(card: Scorecard, binner: Binner, points: Mapping[str, str]) -> Sql:
         if any(isinstance(part, CategoryClassing) and part.field in watched_fields for part in each.classings)
     ]
     first = SqlLine(f"WHEN {' OR '.join(suspect)}", 'a quick first test: the points of an "other" bin')
-    return case([first, *after("THEN ", joined)])
+    return case([first, *prefixed("THEN ", joined)])
 
 
 def _points_if_unlisted(characteristic: Characteristic) -> list[str]:
@@ -99,14 +103,14 @@ def _points_if_unlisted(characteristic: Characteristic) -> list[str]:
     return list(map(str, sorted({characteristic.bins[bin].points for kinds, bin in cells if "other" in kinds})))
 
 
-def _warning(name: str, classing: CategoryClassing, type: Type, binner: Binner) -> Iterator[SqlLine]:
-    dialect, x = binner.dialect, binner.fields[classing.field]
-    listed = f" OR {binner.is_among(classing.field, list(classing.listed))}" if classing.listed else ""
+def _warning(name: str, classing: CategoryClassing, type: Type, bin_printer: BinPrinter) -> Iterator[SqlLine]:
+    dialect, x = bin_printer.dialect, bin_printer.fields[classing.field]
+    listed = f" OR {bin_printer.is_among(classing.field, list(classing.listed))}" if classing.listed else ""
     yield SqlLine(f"WHEN {x} IS NULL{listed} THEN ''")
     if variants := case_variants(classing) if type == "text" else []:
-        test = literals.is_among(dialect.say("lower", x), [literals.string(each, dialect) for each in variants])
+        test = literals.is_among(dialect.spell("lower", x), [literals.string(each, dialect) for each in variants])
         # Just two other letters have an ASCII lower case: the dotted I and the kelvin sign.
         if dialect.has("is_ascii") and any("i" in each or "k" in each for each in variants):
-            test += f" AND {dialect.say('is_ascii', x)}"
+            test += f" AND {dialect.spell('is_ascii', x)}"
         yield SqlLine(f"WHEN {test} THEN {literals.string(f'; {name}: {WRONG_CASE}', dialect)}")
     yield SqlLine(f"ELSE {literals.string(f'; {name}: {UNLISTED}', dialect)}")

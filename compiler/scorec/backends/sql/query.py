@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from scorec.backends.sql import policy
-from scorec.backends.sql.bins import Binner
+from scorec.backends.sql.bins import BinPrinter
 from scorec.backends.sql.bounds import Bounds, bounds
 from scorec.backends.sql.expressions import SqlPrinter
 from scorec.backends.sql.fields import field_steps
-from scorec.backends.sql.layout import Item, QueryStep, Select, Sql, SqlLine, after, indented, lay_out
+from scorec.backends.sql.layout import QueryStep, Select, SelectItem, Sql, SqlLine, indented, lay_out, prefixed
 from scorec.backends.sql.reasons import reasons
 from scorec.card.card import Scorecard
 from scorec.card.characteristic import Characteristic
@@ -21,9 +21,11 @@ _SCORES = ("score", "score2")
 
 @dataclass(frozen=True)
 class Query:
+    """A whole query, as the templates print it."""
+
     selects: Sequence[Select]  # the last is the result
     outputs: Mapping[str, str]  # the quoted name of each column that it returns
-    replaced: Mapping[str, str]
+    replaced: Mapping[str, str]  # names that the dialect forbids, each with the one in its place
 
 
 def full_query(
@@ -33,36 +35,45 @@ def full_query(
     names = SqlNames(dialect)
     outputs = {name: names.public(name) for name in [*card.output_fields, *carried]}
     kept = {outputs[name]: sql for name, sql in carried.items()}
-    read = field_steps(card, names, columns, kept)
+    inputs = field_steps(card, names, columns, kept)
     # Integer points, which are the outputs themselves unless the card has decimals.
-    whole = {
+    integers = {
         name: outputs[name] if card.unit == 1 else names.private(f"{name}_x{card.unit}")
         for name, kind in card.output_fields.items()
         if kind == "points"
     }
-    printed = {name: _printed(card, column, dialect) for name, column in whole.items()}
+    printed = {name: _printed(card, column, dialect) for name, column in integers.items()}
     scores = {name: sql if card.unit == 1 else f"({sql})" for name, sql in printed.items() if name in _SCORES}
-    points = {each.name: whole[f"points_{each.name}"] for each in card.characteristics}
-    printer = SqlPrinter(dialect, lambda node: (read.binner.fields if isinstance(node, Field) else scores)[node.name])
+    points = {each.name: integers[f"points_{each.name}"] for each in card.characteristics}
+    printer = SqlPrinter(
+        dialect, lambda node: (inputs.bin_printer.fields if isinstance(node, Field) else scores)[node.name]
+    )
     rule_number = names.private("rule_number")
 
-    pointed, summed = _scoring_steps(card, names, read.binner, list(kept), points, whole)
+    points_step, score_step = _scoring_steps(card, names, inputs.bin_printer, list(kept), points, integers)
     towards_pd, probabilities = _probabilities(card, names, scores, outputs)
     after_score = [*towards_pd, *policy.rule_steps(card, printer, rule_number)]
     ranked = reasons(card, names, points, rule_number)
     results: dict[str, Sql] = {
         **printed,
         **probabilities,
-        "decision": policy.decision(card, printer, whole["score"], rule_number),
+        "decision": policy.decision(card, printer, integers["score"], rule_number),
         "rule": policy.rule_name(card, rule_number, dialect),
-        **policy.band_outputs(card, whole["score"], dialect),
+        **policy.band_outputs(card, integers["score"], dialect),
         **ranked.outputs,
-        "warnings": policy.warnings(card, read.binner, points),
+        "warnings": policy.warnings(card, inputs.bin_printer, points),
     }
-    items = [*map(Item, kept), *(Item(results[name], outputs[name]) for name in card.output_fields)]
+    items = [*map(SelectItem, kept), *(SelectItem(results[name], outputs[name]) for name in card.output_fields)]
     # If the reasons' keys come next, their fence serves the score too.
-    summed = replace(summed, fenced=bool(after_score or not ranked.steps))
-    steps = [*read.steps, pointed, summed, *after_score, *ranked.steps, QueryStep("result", "The result.", items)]
+    score_step = replace(score_step, fenced=bool(after_score or not ranked.steps))
+    steps = [
+        *inputs.steps,
+        points_step,
+        score_step,
+        *after_score,
+        *ranked.steps,
+        QueryStep("result", "The result.", items),
+    ]
     return Query(lay_out(steps, relation, dialect, _prefix(relation)), outputs, names.replaced)
 
 
@@ -73,41 +84,43 @@ def score_query(
     names = SqlNames(dialect)
     outputs = {name: names.public(name) for name in ["score", *carried]}
     kept = {outputs[name]: sql for name, sql in carried.items()}
-    read = field_steps(card, names, columns, kept, lean=True)
+    inputs = field_steps(card, names, columns, kept, score_only=True)
     total = [SqlLine(str(card.base_points), "base points")] if card.base_points else []
     for each in card.characteristics:
-        first, *rest = after("+ " if total else "", read.binner.points(each))
+        first, *rest = prefixed("+ " if total else "", inputs.bin_printer.points(each))
         total += [SqlLine(first.code, each.name), *rest]
     if card.unit > 1:
         total = [SqlLine("CAST("), *indented(total), SqlLine(f"AS {dialect.types.double}) / {card.unit}")]
     result = QueryStep(
-        "result", f"The sum of the points{_units(card)}.", [*map(Item, kept), Item(total, outputs["score"])]
+        "result", f"The sum of the points{_units(card)}.", [*map(SelectItem, kept), SelectItem(total, outputs["score"])]
     )
-    return Query(lay_out([*read.steps, result], relation, dialect, _prefix(relation)), outputs, names.replaced)
+    return Query(lay_out([*inputs.steps, result], relation, dialect, _prefix(relation)), outputs, names.replaced)
 
 
 def _scoring_steps(
     card: Scorecard,
     names: SqlNames,
-    binner: Binner,
+    bin_printer: BinPrinter,
     kept: Sequence[str],
     points: Mapping[str, str],
-    whole: Mapping[str, str],
+    integers: Mapping[str, str],
 ) -> list[QueryStep]:
     """Points, and their sum. Of the fields, only those that later steps read are kept."""
-    later = [name for tree in card.condition_trees for name in fields(tree)]
-    later += [classing.field for _, classing in card.watched]
-    items = [*map(Item, kept), *(Item(binner.fields[name]) for name in dict.fromkeys(later))]
-    items += [Item(binner.points(each), points[each.name], _about(each)) for each in card.characteristics]
+    still_read = [name for tree in card.condition_trees for name in fields(tree)]
+    still_read += [classing.field for _, classing in card.watched]
+    items = [*map(SelectItem, kept), *(SelectItem(bin_printer.fields[name]) for name in dict.fromkeys(still_read))]
+    items += [SelectItem(bin_printer.points(each), points[each.name], _about(each)) for each in card.characteristics]
     base = [str(card.base_points)] if card.base_points else []
-    sums = [Item(" + ".join([*base, *points.values()]), whole["score"])]
+    sums = [SelectItem(" + ".join([*base, *points.values()]), integers["score"])]
     if card.has_score2:
         seconds = [
-            Item(binner.points(each, second=True), names.private(f"points2_{each.name}"), f"{each.name}, in score2")
+            SelectItem(
+                bin_printer.points(each, second=True), names.private(f"points2_{each.name}"), f"{each.name}, in score2"
+            )
             for each in card.characteristics
         ]
         items += seconds
-        sums.append(Item(" + ".join(item.name for item in seconds), whole["score2"]))
+        sums.append(SelectItem(" + ".join(item.name for item in seconds), integers["score2"]))
     return [
         QueryStep(
             "points", f"Points for each characteristic{_units(card)}. The first test that is true decides.", items
@@ -131,7 +144,7 @@ def _probabilities(
     for name, formula in formulas.items():
         sql[name], known[Output(name)] = printer.value(formula), bounds(formula, known)
         if name in reused:
-            item = Item(sql[name], outputs[name] if name in card.probability.fields else names.private(name))
+            item = SelectItem(sql[name], outputs[name] if name in card.probability.fields else names.private(name))
             steps.append(QueryStep(name, "A step towards the probabilities.", [item], keeps=True))
             sql[name] = item.name
     return steps, {name: sql[name] for name in card.probability.fields}

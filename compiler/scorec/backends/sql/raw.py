@@ -17,6 +17,8 @@ MISSING_FORMS: Mapping[Type, tuple[Value, ...]] = {
 
 @dataclass(frozen=True)
 class RawColumn:
+    """One column of a table that an artefact is run on, as Python values."""
+
     name: str
     type: Type
     values: list[Value]

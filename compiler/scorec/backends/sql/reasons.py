@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from scorec.backends.sql.expressions import extreme
-from scorec.backends.sql.layout import HOLE, INDENT, Item, QueryStep, Sql, SqlLine, case, spread
+from scorec.backends.sql.layout import HOLE, INDENT, QueryStep, SelectItem, Sql, SqlLine, case, fill_holes
 from scorec.card.card import REASON_FIELDS, Scorecard
 from scorec.dialects import literals
 from scorec.dialects.dialect import Dialect
@@ -13,12 +13,16 @@ from scorec.dialects.names import SqlNames
 
 @dataclass(frozen=True)
 class ReasonSteps:
+    """The steps that rank the reasons, and the SQL of each reason field."""
+
     steps: list[QueryStep]
     outputs: dict[str, Sql]
 
 
 @dataclass(frozen=True)
 class _Reason:
+    """The text that is given, the SQL of its shortfall, and a comment."""
+
     text: str
     shortfall: str
     about: str
@@ -35,13 +39,13 @@ def reasons(card: Scorecard, names: SqlNames, points: Mapping[str, str], rule_nu
     scale = 10 ** len(str(len(listed)))
     factor = str(scale) if (widest + 1) * scale <= literals.LARGEST_INTEGER else dialect.cast(str(scale), "bigint")
     keys = [
-        Item([SqlLine(f"{reason.shortfall} * {factor} - {number}", reason.about)], names.private(f"key_{number}"))
+        SelectItem([SqlLine(f"{reason.shortfall} * {factor} - {number}", reason.about)], names.private(f"key_{number}"))
         for number, reason in enumerate(listed, start=1)
     ]
     about = f"A key for each reason: {scale} times its shortfall, less its number, so that ties go to the earlier."
     ranking, largest = _largest([key.name for key in keys], places, names)
     numbers = [
-        Item(f"{scale} - {dialect.say('remainder', key, scale)}", names.private(f"{field}_number"))
+        SelectItem(f"{scale} - {dialect.spell('remainder', key, scale)}", names.private(f"{field}_number"))
         for field, key in zip(REASON_FIELDS, largest, strict=False)
     ]
     texts = [literals.literal(reason.text.strip(" ") or None, "text", dialect) for reason in listed]
@@ -50,7 +54,9 @@ def reasons(card: Scorecard, names: SqlNames, points: Mapping[str, str], rule_nu
     ]
     if by_array := dialect.has("text_array"):
         rows = [[SqlLine(text, str(number))] for number, text in enumerate(texts, start=1)]
-        array = Item(spread(dialect.say("text_array", ", ".join([HOLE] * len(texts))), rows), names.private("reasons"))
+        array = SelectItem(
+            fill_holes(dialect.spell("text_array", ", ".join([HOLE] * len(texts))), rows), names.private("reasons")
+        )
         results, numbers = [f"{array.name}[{item.name}]" for item in numbers], [*numbers, array]
     naming = f"The reasons by number. A key of 0, for no further shortfall, gives {scale}, which is no reason."
     steps = [
@@ -83,26 +89,26 @@ def _largest(keys: Sequence[str], places: int, names: SqlNames) -> tuple[list[Qu
     """Steps that find the largest keys, and the SQL of each, largest first and never below 0."""
     dialect = names.dialect
     if dialect.has("sorted_array"):
-        array = Item(dialect.say("sorted_array", ", ".join(keys)), names.private("sorted_keys"))
-        found = [dialect.say("array_item", array.name, offset=offset, place=offset + 1) for offset in range(places)]
+        array = SelectItem(dialect.spell("sorted_array", ", ".join(keys)), names.private("sorted_keys"))
+        found = [dialect.spell("array_item", array.name, offset=offset, place=offset + 1) for offset in range(places)]
         step = QueryStep("ranked", "The keys, largest first.", [array], keeps=True)
         return [step], [extreme("greatest", [each, "0"], dialect) for each in found]
     largest = [names.private(f"largest_{place}") for place in range(1, places + 1)]
     if dialect.has("keys_as_rows"):
-        items, join = [Item(f"r.{name}") for name in largest], _sorted_rows(keys, largest, dialect)
+        items, join = [SelectItem(f"r.{name}") for name in largest], _sorted_rows(keys, largest, dialect)
         return [QueryStep("ranked", "The largest keys.", items, keeps=True, join=join)], largest
     steps: list[QueryStep] = []
     sql: Sql = extreme("greatest", ["0", *keys], dialect)
     for place, name in enumerate(largest, start=1):
         about = "The next largest." if steps else "The largest key."
-        steps.append(QueryStep(f"ranked_{place}", about, [Item(sql, name)], keeps=True, fenced=place < places))
+        steps.append(QueryStep(f"ranked_{place}", about, [SelectItem(sql, name)], keeps=True, fenced=place < places))
         below = [[SqlLine(f"CASE WHEN {key} < {name} THEN {key} ELSE 0 END")] for key in keys]
-        sql = spread(extreme("greatest", [HOLE] * (len(keys) + 1), dialect), [[SqlLine("0")], *below])
+        sql = fill_holes(extreme("greatest", [HOLE] * (len(keys) + 1), dialect), [[SqlLine("0")], *below])
     return steps, largest
 
 
 def _sorted_rows(keys: Sequence[str], largest: Sequence[str], dialect: Dialect) -> list[str]:
-    rows = dialect.say("keys_as_rows", ", ".join(dialect.say("extreme_operand", f"t.{key}") for key in keys))
+    rows = dialect.spell("keys_as_rows", ", ".join(dialect.spell("extreme_operand", f"t.{key}") for key in keys))
     picks = (
         f"MAX(CASE WHEN s.n = {n} AND s.k > 0 THEN s.k ELSE 0 END) AS {name}" for n, name in enumerate(largest, start=1)
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import accumulate
 
 from scorec.backends.sql.inline import inline_rows, inline_table
-from scorec.backends.sql.layout import broken
+from scorec.backends.sql.layout import wrap_code
 from scorec.backends.sql.query import Query, full_query
 from scorec.backends.sql.raw import RawColumn, raw_columns
 from scorec.card.card import Scorecard
@@ -21,14 +21,14 @@ _MOST_PROBES = 1000  # engines are slow to compile more
 
 
 @dataclass(frozen=True)
-class Cases:
+class SelfTestCases:
     """The probes' raw values, and the card's outputs for them. The same for every dialect."""
 
     inputs: Sequence[RawColumn]
     outputs: Sequence[RawColumn]
 
     @staticmethod
-    def of(card: Scorecard, probes: Table) -> "Cases":
+    def of(card: Scorecard, probes: Table) -> "SelfTestCases":
         outputs = []
         for name, column in score(card, probes).items():
             values = column.to_list()
@@ -36,7 +36,7 @@ class Cases:
                 # Enough for the tolerance, and free of the last bits, which vary between processors.
                 values = [round(value, 13) if isinstance(value, float) else value for value in values]
             outputs.append(RawColumn(name, column.type, values))
-        return Cases(raw_columns(probes), outputs)
+        return SelfTestCases(raw_columns(probes), outputs)
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,8 @@ def probability_fields(card: Scorecard) -> list[str]:
     return card.probability.fields if card.probability else []
 
 
-def self_test(card: Scorecard, dialect: Dialect, cases: Cases) -> SelfTest:
+def self_test(card: Scorecard, dialect: Dialect, cases: SelfTestCases) -> SelfTest:
+    """It holds as many of the cases as fit in the engine's longest query."""
     names, total = SqlNames(dialect), len(cases.outputs[0].values)
     numbers: list[Value] = [float(number) for number in range(1, total + 1)]
     inputs = [replace(each, name=names.private(each.name)) for each in cases.inputs]
@@ -67,7 +68,7 @@ def self_test(card: Scorecard, dialect: Dialect, cases: Cases) -> SelfTest:
     query = full_query(card, dialect, "probes", columns, {key: f"t.{inputs[0].name}"})
     outputs = [RawColumn(query.outputs[key], "number", numbers)]
     outputs += [replace(each, name=query.outputs[each.name]) for each in cases.outputs]
-    tests = [line for test in _tests(card, query.outputs, dialect) for line in broken(test, dialect)]
+    tests = [line for test in _tests(card, query.outputs, dialect) for line in wrap_code(test, dialect)]
 
     given, expected = inline_rows(inputs, dialect), inline_rows(outputs, dialect)
     code = [*tests, *(line for select in query.selects for line in select.columns)]
@@ -93,5 +94,7 @@ def _tests(card: Scorecard, quoted: Mapping[str, str], dialect: Dialect) -> Iter
         if name in probability_fields(card):
             wrong = f"{actual} IS NULL OR NOT (ABS({actual} - {expected}) <= {PD_TOLERANCE})"
         else:
-            wrong = dialect.say("differs", dialect.say("exact_text", actual) if kind == "text" else actual, expected)
+            wrong = dialect.spell(
+                "differs", dialect.spell("exact_text", actual) if kind == "text" else actual, expected
+            )
         yield f"WHEN {wrong} THEN {literals.string(name, dialect)}"

@@ -10,7 +10,7 @@ from scorec.development.classing.layout import joined
 from scorec.errors import Key, ScorecError
 from scorec.spec.binding.bins import find_bin, find_class
 from scorec.spec.plan import CandidatePlan
-from scorec.spec.sections.characteristics import Binning, Cell, Treatment
+from scorec.spec.sections.characteristics import Binning, BinReference, Treatment
 from scorec.stats.woe import weight_of_evidence
 
 
@@ -32,7 +32,7 @@ def merged(plan: CandidatePlan, characteristic: Characteristic) -> Characteristi
     return joined(characteristic, sets)
 
 
-def _bins_named(plan: CandidatePlan, characteristic: Characteristic, cell: Cell, key: Key) -> list[int]:
+def _bins_named(plan: CandidatePlan, characteristic: Characteristic, cell: BinReference, key: Key) -> list[int]:
     """One bin; or several, where the word `any` stands for every class of a part."""
     parts, classings = plan.parts or (plan,), characteristic.classings
     if not plan.parts or not isinstance(cell, tuple) or len(cell) != len(parts):

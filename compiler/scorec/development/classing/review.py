@@ -16,9 +16,10 @@ _MOST_NAMED = 5
 
 
 def hand_set_warnings(plan: CandidatePlan, binned: Binned, standards: Standards) -> list[Problem]:
-    option = "bins" if plan.options.groups is None else "groups"
     if plan.parts:
         option = "merge"
+    else:
+        option = "bins" if plan.options.groups is None else "groups"
     hint = "they are used as written"
     key = ("characteristics", plan.name, option)
     faults = (*_small(plan, binned, standards), *_against_trend(plan, binned))

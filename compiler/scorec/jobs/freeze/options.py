@@ -14,7 +14,7 @@ from scorec.expr.columns import Column
 from scorec.expr.parse import resolve_name
 from scorec.expr.tree import Type
 from scorec.spec.plan import CandidatePlan
-from scorec.spec.sections.characteristics import Cell, CharacteristicSpec
+from scorec.spec.sections.characteristics import BinReference, CharacteristicSpec
 
 Options = dict[str, Any]  # by their keys in the spec
 
@@ -105,7 +105,7 @@ def _merged_as_stated(
     return {frozenset(bin.cells) for bin in bins} == {frozenset(bin.cells) for bin in characteristic.bins}
 
 
-def _merge_cells(characteristic: Characteristic, cells: tuple[int, ...]) -> Iterator[Cell]:
+def _merge_cells(characteristic: Characteristic, cells: tuple[int, ...]) -> Iterator[BinReference]:
     for block in cell_blocks(characteristic.classings, cells):
         yield from product(*map(_merge_values, characteristic.classings, block))
 

@@ -16,12 +16,12 @@ def relocated(source: YamlText, old: Path, new: Path) -> str:
     if old.resolve() == new.resolve():
         return source.text
     edits = []
-    for key, spot in source.values.items():
-        if key[:2] in _PATH_KEYS and spot.scalar not in (None, "", "~", "null"):
-            moved = _moved(str(spot.scalar), old.resolve(), new.resolve())
-            if moved != spot.scalar:
-                ending = "\n" if source.text[spot.start : spot.end].endswith("\n") else ""  # as a folded scalar has
-                edits.append((spot.start, spot.end, flow_text(moved) + ending))
+    for key, span in source.values.items():
+        if key[:2] in _PATH_KEYS and span.scalar not in (None, "", "~", "null"):
+            moved = _moved(str(span.scalar), old.resolve(), new.resolve())
+            if moved != span.scalar:
+                ending = "\n" if source.text[span.start : span.end].endswith("\n") else ""  # as a folded scalar has
+                edits.append((span.start, span.end, flow_text(moved) + ending))
     return spliced(source.text, edits)
 
 

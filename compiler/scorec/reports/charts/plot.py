@@ -9,7 +9,7 @@ from markupsafe import Markup
 from scorec.reports.charts import svg
 from scorec.reports.charts.scale import Axis, Scale, fit_scale
 
-Point = tuple[float, float]
+_Xy = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,8 @@ class Guide:
 
 @dataclass(frozen=True)
 class _Frame:
+    """The two scales, and the rectangle that they are drawn in."""
+
     x: Scale
     y: Scale
     left: float
@@ -41,7 +43,7 @@ class _Frame:
     right: float
     bottom: float
 
-    def at(self, x: float, y: float) -> Point:
+    def at(self, x: float, y: float) -> _Xy:
         return self.x.place(x, self.left, self.right), self.y.place(y, self.bottom, self.top)
 
 
@@ -108,6 +110,7 @@ def spaced(ticks: Sequence[tuple[float, str]], edge: float) -> list[tuple[float,
 
 
 def _series(frame: _Frame, series: Series, position: int) -> str:
+    """A line, dots or both, with any whiskers."""
     pen = svg.pen(position)
     places = [None if y is None else frame.at(x, y) for x, y in series.points]
     whiskers = "".join(
@@ -125,7 +128,7 @@ def _series(frame: _Frame, series: Series, position: int) -> str:
     )
 
 
-def _path(places: Sequence[Point | None]) -> str:
+def _path(places: Sequence[_Xy | None]) -> str:
     moves = []
     for before, place in zip([None, *places], places, strict=False):
         if place:

@@ -33,6 +33,8 @@ class Panel:
 
 @dataclass(frozen=True)
 class _Box:
+    """Where one panel is drawn. `pitch` is the height of a row."""
+
     left: float
     right: float
     top: float
@@ -81,6 +83,7 @@ def _panel(panel: Panel, box: _Box, names: Sequence[str]) -> list[str]:
         return "".join(f"M{place(value):.1f} {box.top:.0f}V{box.bottom:.0f}" for value in values)
 
     crowded = max(svg.text_width(label) for _, label in scale.ticks) + 3 > place(scale.ticks[1][0]) - box.left
+    labelled = scale.ticks[::2] if crowded else scale.ticks
     stripes = "".join(
         f"M{box.left:.1f} {box.top + box.pitch * n:.0f}H{box.right:.1f}v{box.pitch}H{box.left:.1f}z"
         for n in range(0, box.rows, 2)
@@ -89,7 +92,7 @@ def _panel(panel: Panel, box: _Box, names: Sequence[str]) -> list[str]:
         f'<path d="{stripes}" fill="#f5f7f9"/>',
         svg.stroke(uprights([value for value, _ in scale.ticks]), svg.GRID),
         svg.stroke(uprights(panel.guides), svg.MUTED, 0.8, "3 3"),
-        *(svg.text(place(value), box.bottom + 14, label, "middle") for value, label in scale.ticks[:: 1 + crowded]),
+        *(svg.text(place(value), box.bottom + 14, label, "middle") for value, label in labelled),
         svg.text((box.left + box.right) / 2, box.bottom + 30, panel.axis.title, "middle", ink=True),
     ]
     thickness = (box.pitch - 6) / len(panel.series)

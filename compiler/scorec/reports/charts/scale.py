@@ -38,7 +38,9 @@ def fit_scale(axis: Axis, values: Iterable[float], steps: int = 5) -> Scale:
     low, high = min(spanned), max(spanned)
     if high - low <= 1e-9 * max(abs(low), abs(high), 1e-3):
         margin = abs(low) / 10 or (0.01 if axis.percent else 1)
-        low, high = low - margin * bool(low), high + margin
+        high += margin
+        if low:  # an axis that starts at 0 stays there
+            low -= margin
     step = max(_round_step((high - low) / steps), 1 if axis.whole else 0)
     first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
     factor, unit = (100, "%") if axis.percent else (1, "")

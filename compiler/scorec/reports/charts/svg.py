@@ -62,9 +62,9 @@ def stroke(path: str, colour: str, width: float = 1, dash: str = "") -> str:
 
 
 def markers(places: Iterable[tuple[float, float]], position: int) -> str:
-    held = pen(position)
-    path = "".join(f"M{x:.1f} {y:.1f}{held.marker}" for x, y in places)
-    return f'<path d="{path}" fill="{held.fill}" stroke="{held.colour}" stroke-width="1.2"/>' if path else ""
+    style = pen(position)
+    path = "".join(f"M{x:.1f} {y:.1f}{style.marker}" for x, y in places)
+    return f'<path d="{path}" fill="{style.fill}" stroke="{style.colour}" stroke-width="1.2"/>' if path else ""
 
 
 def bars(boxes: Iterable[tuple[float, float, float, float]], position: int) -> str:
@@ -92,8 +92,8 @@ def legend(entries: Sequence[tuple[str, Sequence[Mark], int]], width: float) -> 
 def _swatch(x: float, y: float, mark: Mark, position: int) -> str:
     if mark == "bars":
         return bars([(x + 7, y - 4, x + 21, y + 4)], position)
-    held = pen(position)
-    line = "" if mark == "dots" else stroke(f"M{x:.0f} {y:.0f}h22", held.colour, 1.6, held.dash)
+    style = pen(position)
+    line = "" if mark == "dots" else stroke(f"M{x:.0f} {y:.0f}h22", style.colour, 1.6, style.dash)
     return line + (markers([(x + 11, y)], position) if mark in ("dots", "marked line") else "")
 
 

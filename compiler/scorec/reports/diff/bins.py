@@ -41,6 +41,7 @@ class Piece:
 
 
 def bin_changes(old: CardCharacteristic, new: CardCharacteristic) -> Iterator[str]:
+    """A line for each change. If the fields or the kind of term differ, both tables are given whole."""
     before, after = old.characteristic, new.characteristic
     if _shape(before) != _shape(after):
         yield from changed("the fields", before.fields, after.fields)

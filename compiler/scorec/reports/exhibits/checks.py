@@ -15,17 +15,18 @@ _BY_P_VALUE = ("bin_order", "calibration")
 
 
 def verdict(checks: Sequence[CheckRecord]) -> Verdict:
+    """All the checks in one headline."""
     failed, warned, passed = ([check for check in checks if check.status == status] for status in _STATUSES)
     if not checks:
         return Verdict("warn", "No check was run.", "The spec turns them all off.")
     if not failed and not warned:
-        return Verdict("pass", f"All {len(checks)} checks pass." if checks[1:] else "The one check passes.", "")
-    headline = listing(
-        [
-            *([counted(len(failed), "check fails", "checks fail")] if failed else []),
-            *([counted(len(warned), "check warns", "checks warn")] if warned else []),
-        ]
-    )
+        return Verdict("pass", f"All {len(checks)} checks pass." if len(checks) > 1 else "The one check passes.", "")
+    counts = []
+    if failed:
+        counts.append(counted(len(failed), "check fails", "checks fail"))
+    if warned:
+        counts.append(counted(len(warned), "check warns", "checks warn"))
+    headline = listing(counts)
     others = counted(len(passed), "other passes", "others pass") + ". " if passed else ""
     if failed:
         return Verdict("fail", f"{headline}.", f"{others}A failure breaks a limit that the spec makes binding.")
@@ -33,6 +34,7 @@ def verdict(checks: Sequence[CheckRecord]) -> Verdict:
 
 
 def stamp(checks: Sequence[CheckRecord]) -> str:
+    """The text that marks a document in which a check failed; otherwise empty."""
     failed = [check.title for check in checks if check.status == "fail"]
     return f"Failed: {listing(failed)}" if failed else ""
 

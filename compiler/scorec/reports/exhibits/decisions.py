@@ -84,6 +84,7 @@ def rule_table(rules: Sequence[RuleRecord], population: str) -> TableExhibit:
 
 
 def swap_table(title: str, swap_sets: Sequence[SwapSet], new: str, old: str) -> TableExhibit:
+    """`new` and `old` are what the text calls the two policies, such as "card" and "incumbent"."""
     groups = {
         _BASES[swap.basis] + (f" (cut-off {points(swap.cutoff)})" if swap.cutoff is not None else ""): [
             slice_line("Accepted by", name, part)

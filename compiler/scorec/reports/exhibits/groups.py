@@ -9,6 +9,7 @@ from scorec.records.performance import Group
 from scorec.reports.charts.grid import Layer, grid
 from scorec.reports.charts.plot import Guide, Series, plot
 from scorec.reports.charts.scale import Axis
+from scorec.reports.charts.svg import FULL, HALF
 from scorec.reports.exhibits.exhibit import Figure, TableExhibit, TableLine, tabulate
 from scorec.reports.formats import NOTHING, count, counted, fixed, p_value, percent, points, rate
 
@@ -67,7 +68,7 @@ def ranking_table(title: str, head: str, groups: Mapping[str, Sequence[Group]], 
     return tabulate(title, {name: [*map(line, members)] for name, members in groups.items()}, note)
 
 
-def predicted_and_observed(title: str, x_title: str, groups: Sequence[Group], width: int = 330) -> Figure:
+def predicted_and_observed(title: str, x_title: str, groups: Sequence[Group], width: int = HALF) -> Figure:
     series = [
         Series("Observed", by_position([g.observed for g in groups]), "dots", [g.observed_interval for g in groups]),
         Series("Predicted", by_position([g.predicted for g in groups]), "marked line"),
@@ -76,7 +77,7 @@ def predicted_and_observed(title: str, x_title: str, groups: Sequence[Group], wi
     return Figure(title, chart, "Whiskers are 95% intervals. The prediction should mostly fall within them.")
 
 
-def gini_by_period(periods: Sequence[Group], reference: float | None, width: int = 680) -> Figure:
+def gini_by_period(periods: Sequence[Group], reference: float | None, width: int = FULL) -> Figure:
     spans = [gini_span(period) for period in periods]
     series = [Series("", by_position([period.gini for period in periods]), "marked line", spans)]
     guides = [Guide(y=reference)] if reference is not None else []
@@ -106,7 +107,9 @@ def miscalibration(group: Group) -> Literal["too low", "too high"] | None:
     if group.predicted is None or group.observed_interval is None:
         return None
     low, high = group.observed_interval
-    return "too low" if group.predicted < low else "too high" if group.predicted > high else None
+    if group.predicted < low:
+        return "too low"
+    return "too high" if group.predicted > high else None
 
 
 def calibration_finding(group: Group) -> str:

@@ -31,7 +31,7 @@ def gini_interval(measures: Measures) -> str:
     return interval(*measures.gini_interval or (None, None))
 
 
-def in_pairs(gini: float) -> str:
+def gini_meaning(gini: float) -> str:
     """What a Gini means, for a reader who has not met it."""
     share = percent((1 + gini) / 2, 0)
     return f"Given one good and one bad account, it scores the good one higher {share} of the time."
@@ -65,19 +65,19 @@ def measure_table(columns: Mapping[str, Measures], note: str = "") -> TableExhib
     return tabulate("Measures of ranking power", lines, f"{meaning} {note}".strip())
 
 
-def roc(curves: Mapping[str, Curve]) -> Figure:
+def roc_chart(curves: Mapping[str, Curve]) -> Figure:
     series = [_from_origin(name, curve.goods, curve.bads) for name, curve in curves.items()]
     chart = plot(series, _share("Goods refused"), _share("Bads refused"), [Guide()], height=220)
     return Figure("ROC curve", chart, "As the cut-off rises. Nearer the top left is better; the diagonal is chance.")
 
 
-def lorenz(curves: Mapping[str, Curve]) -> Figure:
+def lorenz_chart(curves: Mapping[str, Curve]) -> Figure:
     series = [_from_origin(name, curve.accounts, curve.bads) for name, curve in curves.items()]
     chart = plot(series, _share("Accounts, lowest scores first"), _share("Bads among them"), [Guide()], height=220)
     return Figure("Lorenz curve", chart, "The share of all bads that the lowest-scoring accounts hold.")
 
 
-def lift(curves: Mapping[str, Curve]) -> Figure:
+def lift_chart(curves: Mapping[str, Curve]) -> Figure:
     series = [
         Series(name, [(x, y / x) for x, y in zip(curve.accounts, curve.bads, strict=True) if x >= _LEAST_SHARE])
         for name, curve in curves.items()

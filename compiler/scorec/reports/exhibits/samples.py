@@ -4,11 +4,15 @@ from scorec.records.evidence import Evidence
 from scorec.records.performance import Curve, SampleName, SampleRecord
 
 # In the order of their pens, which a sample keeps in every chart.
-SAMPLES: dict[SampleName, str] = {"development": "Development", "holdout": "Hold-out", "out_of_time": "Out-of-time"}
+SAMPLE_LABELS: dict[SampleName, str] = {
+    "development": "Development",
+    "holdout": "Hold-out",
+    "out_of_time": "Out-of-time",
+}
 
 
-def pen(name: SampleName) -> int:
-    return list(SAMPLES).index(name)
+def sample_pen(name: SampleName) -> int:
+    return list(SAMPLE_LABELS).index(name)
 
 
 def main_test(evidence: Evidence) -> tuple[SampleName, SampleRecord]:
@@ -22,11 +26,11 @@ def main_test(evidence: Evidence) -> tuple[SampleName, SampleRecord]:
 def curves(evidence: Evidence) -> dict[str, Curve]:
     """An absent sample has an empty curve, so that the others keep their pens."""
     samples = evidence.samples
-    return {label: samples[name].curve if name in samples else Curve() for name, label in SAMPLES.items()}
+    return {label: samples[name].curve if name in samples else Curve() for name, label in SAMPLE_LABELS.items()}
 
 
 def in_sample(name: SampleName) -> str:
-    return f"in the {SAMPLES[name].lower()} sample"
+    return f"in the {SAMPLE_LABELS[name].lower()} sample"
 
 
 def refit_note(evidence: Evidence) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from scorec.records.data import SourceRecord
 from scorec.records.evidence import ExclusionRecord
 from scorec.reports.exhibits.exhibit import TableExhibit, TableLine, code, facts, tabulate
-from scorec.reports.formats import count, counted, percent, ratio
+from scorec.reports.formats import count, counted, percent, quotient
 
 
 def source_table(source: SourceRecord, more: TableLine | None = None) -> TableExhibit:
@@ -33,4 +33,9 @@ def waterfall_table(
 
 
 def waterfall_line(step: str, condition: str, rows: int, source: SourceRecord) -> TableLine:
-    return {"Step": step, "Condition": code(condition), "Rows": count(rows), "Share": percent(ratio(rows, source.rows))}
+    return {
+        "Step": step,
+        "Condition": code(condition),
+        "Rows": count(rows),
+        "Share": percent(quotient(rows, source.rows)),
+    }

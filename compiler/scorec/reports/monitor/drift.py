@@ -18,7 +18,7 @@ _MOST_COLUMNS = 12
 
 
 @dataclass(frozen=True)
-class Shift:
+class DriftPage:
     """All that is shown of one characteristic."""
 
     name: str
@@ -33,6 +33,7 @@ def movement(psi: float) -> str:
 
 
 def _level(psi: float) -> int:
+    """0 for little movement, 1 for a shift and 2 for a large one."""
     return sum(psi >= guide for guide in PSI_GUIDES)
 
 
@@ -77,7 +78,7 @@ def _shaded(psi: float) -> Cell:
     return Cell(fixed(psi), f"number shade{(0, 2, 3)[_level(psi)]}")
 
 
-def _overview(ranked: Sequence[tuple[str, CharacteristicShift]], shifts: Sequence[Shift]) -> TableExhibit:
+def _overview(ranked: Sequence[tuple[str, CharacteristicShift]], shifts: Sequence[DriftPage]) -> TableExhibit:
     lines: list[TableLine] = [
         {
             "Characteristic": Cell(name, "text", shown.anchor),
@@ -115,17 +116,20 @@ def _by_group(title: str, names: Sequence[str], drifts: Mapping[str, Sequence[Dr
     return tables
 
 
-def _shift(record: MonitorRecord, name: str, shift: CharacteristicShift, position: int) -> Shift:
+def _shift(record: MonitorRecord, name: str, shift: CharacteristicShift, position: int) -> DriftPage:
     most = max(shift.bins, key=lambda each: abs(each.share - each.development_share))
     lead = (
         f"Overall it has {movement(shift.psi)} (PSI {fixed(shift.psi)}). The largest change is in"
         f" “{brief(most.label)}”, from {percent(most.development_share)} to {percent(most.share)} of applicants."
     )
     table = shift_table(f"{name}: bins then and now", "Bin", shift.bins)
-    return Shift(name, f"characteristic-{position + 1}", lead, table, bins_by_period(name, record.periods, shift.bins))
+    return DriftPage(
+        name, f"characteristic-{position + 1}", lead, table, bins_by_period(name, record.periods, shift.bins)
+    )
 
 
 def shift_table(title: str, head: str, bins: Sequence[BinShift]) -> TableExhibit:
+    """Each bin's share and bad rate, in development and now."""
     known = any(each.bad_rate is not None for each in bins)
     lines: list[TableLine] = [
         {

@@ -15,10 +15,12 @@ from scorec.reports.exhibits.source import source_table, waterfall_table
 from scorec.reports.formats import count, fixed, p_value, percent, rate, signed
 from scorec.reports.monitor.drift import PSI_GUIDES, drift_section, movement, psi_chart, shift_table
 from scorec.reports.page import Page, Section, Tile
-from scorec.reports.render import render
+from scorec.reports.render import render_template
 
-_TERMS = ("Bad", "Bin", "Characteristic", "Decile", "Development", "Divergence", "Fingerprint", "Gini", "Interval")
-_MORE_TERMS = ("Jeffreys", "KS", "Lift", "Mahalanobis", "p-value", "PD", "PSI", "Standard error")
+_TERMS = (
+    "Bad", "Bin", "Characteristic", "Decile", "Development", "Divergence", "Fingerprint", "Gini", "Interval",
+    "Jeffreys", "KS", "Lift", "Mahalanobis", "p-value", "PD", "PSI", "Standard error",
+)  # fmt: skip
 
 
 def monitor_html(record: MonitorRecord) -> str:
@@ -37,7 +39,7 @@ def monitor_html(record: MonitorRecord) -> str:
         logo=record.about.logo,
         stamp=checks.stamp(record.checks),
         sections=[
-            summary(record),
+            summary_section(record),
             _stability(record),
             drift_section(record),
             _decisions(record),
@@ -46,10 +48,10 @@ def monitor_html(record: MonitorRecord) -> str:
             _appendix(record),
         ],
     )
-    return render("page.html.j2", {"page": page})
+    return render_template("page.html.j2", {"page": page})
 
 
-def summary(record: MonitorRecord) -> Section:
+def summary_section(record: MonitorRecord) -> Section:
     parts = {
         "verdict": checks.verdict(record.checks),
         "tiles": list(_tiles(record)),
@@ -163,7 +165,7 @@ def _discrimination(record: MonitorRecord) -> Section:
     periods = record.periods if len(record.periods) > 1 else ()
     parts = {
         "measures": ranking.measure_table({"Development": outcomes.development, "Now": outcomes.measures}),
-        "curves": (ranking.roc(curves), ranking.lift(curves)),
+        "curves": (ranking.roc_chart(curves), ranking.lift_chart(curves)),
         "period_chart": groups.gini_by_period(periods, outcomes.development.gini),
         "periods": groups.ranking_table("Ranking by period", "Period", {"": periods}),
         "segments": groups.ranking_table("Ranking by segment", "Segment", record.segments),
@@ -211,7 +213,7 @@ def _appendix(record: MonitorRecord) -> Section:
         "checks": checks.check_table(record.checks),
         "source": source_table(record.source),
         "waterfall": waterfall_table(record.source, record.waterfall),
-        "glossary": terms(*_TERMS, *_MORE_TERMS),
+        "glossary": terms(*_TERMS),
         "warnings": record.warnings,
     }
     lead = "The data went through the exclusions and definitions of the card’s own spec."

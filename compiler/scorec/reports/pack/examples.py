@@ -13,8 +13,7 @@ from scorec.card.score import add_up, score
 from scorec.expr.columns import Column, Table
 from scorec.expr.tree import Value
 from scorec.records.evidence import Evidence
-from scorec.reports.exhibits import exhibit as exhibits
-from scorec.reports.exhibits.exhibit import TableExhibit
+from scorec.reports.exhibits.exhibit import Cell, Row, TableExhibit, words
 from scorec.reports.formats import brief, general, points, rate
 
 # In each characteristic, an example outscores about this share of applicants. The shares repeat along the card.
@@ -22,6 +21,7 @@ _PROFILES = {"A strong applicant": (0.9, 0.6, 0.8), "A middling one": (0.5, 0.7,
 
 
 def worked_examples(card: Scorecard, evidence: Evidence) -> TableExhibit:
+    """A strong, a middling and a weak applicant, each with their bins, points and outputs."""
     plain = _on_fields(card)
     applicants = [_applicant(card, evidence, ranks) for ranks in _PROFILES.values()]
     table = Table.of({each.name: Column.of(each.type, [a[each.name] for a in applicants]) for each in plain.inputs})
@@ -30,14 +30,14 @@ def worked_examples(card: Scorecard, evidence: Evidence) -> TableExhibit:
     rows = [_points_row(each, bins[each.name].tolist(), applicants, outputs) for each in card.characteristics]
     if card.base_points:
         rows.append(_row("Base points", [("", points(card.printed(card.base_points)))] * len(applicants)))
-    rows.append(exhibits.Row(_row("Score", [("", points(_number(v))) for v in outputs["score"]]).cells, "total"))
+    rows.append(Row(_row("Score", [("", points(_number(v))) for v in outputs["score"]]).cells, "total"))
     results = {"PD": [rate(_number(pd)) if pd is not None else None for pd in outputs["pd"]]}
     for field in ("band", "decision", *REASON_FIELDS):
-        results[field.replace("_", " ").capitalize()] = [(value and str(value)) or None for value in outputs[field]]
+        results[field.replace("_", " ").capitalize()] = [str(value) if value else None for value in outputs[field]]
     rows += [_row(name, [(text or "", "") for text in texts]) for name, texts in results.items() if any(texts)]
-    heads = [exhibits.Cell("Characteristic")]
+    heads = [Cell("Characteristic")]
     for profile in _PROFILES:
-        heads += [exhibits.Cell(profile), exhibits.Cell("Points", "number")]
+        heads += [Cell(profile), Cell("Points", "number")]
     note = "Made up from bins; they are no real customers."
     note += " They are taken to trip no rule." if card.rules else ""
     note += " The general cut-off applies." if len(card.cutoffs) > 1 else ""
@@ -109,7 +109,7 @@ def _points_row(
     bins: list[int],
     applicants: list[dict[str, Value]],
     outputs: Mapping[str, list[Value]],
-) -> exhibits.Row:
+) -> Row:
     pairs = []
     for bin, applicant, earned in zip(bins, applicants, outputs[f"points_{characteristic.name}"], strict=True):
         on_line = characteristic.line and bin == 0
@@ -118,9 +118,9 @@ def _points_row(
     return _row(characteristic.name, pairs)
 
 
-def _row(name: str, pairs: list[tuple[str, str]]) -> exhibits.Row:
-    cells = [cell for text, figure in pairs for cell in (exhibits.words(text), exhibits.Cell(figure, "number"))]
-    return exhibits.Row([exhibits.words(name), *cells])
+def _row(name: str, pairs: list[tuple[str, str]]) -> Row:
+    cells = [cell for text, figure in pairs for cell in (words(text), Cell(figure, "number"))]
+    return Row([words(name), *cells])
 
 
 def _number(value: Value) -> float | None:

@@ -25,7 +25,7 @@ from scorec.reports.pack.sections import (
 )
 from scorec.reports.pack.untested import untested_sections
 from scorec.reports.page import Page
-from scorec.reports.render import render
+from scorec.reports.render import render_template
 from scorec.spec.model_types import model_type
 
 _SECTIONS = (
@@ -53,4 +53,4 @@ def pack_html(card: Scorecard, evidence: Evidence, templates: Path | None = None
         sections=[replace(section, comment=about.comments.get(section.name)) for section in sections],
     )
     context = {"page": page, "card": card, "evidence": evidence, "model_type": model_type(evidence.model.type)}
-    return render("page.html.j2", context, templates)
+    return render_template("page.html.j2", context, templates)

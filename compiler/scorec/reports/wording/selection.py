@@ -60,6 +60,7 @@ def divergence_search(search: SubsetSearch, most_subsets: int) -> str:
 
 
 def default_woe_search(limit: float, level: float, least_gain: float) -> str:
+    """`limit` is the p-value that a candidate needed by itself, and `level` the one beside the others."""
     description = (
         f"A candidate's bins had to differ by more than chance and the search for them explain (p up to {limit:.2g}, "
         "by the Benjamini-Hochberg procedure). From a model of all that passed, the least significant was removed "

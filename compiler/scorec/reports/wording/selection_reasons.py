@@ -45,6 +45,8 @@ class PlainReason(SelectionReason, Enum):
 
 @dataclass(frozen=True)
 class NoSplit(SelectionReason):
+    """Classing found no two bins that meet the standards."""
+
     trend: str | None  # that the spec states
 
     def __str__(self) -> str:
@@ -68,6 +70,8 @@ class DecisionLeak(SelectionReason):
 
 @dataclass(frozen=True)
 class TooOftenMissing(SelectionReason):
+    """It fails `selection.max_missing`."""
+
     share: float
     limit: float
 
@@ -77,6 +81,8 @@ class TooOftenMissing(SelectionReason):
 
 @dataclass(frozen=True)
 class LowIv(SelectionReason):
+    """It fails `selection.min_iv`."""
+
     iv: float
     limit: float
 
@@ -86,6 +92,8 @@ class LowIv(SelectionReason):
 
 @dataclass(frozen=True)
 class Unstable(SelectionReason):
+    """It fails `selection.max_psi`."""
+
     psi: float
     limit: float
 
@@ -96,6 +104,8 @@ class Unstable(SelectionReason):
 
 @dataclass(frozen=True)
 class ExplainedByChance(SelectionReason):
+    """It fails the default search's test against chance."""
+
     p_value: float
 
     def __str__(self) -> str:
@@ -107,6 +117,8 @@ class ExplainedByChance(SelectionReason):
 
 @dataclass(frozen=True)
 class SameField(SelectionReason):
+    """A card takes at most one classing of a field."""
+
     other: str
     fits_better: bool = False
 
@@ -117,6 +129,8 @@ class SameField(SelectionReason):
 
 @dataclass(frozen=True)
 class Correlated(SelectionReason):
+    """It fails `selection.max_correlation`."""
+
     other: str
     r: float
     limit: float
@@ -127,6 +141,8 @@ class Correlated(SelectionReason):
 
 @dataclass(frozen=True)
 class Associated(SelectionReason):
+    """It fails `selection.max_association`."""
+
     other: str
     measure: str
     strength: float
@@ -139,6 +155,8 @@ class Associated(SelectionReason):
 
 @dataclass(frozen=True)
 class HighVif(SelectionReason):
+    """It fails `selection.max_vif`."""
+
     closest: str
     vif: float
     limit: float
@@ -150,6 +168,8 @@ class HighVif(SelectionReason):
 
 @dataclass(frozen=True)
 class CannotBeFitted(SelectionReason):
+    """The model has no estimate with it in."""
+
     cause: str  # as the CannotFitError gives it
     culprit: str | None = None  # if it is another characteristic that then fails
 
@@ -162,6 +182,8 @@ class CannotBeFitted(SelectionReason):
 
 @dataclass(frozen=True)
 class PValue(SelectionReason):
+    """The test that decided."""
+
     test: str  # a key of CRITERION_NAMES
     p_value: float
 
@@ -171,6 +193,8 @@ class PValue(SelectionReason):
 
 @dataclass(frozen=True)
 class CriterionGain(SelectionReason):
+    """How much it lowers the AIC or the BIC."""
+
     criterion: str  # aic or bic
     gain: float
     approximate: bool
@@ -182,6 +206,8 @@ class CriterionGain(SelectionReason):
 
 @dataclass(frozen=True)
 class BayesFactor(SelectionReason):
+    """The support for its curve, in an additive model."""
+
     log_factor: float
 
     def __str__(self) -> str:
@@ -193,6 +219,8 @@ class BayesFactor(SelectionReason):
 
 @dataclass(frozen=True)
 class VarianceShare(SelectionReason):
+    """Its curve's part of the variance of an additive model."""
+
     share: float
 
     def __str__(self) -> str:
@@ -201,6 +229,8 @@ class VarianceShare(SelectionReason):
 
 @dataclass(frozen=True)
 class IvGain(SelectionReason):
+    """About how much IV it adds to the others."""
+
     iv: float
 
     def __str__(self) -> str:
@@ -209,6 +239,8 @@ class IvGain(SelectionReason):
 
 @dataclass(frozen=True)
 class AddsTooLittle(SelectionReason):
+    """It is out, because of `figure`."""
+
     figure: SelectionReason
     in_final_bins: bool = False
 
@@ -222,6 +254,8 @@ class AddsTooLittle(SelectionReason):
 
 @dataclass(frozen=True)
 class NeededForMinimum(SelectionReason):
+    """It is in despite `figure`, because of `selection.min_characteristics`."""
+
     figure: SelectionReason
     fewest: int
 
@@ -231,6 +265,8 @@ class NeededForMinimum(SelectionReason):
 
 @dataclass(frozen=True)
 class ModelFull(SelectionReason):
+    """It could not enter, because of `selection.max_characteristics`."""
+
     most: int
 
     def __str__(self) -> str:
@@ -239,6 +275,8 @@ class ModelFull(SelectionReason):
 
 @dataclass(frozen=True)
 class WeakestOfTooMany(SelectionReason):
+    """It had to leave, because of `selection.max_characteristics`."""
+
     most: int
 
     def __str__(self) -> str:
@@ -247,6 +285,8 @@ class WeakestOfTooMany(SelectionReason):
 
 @dataclass(frozen=True)
 class EnteredAt(SelectionReason):
+    """The step of the search that added it."""
+
     step: int
     reason: SelectionReason
 
@@ -256,6 +296,8 @@ class EnteredAt(SelectionReason):
 
 @dataclass(frozen=True)
 class RemovedAt(SelectionReason):
+    """The step of the search that removed it."""
+
     step: int
     reason: SelectionReason
 
@@ -265,6 +307,8 @@ class RemovedAt(SelectionReason):
 
 @dataclass(frozen=True)
 class BestSubset(SelectionReason):
+    """Whether it is in the subset that a search found best."""
+
     measure: str  # see `best_by`
     member: bool
 

@@ -31,6 +31,7 @@ class StandInCutoff(Enum):
 
 
 def cutoff_method(threshold: Threshold) -> str:
+    """How the spec chose a cut-off."""
     if threshold.method:
         return _METHODS[threshold.method]
     if threshold.pd is not None:
@@ -51,6 +52,7 @@ def policy_without_cutoff(cutoff: float, stand_in: StandInCutoff) -> str:
 
 
 def calibration_basis(indeterminates: str, good_weight: float, *, censored: bool) -> str:
+    """Which observed rate the PD is compared with. The arguments are those of a `CalibrationBasis`."""
     rate = _BAD_RATES[indeterminates]
     if censored:
         rate = "Kaplan and Meier's estimate of default by the horizon, with immature accounts as censored"

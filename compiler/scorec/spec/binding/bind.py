@@ -7,7 +7,7 @@ from scorec.errors import Key, Problem, ScorecError
 from scorec.expr.parse import names_in, resolve_name
 from scorec.expr.tree import Call, Node, Type, fields
 from scorec.spec.binding.candidates import plan_candidates, takes_other_columns
-from scorec.spec.binding.coherence import incoherences
+from scorec.spec.binding.conflicts import find_conflicts
 from scorec.spec.binding.names import DataColumns, NameResolver
 from scorec.spec.load import Document
 from scorec.spec.plan import CandidatePlan, PassedOver, Plan, TargetPlan, ancestry
@@ -19,7 +19,7 @@ def bind(document: Document, columns: DataColumns | None) -> tuple[Plan, tuple[P
     with document.locating():
         plan, names = _bind(document, columns)
     # Keys that were set aside on loading would make the rest look incomplete.
-    errors = [*document.problems, *names.errors, *([] if document.problems else incoherences(plan, names))]
+    errors = [*document.problems, *names.errors, *([] if document.problems else find_conflicts(plan, names))]
     if errors:
         raise ScorecError(*document.locate(errors))
     return plan, document.locate(names.warnings)
@@ -60,6 +60,7 @@ def _expressions(spec: Spec) -> Iterator[str]:
 
 
 def _bind(document: Document, columns: DataColumns | None) -> tuple[Plan, NameResolver]:
+    """The plan, without the parts that do not bind; and the resolver, which holds their problems."""
     spec = document.spec
     names = NameResolver(columns, spec.data.types)
     if columns is None:
@@ -83,7 +84,7 @@ def _bind(document: Document, columns: DataColumns | None) -> tuple[Plan, NameRe
             benchmark = Call("neg", (benchmark,), "number")
         accepted = condition(spec.benchmark.accepted, "benchmark", "accepted")
     exclusions = [condition(each.when, "exclusions", n, "when") for n, each in enumerate(spec.exclusions)]
-    deciding = _deciding(spec, names)
+    deciding = _decision_conditions(spec, names)
     segments = {name: names.expression(text, ("segments", name), None) for name, text in spec.segments.items()}
     gain = names.expression(spec.decision.gain, ("decision", "gain"), "number")
     loss = names.expression(spec.decision.loss, ("decision", "loss"), "number")
@@ -101,9 +102,9 @@ def _bind(document: Document, columns: DataColumns | None) -> tuple[Plan, NameRe
         id: PassedOver.ID,
         date: PassedOver.DATE,
         weight: PassedOver.WEIGHT,
-        columns and columns.reserved: PassedOver.FILE_NAME,
+        columns.file_column if columns else None: PassedOver.FILE_NAME,
     }
-    reserved |= {name: role for name, role in roles.items() if isinstance(name, str)}
+    reserved |= {name: role for name, role in roles.items() if name is not None}
     candidates, passed_over = plan_candidates(document, names, reserved)
     _check_uses(names, candidates, deciding, prohibited, outcome)
 
@@ -186,7 +187,7 @@ def _target(spec: Spec, names: NameResolver) -> tuple[TargetPlan | None, list[No
     ), trees
 
 
-def _deciding(spec: Spec, names: NameResolver) -> dict[Key, Node]:
+def _decision_conditions(spec: Spec, names: NameResolver) -> dict[Key, Node]:
     """The conditions of the rules, then of the cut-offs' segments."""
     decision = spec.decision
     texts: dict[Key, str] = {("decision", "rules", n, "when"): rule.when for n, rule in enumerate(decision.rules)}

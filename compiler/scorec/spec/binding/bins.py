@@ -3,16 +3,18 @@
 from collections.abc import Mapping
 
 from scorec.card.characteristic import Characteristic
-from scorec.card.classing import Category, CategoryClassing, Classing
+from scorec.card.classing import Category, CategoryClassing, Classing, category_text
 from scorec.errors import Key, ScorecError, did_you_mean
 from scorec.expr.columns import FALSE_TEXTS, TRUE_TEXTS, Column
-from scorec.expr.tree import Type, number_text
-from scorec.spec.sections.characteristics import Cell
+from scorec.expr.tree import Type
+from scorec.spec.sections.characteristics import BinReference
 
 
-def find_bin(characteristic: Characteristic, types: Mapping[str, Type], cell: Cell, key: Key | None) -> int:
-    """The position of the bin that holds `cell`: a value, `missing` or `other`, or one for each combined field."""
-    values = cell if isinstance(cell, tuple) else (cell,)
+def find_bin(
+    characteristic: Characteristic, types: Mapping[str, Type], reference: BinReference, key: Key | None
+) -> int:
+    """The position of the bin that holds `reference`: a value, `missing` or `other`, or one for each combined field."""
+    values = reference if isinstance(reference, tuple) else (reference,)
     if len(values) != len(characteristic.classings):
         fields = ", ".join(characteristic.fields)
         raise ScorecError(f'a bin of "{characteristic.name}" is named by one value for each of: {fields}', key=key)
@@ -40,10 +42,7 @@ def find_class(classing: Classing, type: Type, value: Category | None, key: Key 
 def as_category(value: Category, type: Type, field: str, key: Key | None, written: str | None = None) -> Category:
     """A value of the spec in a field's type. For text, `written` keeps what YAML would change, as in 1.10."""
     if type == "text":
-        plain = (
-            value if isinstance(value, str) else str(value).lower() if isinstance(value, bool) else number_text(value)
-        )
-        if text := (written or plain).strip(" "):
+        if text := (written or _as_text(value)).strip(" "):
             return text
         raise ScorecError("empty text counts as missing, which has a row of its own", key=key)
     if type == "boolean" and str(value).upper() in (*TRUE_TEXTS, *FALSE_TEXTS):
@@ -54,3 +53,7 @@ def as_category(value: Category, type: Type, field: str, key: Key | None, writte
         return float(value)
     hint = f"if its values are codes, write `data: {{types: {{{field}: text}}}}`"
     raise ScorecError(f'"{field}" is a {type} field, and cannot hold {value!r}', hint=hint, key=key)
+
+
+def _as_text(value: Category) -> str:
+    return value if isinstance(value, str) else category_text(value)

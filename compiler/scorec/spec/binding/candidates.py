@@ -73,6 +73,8 @@ def takes_other_columns(document: Document) -> bool:
 
 
 class _Planner:
+    """Makes each candidate's plan. What is wrong goes to the resolver's errors, and that candidate gets no plan."""
+
     def __init__(self, document: Document, names: NameResolver) -> None:
         self.document, self.names = document, names
         self.fixed = not document.spec.model.description.fitted
@@ -97,10 +99,8 @@ class _Planner:
         return CandidatePlan(name, field, type, options, own is not None) if len(self.names.errors) == before else None
 
     def combined(self, name: str, single: Mapping[str, CandidatePlan | None]) -> CandidatePlan | None:
-        options, key = (
-            self.document.spec.characteristics[name].inheriting(self.document.spec.binning),
-            ("characteristics", name),
-        )
+        options = self.document.spec.characteristics[name].inheriting(self.document.spec.binning)
+        key = ("characteristics", name)
         self.check(key, options)
         if len(set(options.combine)) not in (2, 3) or len(set(options.combine)) < len(options.combine):
             self.names.error("`combine` needs two or three different characteristics", (*key, "combine"))
@@ -129,7 +129,8 @@ class _Planner:
         if not key[-1] or key[-1] != str(key[-1]).strip():
             error("a characteristic's name cannot be empty, or start or end with a space", key, on_key=True)
         given = {option for option in options.model_fields_set if getattr(options, option) not in (None, ())}
-        given |= {"bins"} if options.bins is not None else set()
+        if options.bins is not None:  # an empty list counts too: it asks for one bin
+            given.add("bins")
         for option in sorted(_CONFLICTS.keys() & given):
             for other in given.intersection(_CONFLICTS[option]):
                 other = _KEY_NAMES.get(other, other)
@@ -191,7 +192,6 @@ class _Planner:
         update: dict[str, Any] = {"order": convert(options.order, "order")} if options.order else {}
         if options.groups is not None:
             seen.clear()  # the groups are then the bins, and `order` only says that they are ordered
-        if options.groups is not None:
             update["groups"] = tuple(convert(group, "groups", n) for n, group in enumerate(options.groups))
             if () in options.groups:
                 self.names.error("a group is empty", (*key, "groups", options.groups.index(())))
@@ -214,4 +214,6 @@ def _implied_type(options: CharacteristicSpec) -> Type:
         return "text"
     values = [*(value for group in options.groups or () for value in group), *options.order, *options.special]
     types = set(map(type_of, values))
-    return types.pop() if len(types) == 1 else "text" if types else "number"
+    if len(types) > 1:
+        return "text"
+    return types.pop() if types else "number"

@@ -26,7 +26,7 @@ class DataColumns:
     names: Sequence[str]  # of all columns
     values: Table | None = None  # at least some rows
     complete: bool = True  # `values` has every row
-    reserved: str | None = None  # the column that the reader added, to tell files apart
+    file_column: str | None = None  # the column that the reader added, to tell files apart
 
 
 class NameResolver:
@@ -106,7 +106,7 @@ class NameResolver:
             elif name not in depths:
                 depths[name] = 1 + max((visit(used, [*path, name]) for used in uses(name, path)), default=0)
                 node = None if name in self.broken else self.expression(definitions[name], key, None)
-                if node is None or not self._can_be_derived(name, node, depths[name]):
+                if node is None or not self._can_be_derived(name, depths[name]):
                     self.broken.add(name)
                 else:
                     self.derived[name], self._derived_types[name] = node, node.type
@@ -114,7 +114,7 @@ class NameResolver:
 
         def uses(name: str, path: list[str]) -> list[str]:
             if len(path) > MAX_DERIVED_CHAIN:
-                self._can_be_derived(name, Literal(None, "number"), len(path))
+                self._can_be_derived(name, len(path))
                 self.broken.add(name)
                 return []
             try:
@@ -130,7 +130,7 @@ class NameResolver:
         for name in definitions:
             visit(name, [])
 
-    def _can_be_derived(self, name: str, node: Node, depth: int) -> bool:
+    def _can_be_derived(self, name: str, depth: int) -> bool:
         key = ("derive", name)
         if depth > MAX_DERIVED_CHAIN:
             self.error(f"derived fields are chained more than {MAX_DERIVED_CHAIN} deep", key, on_key=True)

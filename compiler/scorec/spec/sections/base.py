@@ -35,7 +35,9 @@ def _as_expression(value: Any) -> Any:
 
 
 def _as_list(value: Any) -> Any:
-    return [] if value is None else value if isinstance(value, list | tuple) else [value]
+    if value is None:
+        return []
+    return value if isinstance(value, list | tuple) else [value]
 
 
 def _plain_number(value: Any) -> Any:
@@ -54,7 +56,7 @@ NotNegative = Annotated[Number, Field(ge=0)]
 Positive = Annotated[float, Field(gt=0), BeforeValidator(_plain_number)]
 Count = Annotated[int, Field(ge=1), BeforeValidator(_plain_number)]
 # A value of a column. `bind` converts it to the column's type; None stands for a missing value.
-Code = Annotated[StrictStr | StrictBool | float, WithJsonSchema({"type": ["string", "boolean", "number"]})]
+ColumnValue = Annotated[StrictStr | StrictBool | float, WithJsonSchema({"type": ["string", "boolean", "number"]})]
 
 
 class _OneOrMore:

@@ -4,13 +4,23 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
-from scorec.spec.sections.base import Code, Count, Names, NotNegative, Number, OneOrMore, Share, SpecSection, Text
+from scorec.spec.sections.base import (
+    ColumnValue,
+    Count,
+    Names,
+    NotNegative,
+    Number,
+    OneOrMore,
+    Share,
+    SpecSection,
+    Text,
+)
 
 Trend = Literal["auto", "up", "down", "peak", "valley", "none"]
 Treatment = Literal["own", "neutral", "worst", "nearest"]
-Codes = Annotated[tuple[Code, ...], OneOrMore]
+ColumnValues = Annotated[tuple[ColumnValue, ...], OneOrMore]
 # In `merge` and `reference`: a value of the field, `missing` or `other`; for a combination, a list with one for each.
-Cell = Code | tuple[Code | None, ...] | None
+BinReference = ColumnValue | tuple[ColumnValue | None, ...] | None
 
 
 class Binning(SpecSection):
@@ -33,7 +43,7 @@ class Binning(SpecSection):
     the spec states `min_share`."""
     closed: Literal["left", "right"] = "left"
     """`left`: [25, 35) holds 25. `right`: (25, 35] holds 35."""
-    special: Codes = ()
+    special: ColumnValues = ()
     """Codes that get a row of their own."""
     missing_as: Treatment = "own"
     """The points of missing values: by their `own` risk, `neutral`, the `worst` bin's, or merged with the `nearest`."""
@@ -56,13 +66,13 @@ class CharacteristicSpec(Binning):
     """`linear` enters a number unbinned; `categories` treats numbers as codes."""
     bins: tuple[Number, ...] | None = None
     """Cut points, ascending. They are used exactly."""
-    groups: tuple[Annotated[tuple[Code, ...], OneOrMore], ...] | None = None
+    groups: tuple[ColumnValues, ...] | None = None
     """Lists of categories, each of which is one bin. They are used exactly."""
-    rare: Codes = ()
+    rare: ColumnValues = ()
     """Known categories that share the row "other". Unlike unknown ones, they raise no warning at scoring."""
-    order: Codes = ()
+    order: ColumnValues = ()
     """The categories' natural order. Only neighbours are grouped, and `trend` applies."""
-    merge: tuple[tuple[Cell, ...], ...] = ()
+    merge: tuple[tuple[BinReference, ...], ...] = ()
     """Lists of values; the bins that hold them become one. `missing` and `other` name those rows. In a
     combination a value is a list with one for each part, where `any` stands for all of a part's bins."""
     combine: Names = ()
@@ -71,7 +81,7 @@ class CharacteristicSpec(Binning):
     """For a combination: how a part is classed within it, by the part's name in `combine`."""
     clamp: tuple[Number, Number] | None = None
     """For a linear term: the lowest and highest value that count. By default, the range in development."""
-    reference: Cell = None
+    reference: BinReference = None
     """For a model on dummies: a value in the reference bin. By default, the bin nearest the overall bad rate."""
     points: tuple[Number, ...] | dict[str, Number] | None = None
     """For `model.type: fixed`: the points of each ordinary bin, in order."""

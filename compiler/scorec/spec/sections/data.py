@@ -86,4 +86,6 @@ class DataSpec(SpecSection):
     @field_validator("decimal", mode="before")
     @classmethod
     def _mark_by_name(cls, mark: object) -> object:
-        return "point" if mark == "." else "comma" if mark == "," else mark
+        if mark == ".":
+            return "point"
+        return "comma" if mark == "," else mark

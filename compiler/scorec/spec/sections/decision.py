@@ -6,7 +6,7 @@ from pydantic import Field, StrictStr, model_validator
 
 from scorec.card.policy import Decision
 from scorec.spec.sections.base import Expression, Number, Share, SpecSection, Text, Whole
-from scorec.spec.sections.characteristics import Cell
+from scorec.spec.sections.characteristics import BinReference
 
 Score = Annotated[Number, Field(ge=-1e5, le=1e5)]
 
@@ -43,7 +43,7 @@ class Adjustment(SpecSection):
 
     characteristic: Text
     """The characteristic's name."""
-    bin: Cell
+    bin: BinReference
     """A value in the bin, or `missing` or `other`."""
     points: Score | None = None
     """The bin's new points."""

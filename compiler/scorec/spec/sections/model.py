@@ -16,8 +16,8 @@ else:  # a type checker cannot follow choices that come from a table
 Method = Literal["auto", "forward", "backward", "stepwise", "exhaustive", "none"]
 Criterion = Literal["likelihood_ratio", "wald", "aic", "bic"]
 Ties = Literal["efron", "breslow"]
-Distribution = Literal["weibull", "lognormal", "loglogistic"]
-Level = Annotated[Number, Field(gt=0, lt=1)]
+TimeDistribution = Literal["weibull", "lognormal", "loglogistic"]
+SignificanceLevel = Annotated[Number, Field(gt=0, lt=1)]
 
 
 class Selection(SpecSection):
@@ -27,9 +27,9 @@ class Selection(SpecSection):
     """The search. `none` keeps every usable candidate, with no default filter and no dropping for sign."""
     criterion: Criterion | None = None
     """What judges a step. By default `likelihood_ratio`, and `bic` for the exhaustive search."""
-    p_enter: Level = 0.05
+    p_enter: SignificanceLevel = 0.05
     """With a test as the criterion: a characteristic enters if its p-value is below this."""
-    p_remove: Level | None = None
+    p_remove: SignificanceLevel | None = None
     """With a test as the criterion: a characteristic leaves if its p-value is above this. By default, `p_enter`."""
     force: Names = ()
     """Characteristics that are always kept."""
@@ -83,19 +83,19 @@ class Model(SpecSection):
     """How bins enter a type that offers the choice: one dummy each (the default), or as one WOE term."""
     penalty: NotNegative | None = None
     """The strength of a ridge penalty; 0 gives plain maximum likelihood. Only `woe` and `additive` default to one."""
-    merge_p_value: Level | None = None
+    merge_p_value: SignificanceLevel | None = None
     """With dummies: a bin that differs from the reference bin with a p-value above this gets its points."""
     indeterminates: Literal["drop", "good", "bad"] = "drop"
     """What a model without a middle class does with them. They are scored and reported either way."""
     free: Names | None = None
     """For `partial_proportional_odds`: the characteristics or terms whose slopes differ. By default, by autofit."""
-    autofit_p_value: Level = 0.05
+    autofit_p_value: SignificanceLevel = 0.05
     """For autofit: slopes are tied while the test of their equality has a p-value above this."""
     slopes_by: Literal["characteristic", "dummy"] = "characteristic"
     """Whether the Brant test and autofit take a characteristic's dummies together, or one at a time."""
     ties: Ties = "efron"
     """For `cox`: how defaults at the same time are treated."""
-    distribution: Distribution = "weibull"
+    distribution: TimeDistribution = "weibull"
     """For `aft`: the distribution of the time to default."""
     population_bad_rate: Annotated[Number, Field(ge=1e-9, lt=1)] | None = None
     """The true bad rate, where the data is richer in bads. The intercept is moved to match."""

@@ -18,7 +18,7 @@ from scorec.development.models.survival.default_times import survival_curve, sur
 from scorec.development.population.sample import Sample, Survival
 from scorec.errors import ScorecError
 from scorec.expr.columns import Floats, Mask
-from scorec.spec.sections.model import Distribution
+from scorec.spec.sections.model import TimeDistribution
 from scorec.spec.spec import Spec
 from scorec.stats.links import LINKS, LOG_ROOT_TWO_PI, log_normal_cdf, logistic
 
@@ -45,7 +45,7 @@ def _logistic(w: Floats, event: Mask) -> Derivatives:
     return event * w + (1 + event) * tail, slope + event * (1 + slope), (1 + event) * curvature
 
 
-_DISTRIBUTIONS: dict[Distribution, tuple[Link, Callable[[Floats, Mask], Derivatives]]] = {
+_DISTRIBUTIONS: dict[TimeDistribution, tuple[Link, Callable[[Floats, Mask], Derivatives]]] = {
     "weibull": ("cloglog", _extreme_value),
     "lognormal": ("probit", _normal),
     "loglogistic": ("logit", _logistic),
@@ -58,7 +58,7 @@ class FailureTime(RowLikelihood):
     ratio_name = "time ratio"
     constants = ("intercept", "scale")
 
-    def __init__(self, sample: Sample, survival: Survival, distribution: Distribution) -> None:
+    def __init__(self, sample: Sample, survival: Survival, distribution: TimeDistribution) -> None:
         super().__init__(sample, survival.event.view(np.uint8))
         self.link, self._parts = _DISTRIBUTIONS[distribution]
         self._event, self._log_horizon = survival.event, float(np.log(survival.horizon))

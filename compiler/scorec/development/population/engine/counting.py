@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from scorec.backends.sql.bins import Binner
+from scorec.backends.sql.bins import BinPrinter
 from scorec.backends.sql.files import card_select
 from scorec.card.card import Scorecard
 from scorec.card.characteristic import Characteristic
@@ -71,7 +71,7 @@ def count_tables(
 
 def _sql(queries: PopulationQueries, item: GroupBy) -> str:
     if isinstance(item, Characteristic):
-        return Binner(queries.source.dialect, queries.aliases).position(item)
+        return BinPrinter(queries.source.dialect, queries.aliases).position(item)
     return queries.printer.value(item)
 
 

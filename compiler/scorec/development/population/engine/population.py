@@ -106,7 +106,7 @@ class EnginePopulation:
         """The rows of each outcome with the lowest draws, in an order that no engine can change."""
         queries, plan = self.queries, self.queries.plan
         hashed = "a sample for the fit" if queries.can_hash or quotas != sizes else None
-        draw = queries.source.dialect.say("remainder", "row_hash", _DRAWS) if hashed else "0"
+        draw = queries.source.dialect.spell("remainder", "row_hash", _DRAWS) if hashed else "0"
         # A few more than the quota are asked for, so that chance does not leave it short.
         shares = {each: (quotas[each] + 6 * math.sqrt(quotas[each]) + 6) / sizes[each] for each in sizes}
         tests = (f"(outcome = {each} AND {draw} < {round(min(share, 1) * _DRAWS)})" for each, share in shares.items())

@@ -90,7 +90,7 @@ class PopulationQueries:
         for name in (name for name in plan.derived if name in needed):
             sql = printer.value(plan.derived[name])
             if plan.derived[name].type == "number" and dialect.overflow_is_infinite:
-                sql = dialect.say("finite", sql)
+                sql = dialect.spell("finite", sql)
             query = self._step(["t.*", f"{sql} AS {self.aliases[name]}"], query)
         marks = [f"{dialect.cast(printer.value(tree), 'integer')} AS {name}" for name, tree in trees.items()]
         return self._step(["t.*", *marks, f"COALESCE({printer.value(weight)}, 0) AS weight"], query)

@@ -33,7 +33,7 @@ def holdout_limits(queries: PopulationQueries) -> dict[int, int]:
     if not isinstance(share, float) or share == 0:
         return {}
     size = 2 ** (HASH_BITS - _BUCKET_BITS)
-    start = f"row_hash - {queries.source.dialect.say('remainder', 'row_hash', size)}"
+    start = f"row_hash - {queries.source.dialect.spell('remainder', 'row_hash', size)}"
     classified = queries.classified(hashed="the hold-out")
     eligible = f"{classified} t WHERE exclusion < 0 AND stated_sample = {SampleKind.DEVELOPMENT:d}"
     buckets = f"(SELECT outcome, row_hash, {start} AS bucket FROM {eligible})"

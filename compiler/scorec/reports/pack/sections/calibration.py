@@ -15,7 +15,7 @@ from scorec.reports.exhibits.groups import (
     miscalibration,
     predicted_and_observed,
 )
-from scorec.reports.exhibits.samples import SAMPLES, in_sample, main_test, pen, refit_note
+from scorec.reports.exhibits.samples import SAMPLE_LABELS, in_sample, main_test, refit_note, sample_pen
 from scorec.reports.formats import capital, count, fixed, percent
 from scorec.reports.page import Section
 
@@ -28,15 +28,17 @@ def section(card: Scorecard, evidence: Evidence) -> Section:
     if not any(sample.overall.observed_interval for sample in evidence.samples.values()):
         return Section("Calibration", "No sample has outcomes against which the PDs could be tested.")
     name, test = main_test(evidence)
-    bands = {SAMPLES[name]: sample.bands for name, sample in evidence.samples.items()}
-    deciles = {SAMPLES[name]: sample.deciles for name, sample in evidence.samples.items()}
+    bands = {SAMPLE_LABELS[name]: sample.bands for name, sample in evidence.samples.items()}
+    deciles = {SAMPLE_LABELS[name]: sample.deciles for name, sample in evidence.samples.items()}
     periods = evidence.periods if len(evidence.periods) > 1 else ()
     x_title = "Band, safest first" if test.bands else "Decile, safest first"
     parts = {
         "refit": refit_note(evidence),
         "scatter": _scatter(evidence),
         "band_chart": predicted_and_observed(
-            f"By {'band' if test.bands else 'decile'}, {SAMPLES[name].lower()}", x_title, test.bands or test.deciles
+            f"By {'band' if test.bands else 'decile'}, {SAMPLE_LABELS[name].lower()}",
+            x_title,
+            test.bands or test.deciles,
         ),
         "bands": calibration_table("Predicted and observed bad rates by band", "Band", bands, scores=True),
         "concentration": fixed(evidence.samples["development"].concentration) if test.bands else None,
@@ -69,10 +71,10 @@ def pd_finding(evidence: Evidence, names: Sequence[SampleName]) -> str:
 def _scatter(evidence: Evidence) -> Figure:
     series = [
         Series(
-            SAMPLES[name],
+            SAMPLE_LABELS[name],
             [(g.predicted, g.observed) for g in s.deciles if g.predicted is not None],
             "dots",
-            pen=pen(name),
+            pen=sample_pen(name),
         )
         for name, s in evidence.samples.items()
     ]
@@ -110,7 +112,7 @@ def _default_curves(evidence: Evidence, *, observed: bool) -> Figure | None:
     chart = plot(series, x, y, [Guide("Horizon", x=survival.horizon)], height=220)
     if observed:
         note = "Kaplan–Meier estimates, which count an account for as long as it was watched."
-        return Figure(f"Observed default curves, {SAMPLES[name].lower()}", chart, note)
+        return Figure(f"Observed default curves, {SAMPLE_LABELS[name].lower()}", chart, note)
     return Figure(
         "Predicted default curves", chart, "For the same groups of scores. The PD is the height at the horizon."
     )

@@ -13,9 +13,9 @@ from scorec.reports.charts.rows import Panel, Values, row_chart
 from scorec.reports.charts.scale import Axis
 from scorec.reports.exhibits.exhibit import Cell, Figure, TableExhibit, TableLine, tabulate
 from scorec.reports.exhibits.groups import SIZEABLE, bins_by_period
-from scorec.reports.exhibits.samples import SAMPLES, main_test
-from scorec.reports.formats import brief, count, fixed, listing, percent, points, rate, ratio, sentence
-from scorec.reports.pack.sections.scorecard import bin_points, spread
+from scorec.reports.exhibits.samples import SAMPLE_LABELS, main_test
+from scorec.reports.formats import brief, count, fixed, listing, percent, points, quotient, rate, sentence
+from scorec.reports.pack.sections.scorecard import bin_points, points_at_stake
 from scorec.reports.page import Section
 
 
@@ -33,7 +33,7 @@ class CharacteristicPage:
 
 
 def section(card: Scorecard, evidence: Evidence) -> Section:
-    profiles = [profile(card, evidence, position) for position in range(len(card.characteristics))]
+    profiles = [characteristic_page(card, evidence, position) for position in range(len(card.characteristics))]
     return Section(
         "Characteristics", _lead(card, evidence), {"overview": _overview(card, evidence), "profiles": profiles}
     )
@@ -60,11 +60,11 @@ def _overview(card: Scorecard, evidence: Evidence) -> TableExhibit:
         lines.append(
             {
                 "Characteristic": Cell(each.name, "text", _anchor(position)),
-                "Points at stake": points(spread(card, each)),
+                "Points at stake": points(points_at_stake(card, each)),
                 "Gini": fixed(record.gini),
                 "IV": fixed(record.iv),
-                **{f"IV, {SAMPLES[name].lower()}": fixed(record.sample_iv.get(name)) for name in tests},
-                **{f"PSI, {SAMPLES[name].lower()}": fixed(record.psi.get(name)) for name in tests},
+                **{f"IV, {SAMPLE_LABELS[name].lower()}": fixed(record.sample_iv.get(name)) for name in tests},
+                **{f"PSI, {SAMPLE_LABELS[name].lower()}": fixed(record.psi.get(name)) for name in tests},
             }
         )
     note = (
@@ -75,14 +75,14 @@ def _overview(card: Scorecard, evidence: Evidence) -> TableExhibit:
     return tabulate("The characteristics in the card", lines, note)
 
 
-def profile(card: Scorecard, evidence: Evidence, position: int) -> CharacteristicPage:
+def characteristic_page(card: Scorecard, evidence: Evidence, position: int) -> CharacteristicPage:
     characteristic = card.characteristics[position]
     name, record = characteristic.name, evidence.characteristics[characteristic.name]
     bins = record.ranges or record.bins
     return CharacteristicPage(
         name,
         _anchor(position),
-        _profile_lead(characteristic, record),
+        _page_lead(characteristic, record),
         record.comment,
         Figure(f"{name}: share, bad rate and WOE by bin", _chart(bins, evidence)),
         _table(card, characteristic, evidence),
@@ -94,7 +94,7 @@ def _anchor(position: int) -> str:
     return f"characteristic-{position + 1}"
 
 
-def _profile_lead(characteristic: Characteristic, record: CharacteristicRecord) -> str:
+def _page_lead(characteristic: Characteristic, record: CharacteristicRecord) -> str:
     known = [bin for bin in record.ranges or record.bins if bin.bad_rate is not None]
     sizeable = [bin for bin in known if bin.share >= SIZEABLE]
     rated = sorted(sizeable if len(sizeable) > 1 else known, key=lambda bin: bin.bad_rate or 0)
@@ -114,9 +114,9 @@ def _chart(bins: Sequence[BinRecord], evidence: Evidence) -> Markup:
     for name in evidence.samples:
         figures = [bin if name == "development" else bin.samples.get(name) for bin in filled]
         known = [each if each and each.bad_rate is not None else None for each in figures]
-        shares.append(Values(SAMPLES[name], [each.share if each else None for each in figures]))
-        rates.append(Values(SAMPLES[name], [each.bad_rate if each else None for each in known]))
-        woes.append(Values(SAMPLES[name], [each.woe if each else None for each in known]))
+        shares.append(Values(SAMPLE_LABELS[name], [each.share if each else None for each in figures]))
+        rates.append(Values(SAMPLE_LABELS[name], [each.bad_rate if each else None for each in known]))
+        woes.append(Values(SAMPLE_LABELS[name], [each.woe if each else None for each in known]))
     panels = [
         Panel(Axis("Share of applicants", percent=True), shares),
         Panel(Axis("Bad rate", percent=True, include=(0,)), rates, "dots"),
@@ -141,13 +141,13 @@ def _table(card: Scorecard, characteristic: Characteristic, evidence: Evidence) 
                 "Goods": count(bin.goods),
                 "Bads": count(bin.bads),
                 "Bad rate": rate(bin.bad_rate),
-                f"{SAMPLES[test]} bad rate": rate(tested.bad_rate if tested else None),
-                "Inferred for rejects": rate(ratio(bin.inferred_bads, inferred)),
+                f"{SAMPLE_LABELS[test]} bad rate": rate(tested.bad_rate if tested else None),
+                "Inferred for rejects": rate(quotient(bin.inferred_bads, inferred)),
                 "WOE": fixed(bin.woe if bin.bad_rate is not None else None),
                 "IV": fixed(bin.iv),
                 "Points": Cell(given, "number strong"),
             }
         )
     goods, bads = sum(bin.goods for bin in bins), sum(bin.bads for bin in bins)
-    total = {"Bin": "All", "Goods": count(goods), "Bads": count(bads), "Bad rate": rate(ratio(bads, goods + bads))}
+    total = {"Bin": "All", "Goods": count(goods), "Bads": count(bads), "Bad rate": rate(quotient(bads, goods + bads))}
     return tabulate(f"{characteristic.name}: bins in development", lines, total={**total, "IV": fixed(record.iv)})

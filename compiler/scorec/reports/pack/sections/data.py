@@ -2,25 +2,26 @@
 
 from scorec.card.card import Scorecard
 from scorec.records.evidence import Evidence
-from scorec.reports.exhibits.exhibit import TableExhibit, TableLine, code, tabulate, words
-from scorec.reports.exhibits.samples import SAMPLES
+from scorec.reports.exhibits.exhibit import Cell, TableExhibit, TableLine, code, tabulate, words
+from scorec.reports.exhibits.samples import SAMPLE_LABELS
 from scorec.reports.exhibits.source import source_table, waterfall_line, waterfall_table
-from scorec.reports.formats import count, counted, listing, percent, ratio
+from scorec.reports.formats import count, counted, listing, percent, quotient
 from scorec.reports.page import Section
 
 
 def section(card: Scorecard, evidence: Evidence) -> Section:
     source, definitions = evidence.source, evidence.definitions
-    more: TableLine = {
+    more: dict[str, str | Cell] = {
         "Period": " to ".join(dict.fromkeys(evidence.months or ())),
         "Date column": code(definitions.date),
-        "Weights": definitions.weight
-        and f"{definitions.weight} ({definitions.weight_kind}). Rows are counted as they are; all else is weighted.",
-        "Rows in the fit": (
-            source.fit_rows and f"A sample of {count(source.fit_rows)}. Bins and measures of performance use every row."
-        )
-        or None,
     }
+    if definitions.weight:
+        weights = f"{definitions.weight} ({definitions.weight_kind})"
+        more["Weights"] = f"{weights}. Rows are counted as they are; all else is weighted."
+    if source.fit_rows:
+        more["Rows in the fit"] = (
+            f"A sample of {count(source.fit_rows)}. Bins and measures of performance use every row."
+        )
     parts = {
         "source": source_table(source, more),
         "waterfall": waterfall_table(source, evidence.waterfall, _sample_lines(evidence)),
@@ -33,8 +34,10 @@ def section(card: Scorecard, evidence: Evidence) -> Section:
 def _lead(evidence: Evidence) -> str:
     rows, excluded = evidence.source.rows, sum(step.rows for step in evidence.waterfall)
     period = f", dated {' to '.join(dict.fromkeys(evidence.months))}" if evidence.months else ""
-    left_out = f"{count(excluded)} ({percent(ratio(excluded, rows))}) were" if excluded else "none was"
-    sizes = listing(f"{count(each.rows)} in the {SAMPLES[name].lower()}" for name, each in evidence.samples.items())
+    left_out = f"{count(excluded)} ({percent(quotient(excluded, rows))}) were" if excluded else "none was"
+    sizes = listing(
+        f"{count(each.rows)} in the {SAMPLE_LABELS[name].lower()}" for name, each in evidence.samples.items()
+    )
     return f"The data has {counted(rows, 'row')}{period}, of which {left_out} excluded. That leaves {sizes} sample."
 
 
@@ -47,7 +50,7 @@ def _sample_lines(evidence: Evidence) -> list[TableLine]:
     }
     return [
         waterfall_line(
-            f"{SAMPLES[name]} sample{random if name == 'holdout' else ''}",
+            f"{SAMPLE_LABELS[name]} sample{random if name == 'holdout' else ''}",
             conditions.get(name) or "",
             sample.rows,
             evidence.source,

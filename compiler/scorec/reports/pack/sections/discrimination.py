@@ -10,7 +10,7 @@ from scorec.reports.charts.rows import Panel, Values, row_chart
 from scorec.reports.charts.scale import Axis
 from scorec.reports.exhibits import groups, ranking
 from scorec.reports.exhibits.exhibit import Figure, TableExhibit, TableLine, tabulate
-from scorec.reports.exhibits.samples import SAMPLES, curves, in_sample, main_test, pen, refit_note
+from scorec.reports.exhibits.samples import SAMPLE_LABELS, curves, in_sample, main_test, refit_note, sample_pen
 from scorec.reports.formats import fixed, listing, percent, points
 from scorec.reports.page import Section
 
@@ -20,14 +20,14 @@ _ALL_SAMPLES = "Over all samples. PSI measures how far the group’s scores are 
 def section(card: Scorecard, evidence: Evidence) -> Section:
     if all(sample.gini is None for sample in evidence.samples.values()):
         return Section("Discrimination", "No sample has both goods and bads, so ranking cannot be measured.")
-    named = {SAMPLES[name]: sample for name, sample in evidence.samples.items()}
+    named = {SAMPLE_LABELS[name]: sample for name, sample in evidence.samples.items()}
     periods = evidence.periods if len(evidence.periods) > 1 else ()
     parts = {
         "measures": ranking.measure_table(named, _concordance(evidence) + refit_note(evidence)),
-        "roc": ranking.roc(curves(evidence)),
-        "lorenz": ranking.lorenz(curves(evidence)),
+        "roc": ranking.roc_chart(curves(evidence)),
+        "lorenz": ranking.lorenz_chart(curves(evidence)),
         "ks": _ks(evidence),
-        "lift": ranking.lift(curves(evidence)),
+        "lift": ranking.lift_chart(curves(evidence)),
         "distribution": distribution(card, evidence),
         "samples": _samples(evidence),
         "ties": _ties(evidence),
@@ -81,12 +81,12 @@ def distribution(
     series = [_outline("Goods", histogram, histogram.goods), _outline("Bads", histogram, histogram.bads)]
     cutoffs = [Guide("Cut-off", x=card.printed(cutoff.accept)) for cutoff in card.cutoffs[-1:]]
     chart = plot(series, Axis("Score"), Axis("Share of the class", percent=True, include=(0,)), cutoffs, height=height)
-    return Figure(f"Scores of goods and bads, {SAMPLES[name].lower()}", chart, note)
+    return Figure(f"Scores of goods and bads, {SAMPLE_LABELS[name].lower()}", chart, note)
 
 
 def _samples(evidence: Evidence) -> Figure:
     series = [
-        _outline(SAMPLES[name], sample.histogram, sample.histogram.applicants, pen(name))
+        _outline(SAMPLE_LABELS[name], sample.histogram, sample.histogram.applicants, sample_pen(name))
         for name, sample in evidence.samples.items()
     ]
     chart = plot(series, Axis("Score"), Axis("Share of applicants", percent=True, include=(0,)))
@@ -110,13 +110,15 @@ def _other_targets(evidence: Evidence) -> TableExhibit:
             {"Indeterminates counted as not bad": sample.with_indeterminates} if sample.with_indeterminates else {}
         )
         for target, measures in {**widened, **sample.alternatives}.items():
-            targets.setdefault(target, []).append(ranking.measure_line("Sample", SAMPLES[name], measures))
+            targets.setdefault(target, []).append(ranking.measure_line("Sample", SAMPLE_LABELS[name], measures))
     return tabulate("Ranking on other definitions of bad", targets)
 
 
 def _refit(evidence: Evidence) -> TableExhibit:
     samples = evidence.refit.samples if evidence.refit else {}
-    lines: list[TableLine] = [ranking.measure_line("Sample", SAMPLES[name], sample) for name, sample in samples.items()]
+    lines: list[TableLine] = [
+        ranking.measure_line("Sample", SAMPLE_LABELS[name], sample) for name, sample in samples.items()
+    ]
     return tabulate("The refitted card", lines, "It was fitted on all of these rows, so none of them is a test of it.")
 
 

@@ -19,10 +19,10 @@ def section(card: Scorecard, evidence: Evidence) -> Section:
         "examples": worked_examples(card, evidence),
     }
     lead = "The SQL and the Python scorer are generated from this card, and carry its fingerprint."
-    return Section("Implementation", f"{lead} {proof(evidence.verification)}", parts)
+    return Section("Implementation", f"{lead} {verification_finding(evidence.verification)}", parts)
 
 
-def proof(verification: VerificationRecord | None) -> str:
+def verification_finding(verification: VerificationRecord | None) -> str:
     """Whether the generated code was shown to agree with the card."""
     if not verification or not verification.runs:
         return "The generated code was not run; “scorec verify” does that."

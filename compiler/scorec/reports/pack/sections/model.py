@@ -18,7 +18,7 @@ from scorec.reports.formats import (
     interval,
     listing,
     p_value,
-    ratio,
+    quotient,
     signed,
 )
 from scorec.reports.page import Section
@@ -219,7 +219,7 @@ def _refit(evidence: Evidence) -> TableExhibit | None:
             "Term": term.name,
             "On development": _estimate(before.estimate, before.std_error),
             "On all samples": _estimate(term.estimate, term.std_error),
-            "Change, in standard errors": signed(ratio(term.estimate - before.estimate, before.std_error), 2),
+            "Change, in standard errors": signed(quotient(term.estimate - before.estimate, before.std_error), 2),
         }
         for term in evidence.model.terms
         if (before := first.get(term.name))

@@ -6,7 +6,7 @@ from scorec.card.score import pd_at
 from scorec.records.evidence import Evidence
 from scorec.reports.charts.scale import Axis, fit_scale
 from scorec.reports.exhibits.exhibit import Cell, TableExhibit, TableLine, facts, tabulate, words
-from scorec.reports.exhibits.samples import SAMPLES
+from scorec.reports.exhibits.samples import SAMPLE_LABELS
 from scorec.reports.formats import fixed, general, listing, percent, points, rate
 from scorec.reports.page import Section
 
@@ -19,19 +19,21 @@ def section(card: Scorecard, evidence: Evidence) -> Section:
         "adjustments": _adjustments(evidence),
         "adjustment_cost": _adjustment_cost(evidence),
     }
-    widest = sorted(card.characteristics, key=lambda each: -spread(card, each))[:3]
+    widest = sorted(card.characteristics, key=lambda each: -points_at_stake(card, each))[:3]
     base = f"{points(card.printed(card.base_points))} base points plus " if card.base_points else ""
-    stakes = listing(f"{each.name} ({points(spread(card, each))})" for each in widest)
+    stakes = listing(f"{each.name} ({points(points_at_stake(card, each))})" for each in widest)
     lead = f"The score is {base}the points of one row from each table below. The most points are at stake in {stakes}."
     return Section("Scorecard", lead, parts)
 
 
-def spread(card: Scorecard, characteristic: Characteristic) -> float:
+def points_at_stake(card: Scorecard, characteristic: Characteristic) -> float:
+    """The best bin's points less the worst's."""
     low, high = characteristic.points_range
     return card.printed(high - low)
 
 
 def points_table(card: Scorecard, evidence: Evidence | None) -> TableExhibit:
+    """Every bin's points; with evidence, also its share and a mark if it was adjusted."""
     adjusted = {(each.characteristic, each.bin) for each in evidence.adjustments} if evidence else set()
     groups: dict[str, list[TableLine]] = {}
     for each in card.characteristics:
@@ -125,7 +127,7 @@ def _adjustments(evidence: Evidence) -> TableExhibit:
 def _adjustment_cost(evidence: Evidence) -> TableExhibit:
     lines: list[TableLine] = [
         {
-            "Sample": SAMPLES[name],
+            "Sample": SAMPLE_LABELS[name],
             "Gini before": fixed(cost.gini_before, 4),
             "Gini after": fixed(cost.gini_after, 4),
             "Mean PD before": rate(cost.predicted_before),

@@ -11,6 +11,7 @@ from scorec.spec.model_types import model_type
 
 _MEASURES = {"pearson": "Pearson’s r", "phi": "Phi", "cramers_v": "Cramér’s V", "u": "U test (z)"}
 _PAIRS = 10
+_WOE = "Between the characteristics’ weights of evidence; 0 is unrelated, and 1 or −1 is the same information."
 
 
 def section(card: Scorecard, evidence: Evidence) -> Section:
@@ -26,9 +27,6 @@ def section(card: Scorecard, evidence: Evidence) -> Section:
         "pairs": _pairs(selection),
     }
     return Section("Selection", _lead(card, evidence), parts)
-
-
-_WOE = "Between the characteristics’ weights of evidence; 0 is unrelated, and 1 or −1 is the same information."
 
 
 def _lead(card: Scorecard, evidence: Evidence) -> str:

@@ -10,8 +10,8 @@ from scorec.reports.charts.scale import Axis
 from scorec.reports.exhibits.decisions import confusion_table, decision_table, rule_table, swap_table
 from scorec.reports.exhibits.exhibit import Figure, TableExhibit, TableLine, code, marked, tabulate, words
 from scorec.reports.exhibits.policy import band_table
-from scorec.reports.exhibits.samples import SAMPLES, in_sample, main_test, refit_note
-from scorec.reports.formats import count, fixed, p_value, percent, points, rate, ratio, signed
+from scorec.reports.exhibits.samples import SAMPLE_LABELS, in_sample, main_test, refit_note
+from scorec.reports.formats import count, fixed, p_value, percent, points, quotient, rate, signed
 from scorec.reports.page import Section
 
 _APPROVAL_RATES = (1.0, 0.95, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1)
@@ -20,7 +20,7 @@ _LEAST_APPROVAL = 0.02
 
 
 def section(card: Scorecard, evidence: Evidence) -> Section:
-    samples = {SAMPLES[name]: sample for name, sample in evidence.samples.items()}
+    samples = {SAMPLE_LABELS[name]: sample for name, sample in evidence.samples.items()}
     name, _ = main_test(evidence)
     benchmark = evidence.benchmark.get(name)
     parts = {
@@ -53,7 +53,7 @@ def _lead(card: Scorecard, evidence: Evidence) -> str:
     lead += "." if accepted.bad_rate is None else f", with a bad rate of {rate(accepted.bad_rate)}."
     if not test.confusion or test.gini is None:
         return lead
-    goods = ratio(test.confusion.goods_refused, test.confusion.goods_refused + test.confusion.goods_accepted)
+    goods = quotient(test.confusion.goods_refused, test.confusion.goods_refused + test.confusion.goods_accepted)
     bads = test.confusion.sensitivity
     return f"{lead} It turns away {percent(bads)} of the known bads, and {percent(goods)} of the goods."
 
@@ -138,7 +138,7 @@ def _choices(card: Scorecard, evidence: Evidence) -> TableExhibit:
 def _incumbent(evidence: Evidence) -> TableExhibit:
     lines: list[TableLine] = [
         {
-            "Sample": SAMPLES[name],
+            "Sample": SAMPLE_LABELS[name],
             "Have both scores": percent(each.coverage),
             "Card’s Gini": fixed(each.test.gini),
             "Incumbent’s Gini": fixed(each.test.incumbent_gini),

@@ -11,12 +11,12 @@ from scorec.reports.charts.scale import Axis
 from scorec.reports.exhibits.checks import findings, verdict
 from scorec.reports.exhibits.exhibit import Figure, TableExhibit, TableLine, tabulate
 from scorec.reports.exhibits.groups import by_position, miscalibration
-from scorec.reports.exhibits.ranking import gini_interval, in_pairs
-from scorec.reports.exhibits.samples import SAMPLES, in_sample, main_test, pen, refit_note
+from scorec.reports.exhibits.ranking import gini_interval, gini_meaning
+from scorec.reports.exhibits.samples import SAMPLE_LABELS, in_sample, main_test, refit_note, sample_pen
 from scorec.reports.formats import NOTHING, count, counted, fixed, percent, points, rate
 from scorec.reports.pack.sections.calibration import pd_finding
 from scorec.reports.pack.sections.discrimination import distribution
-from scorec.reports.pack.sections.implementation import proof
+from scorec.reports.pack.sections.implementation import verification_finding
 from scorec.reports.page import Section, Tile
 from scorec.spec.model_types import model_type
 
@@ -25,8 +25,8 @@ _ROOM_BESIDE_CHARTS = 15
 
 
 def section(card: Scorecard, evidence: Evidence) -> Section:
-    answers = list(_answers(card, evidence))
-    roomy = _lines(evidence, [answer for _, answer in answers]) <= _ROOM_BESIDE_CHARTS
+    answers = list(_answers(evidence))
+    roomy = _estimated_lines(evidence, [answer for _, answer in answers]) <= _ROOM_BESIDE_CHARTS
     parts = {
         "verdict": verdict(evidence.checks),
         "tiles": _tiles(card, evidence),
@@ -39,12 +39,20 @@ def section(card: Scorecard, evidence: Evidence) -> Section:
     return Section("Summary", _lead(card, evidence), parts)
 
 
-def _lines(evidence: Evidence, answers: list[str]) -> int:
+def _estimated_lines(evidence: Evidence, answers: list[str]) -> int:
+    """About how many printed lines the summary's texts take, from their lengths in characters."""
     about, open_checks = evidence.about, [check for check in evidence.checks if check.status != "pass"]
     lines = sum(1 + len(check.message + (check.waiver or "")) // 75 for check in open_checks)
-    lines += 4 * bool(open_checks) + sum(1 + len(answer) // 85 for answer in answers) + 2 * bool(evidence.refit)
-    lines += 2 * (len(about.title) // 45) + (1 + len(about.purpose) // 100 if about.purpose else 0)
-    lines += 3 * any(check.status == "fail" for check in open_checks)
+    lines += sum(1 + len(answer) // 85 for answer in answers)
+    lines += 2 * (len(about.title) // 45)
+    if about.purpose:
+        lines += 1 + len(about.purpose) // 100
+    if open_checks:
+        lines += 4  # their table's caption and head
+    if any(check.status == "fail" for check in open_checks):
+        lines += 3  # the stamp
+    if evidence.refit:
+        lines += 2
     if comment := about.comments.get("Summary"):
         lines += 4 + sum(1 + len(line) // 100 for line in comment.splitlines())
     return lines
@@ -62,17 +70,16 @@ def _lead(card: Scorecard, evidence: Evidence) -> str:
     if test.gini is None:
         return f"{lead} Its ranking could not be measured, for want of both goods and bads."
     unseen = name != "development" or not model_type(evidence.model.type).fitted
-    tested = f"{'Before its refit, its Gini was' if evidence.refit else 'Its Gini is'} {fixed(test.gini)} " + (
-        "on accounts that it was not built from."
-        if unseen
-        else f"{in_sample(name)}; no rows were kept back to test it."
+    subject = "Before its refit, its Gini was" if evidence.refit else "Its Gini is"
+    where = (
+        "on accounts that it was not built from" if unseen else f"{in_sample(name)}; no rows were kept back to test it"
     )
-    return f"{lead} {tested} {in_pairs(test.gini)}"
+    return f"{lead} {subject} {fixed(test.gini)} {where}. {gini_meaning(test.gini)}"
 
 
 def _tiles(card: Scorecard, evidence: Evidence) -> list[Tile]:
     name, test = main_test(evidence)
-    sample = SAMPLES[name].lower()
+    sample = SAMPLE_LABELS[name].lower()
     tiles = [Tile(f"Gini, {sample}", fixed(test.gini), "0 is chance, 1 is perfect")]
     if card.cutoffs and test.decisions:
         accepted = test.decisions.accept
@@ -98,7 +105,7 @@ def _tiles(card: Scorecard, evidence: Evidence) -> list[Tile]:
 def _samples(evidence: Evidence) -> TableExhibit:
     lines: list[TableLine] = [
         {
-            "Sample": SAMPLES[name],
+            "Sample": SAMPLE_LABELS[name],
             "Rows": count(sample.rows),
             "Goods": count(sample.goods),
             "Bads": count(sample.bads),
@@ -118,7 +125,10 @@ def _samples(evidence: Evidence) -> TableExhibit:
 def _deciles(evidence: Evidence) -> Figure:
     series = [
         Series(
-            SAMPLES[name], by_position([each.bad_rate for each in sample.deciles[::-1]]), "marked line", pen=pen(name)
+            SAMPLE_LABELS[name],
+            by_position([each.bad_rate for each in sample.deciles[::-1]]),
+            "marked line",
+            pen=sample_pen(name),
         )
         for name, sample in evidence.samples.items()
     ]
@@ -127,25 +137,29 @@ def _deciles(evidence: Evidence) -> Figure:
     return Figure("Bad rate by score", plot(series, x, Axis("Bad rate", percent=True, include=(0,)), height=150))
 
 
-def _answers(card: Scorecard, evidence: Evidence) -> Iterator[tuple[str, str]]:
+def _answers(evidence: Evidence) -> Iterator[tuple[str, str]]:
     """What an approver would mind learning only on page thirty."""
     main, test = main_test(evidence)
     tests = [main, *(name for name in evidence.samples if name not in (main, "development"))]
     if test.overall.predicted is not None:
         shown = [name for name in tests if name == main or miscalibration(evidence.samples[name].overall) == "too low"]
         yield "Are the PDs right?", pd_finding(evidence, shown)
-    if duels := [_duel(name, evidence.benchmark[name].test) for name in tests if name in evidence.benchmark]:
-        yield "Better than the incumbent?", " ".join(duels)
-    yield "Is this what runs?", proof(evidence.verification)
+    if comparisons := [
+        _against_incumbent(name, evidence.benchmark[name].test) for name in tests if name in evidence.benchmark
+    ]:
+        yield "Better than the incumbent?", " ".join(comparisons)
+    yield "Is this what runs?", verification_finding(evidence.verification)
     if caveats := "; it ".join(_caveats(evidence)):
         yield "Anything else?", f"The card {caveats}."
 
 
-def _duel(name: SampleName, test: GiniTest) -> str:
+def _against_incumbent(name: SampleName, test: GiniTest) -> str:
     if test.difference is None:
         return f"It cannot be measured {in_sample(name)}."
-    clear = test.p_value is not None and test.p_value < 0.05
-    answer = ("Yes" if test.difference > 0 else "No, worse") if clear else "Not clearly"
+    if test.p_value is not None and test.p_value < 0.05:
+        answer = "Yes" if test.difference > 0 else "No, worse"
+    else:
+        answer = "Not clearly"
     return f"{answer}, {in_sample(name)}: Gini {fixed(test.gini)} against {fixed(test.incumbent_gini)}."
 
 

@@ -7,7 +7,7 @@ from scorec.reports.charts.plot import Series, plot
 from scorec.reports.charts.scale import Axis
 from scorec.reports.exhibits.exhibit import Figure, TableExhibit, TableLine, code, facts, tabulate
 from scorec.reports.exhibits.groups import by_position, named_axis
-from scorec.reports.exhibits.samples import SAMPLES
+from scorec.reports.exhibits.samples import SAMPLE_LABELS
 from scorec.reports.formats import count, counted, general, points, rate
 from scorec.reports.page import Section
 
@@ -60,7 +60,7 @@ def _definitions(evidence: Evidence) -> TableExhibit:
 def _classes(evidence: Evidence) -> TableExhibit:
     lines: list[TableLine] = [
         {
-            "Sample": SAMPLES[name],
+            "Sample": SAMPLE_LABELS[name],
             "Goods": count(sample.goods),
             "Bads": count(sample.bads),
             "Indeterminate": count(sample.indeterminates or None),

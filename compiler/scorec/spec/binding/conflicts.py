@@ -12,7 +12,7 @@ from scorec.spec.spec import Spec
 _OUTPUT_FIELDS = ("score", "score2", "pd", "p_indeterminate", "pd_determinate", "decision", "rule", "band", "warnings")
 
 
-def incoherences(plan: Plan, names: NameResolver) -> list[Problem]:
+def find_conflicts(plan: Plan, names: NameResolver) -> list[Problem]:
     spec = plan.spec
     problems = [*_model(spec), *_decision(spec), *_bands(spec)]
     if not names.errors:
