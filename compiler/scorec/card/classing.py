@@ -129,7 +129,8 @@ class CategoryClassing(Frozen):
 
     def classify(self, column: Column) -> Codes:
         """The class of each value."""
-        listed, dtype = self.listed, np.min_scalar_type(self.size)
+        listed = self.listed
+        dtype = np.min_scalar_type(self.size)
         if column.type == "text":
             by_level = [*(listed.get(level, self.other_class) for level in column.levels), self.missing_class]
             classes: Codes = np.array(by_level, dtype)[column.values]

@@ -76,7 +76,8 @@ def decide(card: Scorecard, table: Table, totals: Totals) -> dict[str, Column]:
     fired = np.full(table.rows, -1, np.int16)
     for position, (rule, condition) in reversed(list(enumerate(zip(card.rules, card.rule_trees, strict=True)))):
         hit = evaluate(condition, table, outputs).true
-        fired[hit], decision[hit] = position, DECISIONS.index(rule.then)
+        fired[hit] = position
+        decision[hit] = DECISIONS.index(rule.then)
     outputs["decision"] = Column("text", decision, DECISIONS)
     outputs["rule"] = Column("text", fired, [rule.name for rule in card.rules])
 
@@ -95,7 +96,8 @@ def decide(card: Scorecard, table: Table, totals: Totals) -> dict[str, Column]:
 
 def probabilities(probability: Probability, scores: Mapping[str, Column]) -> dict[str, Column]:
     """`pd` and any further probabilities, from `score` and `score2` as printed."""
-    known, nothing = dict(scores), Table.of({}, len(scores["score"]))
+    known = dict(scores)
+    nothing = Table.of({}, len(scores["score"]))
     for name, formula in probability.formulas().items():
         known[name] = evaluate(formula, nothing, known)
     return {name: known[name] for name in probability.fields}
@@ -134,7 +136,8 @@ def _reasons(card: Scorecard, points: Mapping[str, Codes], fired: Codes) -> dict
 
 
 def _warnings(card: Scorecard, table: Table) -> Column:
-    texts, codes = [""], np.zeros(table.rows, np.int64)
+    texts = [""]
+    codes = np.zeros(table.rows, np.int64)
     for name, classing in card.watched:
         causes = _causes(classing, table[classing.field])
         if not causes.any():

@@ -26,7 +26,8 @@ def unchunked(values: Array) -> Array:
 def to_numpy(values: Array, dtype: type[np.generic], null: float) -> NDArray[Any]:
     """A copy of an array of numbers, with `null` for its nulls."""
     stored = _numpy_type(values.type)
-    result, start = np.empty(len(values), dtype), 0
+    result = np.empty(len(values), dtype)
+    start = 0
     for chunk in filter(len, chunks(values)):
         validity, data = chunk.buffers()
         target = result[start : start + len(chunk)]

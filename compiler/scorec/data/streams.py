@@ -156,7 +156,9 @@ def _unmarked_utf16(head: bytes) -> str | None:
 
 def _utf8_fault(file: DataFile) -> tuple[int, UnicodeDecodeError, bool] | None:
     """The first line that is not UTF-8, and whether most other letters beyond ASCII are."""
-    decoder, valid, offset = codecs.getincrementaldecoder("utf-8")(), 0, 0
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    valid = 0
+    offset = 0
     with file.open() as stream:
         while block := stream.read(1 << 20):
             if not block.isascii():

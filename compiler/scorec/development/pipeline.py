@@ -39,7 +39,8 @@ def develop(inputs: BuildInputs, progress: Progress = silent) -> Development:
     counts = population.count()
     require_usable_weights(plan, counts)
     require_both_classes(plan, counts, population.waterfall.rows)
-    accepts, rejects = population.modelled_rows(), population.rejected_rows()
+    accepts = population.modelled_rows()
+    rejects = population.rejected_rows()
     leaks = decision_leaks(plan.candidates, accepts, rejects)
 
     # Classing, selection and the model
@@ -63,7 +64,8 @@ def develop(inputs: BuildInputs, progress: Progress = silent) -> Development:
         return first
 
     progress("Refitting on all samples", 0.6)
-    accepts, rejects = population.modelled_rows(all_samples=True), population.rejected_rows(all_samples=True)
+    accepts = population.modelled_rows(all_samples=True)
+    rejects = population.rejected_rows(all_samples=True)
     again = refit_with_rejects(plan, fitted.fit, accepts, rejects)
     final = assemble(inputs, scale(again.fit, again.sample, plan.spec.scaling), replace(summary, model=again.fit.model))
     return replace(final, first_card=first.card, first_model=first.model)

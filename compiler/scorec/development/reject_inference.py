@@ -61,7 +61,9 @@ def without_leaks(plan: Plan, candidates: Sequence[Candidate], leaks: Mapping[st
 def leak_warnings(plan: Plan, fit: Fit, leaks: Mapping[str, DecisionLeak]) -> Iterator[Problem]:
     """Of each leak that was left out, or that is in the card."""
     for candidate in (each for each in fit.candidates if each.name in leaks):
-        name, key, emptiness = candidate.name, candidate.plan.key, leaks[candidate.name].emptiness
+        name = candidate.name
+        key = candidate.plan.key
+        emptiness = leaks[candidate.name].emptiness
         if _is_barred(plan, name):
             message = f'"{name}" is left out: it is {emptiness}, so it would leak the old decision'
             yield Problem(message, "to use it anyway, list it under `rejects.keep`", key, on_key=True)

@@ -31,7 +31,8 @@ def _idle_samples(plan: Plan, counted: pd.DataFrame) -> Iterator[Problem]:
         found = set(counted["outcome"][(counted["sample"] == kind) & (counted["weight"] > 0)])
         absent = [f"{outcome.name.lower()}s" for outcome in (Outcome.BAD, Outcome.GOOD) if outcome not in found]
         if absent:
-            name, lacking = kind.name.lower(), " or ".join(absent) if found else "rows"
+            name = kind.name.lower()
+            lacking = " or ".join(absent) if found else "rows"
             yield Problem(f"the `{name}` sample has no {lacking}, so it cannot test the card", key=("samples", name))
 
 

@@ -69,7 +69,8 @@ def source_columns(card: Scorecard, names: SqlNames) -> dict[str, str]:
 
 def check_names(card: Scorecard) -> None:
     """Refuses names that no table could tell apart, and a carried column that would hide an output."""
-    problems, seen = [], dict[str, tuple[str, str]]()
+    problems = []
+    seen: dict[str, tuple[str, str]] = {}
     for name in dict.fromkeys([*carried_columns(card), *(each.name for each in card.inputs)]):
         actual = card.outputs.columns.get(name, name)
         other, other_actual = seen.setdefault(actual.lower(), (name, actual))

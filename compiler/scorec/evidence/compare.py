@@ -64,7 +64,8 @@ def compare_cards(new_data: NewData, stored_cards: Sequence[StoredCard]) -> Comp
         for stored, outputs in zip(stored_cards[1:], challengers, strict=True)
     ]
     scores, pds = _correlations(new_data, stored_cards, [champion, *challengers])
-    spec, evidence = new_data.plan.spec, stored_cards[0].evidence
+    spec = new_data.plan.spec
+    evidence = stored_cards[0].evidence
     return CompareRecord(
         about=evidence.about if evidence else about(spec, None),
         source=new_data.source,
@@ -121,7 +122,8 @@ def _card_outputs(new_data: NewData, card: Scorecard, approval_rate: float | Non
     counts = CountTable.of(population.with_outputs({"score": score}).count({"score": Output("score")}))
     cutoff, stand_in = stand_in_cutoff(counts)
     if approval_rate is not None:
-        cutoff, stand_in = cutoff_for_approval_rate(counts, approval_rate), StandInCutoff.CHAMPIONS_APPROVAL_RATE
+        cutoff = cutoff_for_approval_rate(counts, approval_rate)
+        stand_in = StandInCutoff.CHAMPIONS_APPROVAL_RATE
     decision = Column("text", np.where(score.values >= cutoff, ACCEPT, DECLINE), DECISIONS)
     return _CardOutputs(score, decision, policy_without_cutoff(cutoff, stand_in))
 
@@ -194,7 +196,8 @@ def _correlations(
 def _pearson(series: Floats, weights: Floats) -> _Matrix:
     """None for a series that does not vary."""
     matrix = correlation_matrix(np.cov(series, aweights=weights, ddof=0))
-    varies, positions = np.ptp(series, axis=1) > 0, range(len(series))
+    varies = np.ptp(series, axis=1) > 0
+    positions = range(len(series))
     return tuple(tuple(float(matrix[i, j]) if varies[i] and varies[j] else None for j in positions) for i in positions)
 
 

@@ -115,10 +115,8 @@ def _measure(
 
 def _basis(development: Development) -> CalibrationBasis:
     """Where the PD was moved to a stated population's bad rate, the data is weighted to that rate too."""
-    basis, stated = (
-        CalibrationBasis.of(development.card, development.plan),
-        development.plan.spec.model.population_bad_rate,
-    )
+    basis = CalibrationBasis.of(development.card, development.plan)
+    stated = development.plan.spec.model.population_bad_rate
     if stated is None:
         return basis
     counts = basis.mark(CountTable.of(development.population.count()).development)

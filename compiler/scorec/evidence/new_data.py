@@ -44,7 +44,8 @@ def open_new_data(build: Folder, data: Data, options: DataSpec, types: Mapping[s
     `options` say how to read this data, and `types` name further columns that must be read, such as another card's.
     """
     folder = folder_of(build)
-    card, document = read_card(folder), load_spec(folder / "spec.yaml")
+    card = read_card(folder)
+    document = load_spec(folder / "spec.yaml")
     inputs: dict[str, Type] = {**types, **{each.name: each.type for each in card.inputs}}
     spec = document.spec
     document = replace(document, spec=spec.model_copy(update={"other_columns": "ignore", "characteristics": {}}))

@@ -225,7 +225,8 @@ class _Builder:
         return Call("case", (*pairs, results[-1]), results[0].type)
 
     def function(self, syntax: exp.Anonymous, want: Type | None) -> Node:
-        written, parts = syntax.name.removeprefix(CALL_PREFIX), syntax.expressions
+        written = syntax.name.removeprefix(CALL_PREFIX)
+        parts = syntax.expressions
         name = written.lower()
         signature = FUNCTIONS.get(name)
         if signature is None:

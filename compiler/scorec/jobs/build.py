@@ -103,7 +103,9 @@ class Build:
             >>> scorec.load_card("first").name
             'personal_loans'
         """
-        card, evidence, folder = self._card, self._evidence, Path(folder)
+        card = self._card
+        evidence = self._evidence
+        folder = Path(folder)
         files = {
             "card.json": card_text(card),
             **self._compiled.files,
@@ -146,7 +148,8 @@ def build(spec: SpecSource, data: "Data | None" = None, *, progress: Progress = 
         inputs = open_inputs(spec, data, resources)
         document = inputs.document
         resources.enter_context(document.locating())
-        presentation, templates = Presentation(document.text, logo_uri(document)), template_folder(document)
+        presentation = Presentation(document.text, logo_uri(document))
+        templates = template_folder(document)
         development = develop(inputs, progress)
         card = development.card
 

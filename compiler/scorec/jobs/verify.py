@@ -101,10 +101,12 @@ def verify(
         True
     """
     path = Path(build)
-    card, folder = read_card(path), path if path.is_dir() else path.parent
+    card = read_card(path)
+    folder = path if path.is_dir() else path.parent
     rows = Table.of({}, 0) if data is None else read_inputs(card, data, build=folder, **reading)
     probes = make_probes(card)
-    compiled, with_evidence = scoring_files(card, probes.table), evidence_files(card, probes.table, None)
+    compiled = scoring_files(card, probes.table)
+    with_evidence = evidence_files(card, probes.table, None)
     files = _read_files(folder, [*compiled, *with_evidence])
     batches = partial(_batches, card, probes.table, rows)
 

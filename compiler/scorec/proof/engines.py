@@ -170,7 +170,8 @@ def _spark(url: str) -> Iterator[ProofEngine]:
 
         @contextmanager
         def temporary_relation(columns: Sequence[RawColumn]) -> Iterator[str]:
-            name, names = _temporary_name(), [each.name for each in columns]
+            name = _temporary_name()
+            names = [each.name for each in columns]
             plain = _arrow([replace(each, name=f"c{n}") for n, each in enumerate(columns)])
             types = (_column_type(each.type, DIALECTS["spark"]) for each in columns)
             schema = ", ".join(f"c{n} {type}" for n, type in enumerate(types))
@@ -207,7 +208,8 @@ def _server(url: str) -> Iterator[ProofEngine]:
 @contextmanager
 def _temporary_table(connection: Any, dialect: Dialect, columns: Sequence[RawColumn]) -> Iterator[str]:
     """Values are bound by the driver, so that they do not depend on how scorec writes constants."""
-    name, is_mysql = _temporary_name(), dialect.name == "mysql"
+    name = _temporary_name()
+    is_mysql = dialect.name == "mysql"
     layout = ", ".join(f"{quote(each.name, dialect)} {_column_type(each.type, dialect)}" for each in columns)
     connection.exec_driver_sql(f"CREATE TEMPORARY TABLE {name} ({layout})")
     values = [list(map(_finite, each.values)) if is_mysql else each.values for each in columns]

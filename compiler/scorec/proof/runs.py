@@ -38,7 +38,9 @@ def run_batches(
     artefact: str, engine: str, batches: Iterable[ProofBatch], returned: Callable[[ProofBatch], ReturnedColumns]
 ) -> EngineRun:
     """Compares what is `returned` for each batch with the card. An artefact that does not run counts as one fault."""
-    counts, wrong, details = {"probe": 0, "row": 0}, 0, list[str]()
+    counts = {"probe": 0, "row": 0}
+    wrong = 0
+    details: list[str] = []
     for batch in batches:
         try:
             found = differences(batch, returned(batch))
@@ -83,7 +85,8 @@ def sql_results(
     engine: ProofEngine, sql: str, fields: Sequence[str], carried: Sequence[str], batch: ProofBatch
 ) -> ReturnedColumns:
     """Runs a scoring query, with the batch in place of the table that it names, which is never touched."""
-    card, parts = batch.card, list[ReturnedColumns]()
+    card = batch.card
+    parts: list[ReturnedColumns] = []
     for start in range(0, len(batch), engine.most_rows):
         stop = min(start + engine.most_rows, len(batch))
         columns = _table(

@@ -81,7 +81,8 @@ def summary_section(record: CompareRecord) -> Section:
 
 
 def _finding(card: ComparedCard, challenge: Challenge) -> str:
-    test, agrees = challenge.test, f"makes the same decision for {percent(challenge.agreement)} of applicants"
+    test = challenge.test
+    agrees = f"makes the same decision for {percent(challenge.agreement)} of applicants"
     if test.difference is None:
         return f"The challenger “{card.name}” {agrees}."
     if test.p_value is not None and test.p_value < 0.05:
@@ -139,7 +140,8 @@ def _discrimination(record: CompareRecord) -> Section:
 
 
 def _decisions(record: CompareRecord) -> Section:
-    names, shares = [card.name for card in record.cards], [card.decisions.accept.share for card in record.cards]
+    names = [card.name for card in record.cards]
+    shares = [card.decisions.accept.share for card in record.cards]
     alike = "1 would mean that the two order applicants alike and in proportion."
     parts = {
         "policies": tabulate("How each decides", [{"Card": c.name, "Policy": words(c.policy)} for c in record.cards]),

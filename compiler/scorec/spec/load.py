@@ -58,7 +58,8 @@ def load_spec(given: SpecSource, *, tolerant: bool = False) -> Document:
             content, folder = _plain(given, 0), Path()
             text = yaml.safe_dump(content, sort_keys=False, allow_unicode=True, default_flow_style=None, width=110)
         else:
-            text, folder = read_spec_text(Path(given)), Path(given).parent
+            text = read_spec_text(Path(given))
+            folder = Path(given).parent
             source = read_yaml(str(given), text.replace("\r\n", "\n"))
             content = source.content
         spec, problems = validate_spec(content)

@@ -27,7 +27,8 @@ class Quantiles:
         if len(values) >= MANY_ROWS:
             values, weights = _condensed(values, weights, shares)
         order = np.argsort(values)[: np.count_nonzero(~np.isnan(values))]
-        values, weights = values[order], np.ones(len(order)) if weights is None else weights[order]
+        values = values[order]
+        weights = np.ones(len(order)) if weights is None else weights[order]
         return Quantiles(values, values[_positions(weights, shares)])
 
     def distinct(self, most: int) -> list[float] | None:

@@ -28,7 +28,8 @@ def harrell_c(
     if entries is not None:
         # An account that had not yet entered is taken out again, as a censored cell of negative weight.
         scores, times = np.tile(scores, 2), np.concatenate([times, entries])
-        events, weights = np.concatenate([events, np.zeros_like(events)]), np.concatenate([weights, -weights])
+        events = np.concatenate([events, np.zeros_like(events)])
+        weights = np.concatenate([weights, -weights])
     ranks = np.unique(scores, return_inverse=True)[1]
     order = 2 * np.unique(times, return_inverse=True)[1] + ~events
     defaults = weights * events

@@ -153,7 +153,8 @@ class ExcelPrinter:
             formula = Formula(f'IFERROR(MID({self._operand(subject)},{start:.0f},{length:.0f}),"")', result)
             cell = self.workings.step("(a part of a later step)", formula, "text", render(piece)[:250])
             return f"IF(LEN(TRIM({cell})),{texts.trimmed(cell)},NA())"
-        value, listing = self._operand(subject), self.workings.listing("values for IN", constants)
+        value = self._operand(subject)
+        listing = self.workings.listing("values for IN", constants)
         return (
             f"({texts.is_among(value, listing)})"
             if subject.type == "text"

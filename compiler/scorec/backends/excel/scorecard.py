@@ -89,7 +89,8 @@ def write_policy(sheet: Sheet, card: Scorecard) -> None:
 
 
 def bin_label(card: Scorecard, characteristic: Characteristic, position: int) -> str:
-    label, line = characteristic.bins[position].label, characteristic.line
+    label = characteristic.bins[position].label
+    line = characteristic.line
     if line is None or position > 0:
         return label
     second = f" ({line.slope2 / card.unit:+.6g} for score2)" if card.has_score2 else ""

@@ -65,7 +65,8 @@ class Sheet:
 
     def __init__(self, workbook: Any, name: str, widths: Sequence[float]) -> None:
         self.name, self.next_row, self._widths = name, 0, widths
-        self._workbook, self.worksheet = workbook, workbook.add_worksheet(name)
+        self._workbook = workbook
+        self.worksheet = workbook.add_worksheet(name)
         self._formats: dict[tuple[str, str | None], Any] = {}
         for column, width in enumerate(widths):
             self.worksheet.set_column(column, column, width)

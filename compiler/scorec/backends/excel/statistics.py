@@ -47,7 +47,8 @@ def write_strategy(sheet: Sheet, card: Scorecard, evidence: Evidence) -> None:
     }
     table = evidence.strategy.table
     filled = {key: heading for key, heading in columns.items() if any(getattr(row, key) is not None for row in table)}
-    headings, chosen = list(filled.values()), {card.printed(cutoff.accept) for cutoff in card.cutoffs}
+    headings = list(filled.values())
+    chosen = {card.printed(cutoff.accept) for cutoff in card.cutoffs}
     sheet.header(headings, freeze=True)
     for row in table:
         sheet.row(headings, [getattr(row, key) for key in filled], "total" if row.score in chosen else "")
@@ -55,5 +56,6 @@ def write_strategy(sheet: Sheet, card: Scorecard, evidence: Evidence) -> None:
 
 def _totals(record: CharacteristicRecord) -> list[CellContent]:
     goods, bads = sum(bin.goods for bin in record.bins), sum(bin.bads for bin in record.bins)
-    share, indeterminates = sum(bin.share for bin in record.bins), sum(bin.indeterminates for bin in record.bins)
+    share = sum(bin.share for bin in record.bins)
+    indeterminates = sum(bin.indeterminates for bin in record.bins)
     return ["all", share, goods, bads, indeterminates, bads / (goods + bads) if bads else None, None, record.iv, None]

@@ -79,7 +79,8 @@ class WorkingsWriter:
 
     def _interval(self, classing: NumberClassing) -> str:
         """FREQUENCY counts the cuts that the value has passed. Unlike `>=`, it does not round to 15 digits."""
-        value, ordinary = self._field(classing.field), "0"
+        value = self._field(classing.field)
+        ordinary = "0"
         if classing.cuts:
             cuts = self._workings.listing(f"{classing.field}: cut points", classing.cuts)
             left = classing.closed == "left"
@@ -90,7 +91,9 @@ class WorkingsWriter:
         return f"IFERROR({len(classing.cuts)}+{_position(value, codes)},{ordinary})"
 
     def _category(self, classing: CategoryClassing) -> str:
-        value, listed, other = self._field(classing.field), classing.listed, classing.other_class
+        value = self._field(classing.field)
+        listed = classing.listed
+        other = classing.other_class
         if not listed:
             return str(other)
         categories = self._workings.listing(f"{classing.field}: categories", list(listed))
@@ -118,8 +121,10 @@ class WorkingsWriter:
         self, bins: Mapping[str, str], scorecard: Mapping[str, BinAddresses], *, second: bool
     ) -> dict[str, str]:
         """Each characteristic's points, in one run of steps, and then their sum."""
-        card, total = self._card, "score2" if second else "score"
-        prefix, cells = "points2_" if second else "points_", {}
+        card = self._card
+        total = "score2" if second else "score"
+        prefix = "points2_" if second else "points_"
+        cells = {}
         for each in card.characteristics:
             rows, bin = scorecard[each.name], bins[each.name]
             text = f"INDEX({rows.points2 if second else rows.points},{bin})"
@@ -141,7 +146,9 @@ class WorkingsWriter:
 
     def _shortfalls(self, cells: Mapping[str, str]) -> str:
         """Each reason's shortfall with its order folded in, so that the largest is one reason, ties or not."""
-        card, groups, first = self._card, self._card.reason_groups, self._workings.step_address()
+        card = self._card
+        groups = self._card.reason_groups
+        first = self._workings.step_address()
         for position, (reason, members) in enumerate(groups.items()):
             baseline = sum(each.baseline for each in members)
             points = "+".join(cells[f"points_{each.name}"] for each in members)
@@ -178,7 +185,8 @@ class WorkingsWriter:
         return {"warnings": self._workings.step("warnings", formula, "text")}
 
     def _cause(self, classing: CategoryClassing) -> str:
-        unlisted, value = self._workings.text(f": {UNLISTED}"), self._field(classing.field)
+        unlisted = self._workings.text(f": {UNLISTED}")
+        value = self._field(classing.field)
         variants: Sequence[str] = case_variants(classing) if self._card.types[classing.field] == "text" else ()
         if not variants:
             return unlisted

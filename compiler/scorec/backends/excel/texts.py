@@ -41,7 +41,8 @@ def like(text: str, pattern: str, constant: Callable[[str], str]) -> str:
     head, *middle = pattern.split("%")
     if not middle:
         return f"AND({','.join([f'LEN({text})={len(head)}', *fits(head, '1')])})"
-    tail, free = middle.pop(), str(len(head) + 1)
+    tail = middle.pop()
+    free = str(len(head) + 1)
     for piece in filter(None, middle):
         if "_" in piece:
             weights = "*".join([f"({_NOWHERE}-{_POSITIONS})", f"({_POSITIONS}>={free})", *fits(piece, _POSITIONS)])

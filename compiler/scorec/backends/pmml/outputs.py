@@ -51,7 +51,8 @@ def _scores(card: Scorecard, names: PmmlNames) -> Iterator[Element]:
     if not card.probability:
         yield _computed(names.outputs["pd"], "number", constant(None))
         return
-    formulas, shown = card.probability.formulas(), card.probability.fields
+    formulas = card.probability.formulas()
+    shown = card.probability.fields
     steps = {name: names.inner(name) for name in formulas if name not in shown}
     printer = PmmlPrinter({}, {**names.outputs, **steps}, never_null=True)
     for name, formula in formulas.items():

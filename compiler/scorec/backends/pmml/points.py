@@ -27,7 +27,8 @@ def attribute_elements(characteristic: Characteristic, fields: Mapping[str, str]
     for position, bin in enumerate(characteristic.bins):
         children = [*notes("label", bin.label), _compound("or", [by_cell[cell] for cell in bin.cells])]
         if characteristic.line and position == 0:
-            slope, source = characteristic.line.slope, fields[characteristic.fields[0]]
+            slope = characteristic.line.slope
+            source = fields[characteristic.fields[0]]
             points = apply("+", bin.points, _rise(characteristic.line, slope, source))
             made.append(element("Attribute", *children, element("ComplexPartialScore", points)))
         else:

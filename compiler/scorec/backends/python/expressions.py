@@ -52,7 +52,10 @@ class PythonPrinter:
     def __init__(
         self, names: PythonNames, fields: Mapping[str, str], outputs: Mapping[str, str], *, never_null: bool = False
     ) -> None:
-        self._names, self._fields, self._outputs, self._never_null = names, fields, outputs, never_null
+        self._names = names
+        self._fields = fields
+        self._outputs = outputs
+        self._never_null = never_null
         self._named: dict[str, str] = {}
         self._steps: list[str] = []
 
@@ -141,7 +144,8 @@ class PythonPrinter:
     def _case(self, args: Sequence[Node]) -> Code:
         code = self._operand(args[-1])
         for condition, result in reversed(case_branches(args)):
-            then, test = self._operand(result), self._short(self._test(condition, True))
+            then = self._operand(result)
+            test = self._short(self._test(condition, True))
             text = f"{then.within(Precedence.OR)} if {test.within(Precedence.OR)} else {self._short(code).text}"
             code = Code(text, Precedence.CHOICE)
         return code

@@ -27,7 +27,8 @@ def points_lines(
     bin_of_cell = characteristic.bin_of_cell
 
     def assignments(cell: int) -> Iterator[str]:
-        bin, line = characteristic.bins[bin_of_cell[cell]], characteristic.line
+        bin = characteristic.bins[bin_of_cell[cell]]
+        line = characteristic.line
         values = [str(bin.points), str(bin.points2)]
         if line and cell == 0:
             field = fields[characteristic.fields[0]]
@@ -74,7 +75,8 @@ def _branches(
 
 def _intervals(classing: NumberClassing, field: str) -> list[Branch]:
     """Cuts print as floats, which Python compares with a float sooner than it does an integer."""
-    below, top = "<" if classing.closed == "left" else "<=", len(classing.cuts)
+    below = "<" if classing.closed == "left" else "<="
+    top = len(classing.cuts)
     return [
         Branch(f"isnan({field})", classing.missing_class),
         *(Branch(f"{field} == {constant(code)}", top + 1 + order) for order, code in enumerate(classing.special)),

@@ -16,7 +16,8 @@ def without_unused(source: str) -> str:
 
     lines = source.split("\n")
     for each in reversed(statements):
-        start, end = each.lineno - 1, each.end_lineno or each.lineno
+        start = each.lineno - 1
+        end = each.end_lineno or each.lineno
         if isinstance(each, ast.Import | ast.ImportFrom) and getattr(each, "module", "") != "__future__":
             each.names = [alias for alias in each.names if alias.name in used]
             lines[start:end] = [ast.unparse(each)] if each.names else []

@@ -133,7 +133,8 @@ def _band_values(card: Scorecard) -> list[list[str]]:
 
 def _whole_codes(card: Scorecard) -> dict[str, list[str]]:
     """The categories of each text input that a file could also spell with or without `.0`."""
-    texts, codes = {each.name for each in card.inputs if each.type == "text"}, dict[str, set[str]]()
+    texts = {each.name for each in card.inputs if each.type == "text"}
+    codes: dict[str, set[str]] = {}
     for _, classing in card.watched:
         whole = {code for code in classing.listed if isinstance(code, str) and re.fullmatch(r"-?\d+(\.00?)?", code)}
         if whole and classing.field in texts:

@@ -64,7 +64,8 @@ class BinPrinter:
         return _choose(self._categories(classing, x, inner, otherwise))
 
     def _intervals(self, classing: NumberClassing, x: str, result: _Result) -> list[_Branch]:
-        missing, count = result(classing.missing_class), len(classing.cuts) + 1
+        missing = result(classing.missing_class)
+        count = len(classing.cuts) + 1
         branches = [(f"{x} IS NULL", missing)]
         branches += ((self._among(x, [code]), result(n)) for n, code in enumerate(classing.special, start=count))
         tests = [

@@ -50,7 +50,9 @@ def bounds(node: Node, known: Mapping[Node, Bounds]) -> Bounds:
 
 def _of_operation(op: str, args: list[Bounds]) -> Bounds:
     """Interval arithmetic on a primitive."""
-    first, last, nullable = args[0], args[-1], any(arg.nullable for arg in args)
+    first = args[0]
+    last = args[-1]
+    nullable = any(arg.nullable for arg in args)
     lows, highs = [arg.low for arg in args], [arg.high for arg in args]
     if math.inf in (arg.size for arg in args) or (op == "/" and last.holds_zero):
         return Bounds(-math.inf, math.inf)

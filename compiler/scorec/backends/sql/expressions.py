@@ -126,7 +126,8 @@ class SqlPrinter:
         )
 
     def _arithmetic(self, node: Call) -> _Sql:
-        op, level = node.op, _SUM if node.op in "+-" else _PRODUCT
+        op = node.op
+        level = _SUM if node.op in "+-" else _PRODUCT
         left, right = map(self._value, node.args)
         integer = left.integer and right.integer and op != "/" and self._bounds(node).size <= literals.LARGEST_INTEGER
         if not (integer or left.typed or right.typed):
@@ -156,7 +157,8 @@ class SqlPrinter:
         if node.op == "coalesce":
             return _Sql(f"COALESCE({', '.join(part.text for part in parts)})", typed=typed)
         if node.type == "text":
-            text, typed = extreme(node.op, self._comparable(options, ordered=True), self.dialect), True
+            text = extreme(node.op, self._comparable(options, ordered=True), self.dialect)
+            typed = True
             text = self.dialect.spell("exact_text", text) if self.dialect.has("ordered_text") else text
         else:
             text = extreme(node.op, [part.text for part in parts], self.dialect)
@@ -167,7 +169,8 @@ class SqlPrinter:
 
     def _function(self, op: str, operand: Node) -> _Sql:
         """A function of one number, which never sees an argument outside its domain."""
-        x, known = self._typed(operand), self._bounds(operand)
+        x = self._typed(operand)
+        known = self._bounds(operand)
         if op == "neg":
             return _Sql(f"-{x.at(_ATOM)}", _SIGN)
         if op == "floor":

@@ -38,7 +38,8 @@ def field_steps(
 
     With `score_only` it computes only what the score needs, and leaves what cleaning it can to the bins.
     """
-    dialect, needed = names.dialect, _scored_fields(card) if score_only else set(card.types)
+    dialect = names.dialect
+    needed = _scored_fields(card) if score_only else set(card.types)
     # BigQuery would take a column called t for the table of that alias.
     quoted = {name: names.private("t_value" if name.lower() == "t" else name) for name in card.types if name in needed}
     inputs = [each for each in card.inputs if each.name in needed]
@@ -57,8 +58,10 @@ def field_steps(
 
 def _derived_steps(card: Scorecard, quoted: Mapping[str, str], dialect: Dialect) -> Iterator[QueryStep]:
     """Each field is in the first step at which all that it reads is known."""
-    printer, trees = SqlPrinter(dialect, lambda node: quoted[node.name]), card.derived_trees
-    depths, levels = dict[str, int](), dict[int, list[SelectItem]]()
+    printer = SqlPrinter(dialect, lambda node: quoted[node.name])
+    trees = card.derived_trees
+    depths: dict[str, int] = {}
+    levels: dict[int, list[SelectItem]] = {}
     for derived in (each for each in card.derived if each.name in quoted):
         tree = trees[derived.name]
         depths[derived.name] = 1 + max((depths.get(name, 0) for name in fields(tree)), default=0)

@@ -21,7 +21,8 @@ from scorec.support.version import __version__
 def sql_files(card: Scorecard, probes: Table, dialects: Iterable[Dialect] = DIALECTS.values()) -> dict[str, str]:
     """Every SQL file's text, by its path within the build folder."""
     check_names(card)
-    cases, fingerprint = SelfTestCases.of(card, probes), card.fingerprint
+    cases = SelfTestCases.of(card, probes)
+    fingerprint = card.fingerprint
     files: dict[str, str] = {}
     for dialect in dialects:
         files |= _dialect_files(card, dialect, cases, fingerprint)
@@ -45,7 +46,8 @@ def stamped_version(sql: str) -> str | None:
 
 
 def _dialect_files(card: Scorecard, dialect: Dialect, cases: SelfTestCases, fingerprint: str) -> dict[str, str]:
-    options, names = card.outputs, SqlNames(dialect)
+    options = card.outputs
+    names = SqlNames(dialect)
     columns = {name: f"t.{quoted}" for name, quoted in source_columns(card, names).items()}
     carried = {name: columns[name] for name in carried_columns(card)}
     table = table_name(options.table, dialect)
@@ -56,7 +58,8 @@ def _dialect_files(card: Scorecard, dialect: Dialect, cases: SelfTestCases, fing
             template, card=card, dialect=dialect, fingerprint=fingerprint, query=query, replaced=replaced, **more
         )
 
-    query, test = full_query(card, dialect, table, columns, carried), self_test(card, dialect, cases)
+    query = full_query(card, dialect, table, columns, carried)
+    test = self_test(card, dialect, cases)
     stem = f"sql/{dialect.name}"
     files = {f"{stem}.sql": render("scoring", query), f"{stem}.selftest.sql": render("selftest", test.query, test=test)}
     if options.score_only:

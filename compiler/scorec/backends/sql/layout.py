@@ -108,20 +108,27 @@ def wrap_code(code: str, dialect: Dialect) -> list[str]:
     """Long code as several lines, broken outside quotes and as far outside brackets as fills a line."""
     if len(code) <= _WIDTH:
         return [code]
-    margin, depth, breaks = " " * (len(code) - len(code.lstrip())) + INDENT, 0, []
+    margin = " " * (len(code) - len(code.lstrip())) + INDENT
+    depth = 0
+    breaks = []
     backslashes = dialect.escapes.get("\\") is not None
     for token in _tokens(dialect.naming.quotes, backslashes, "\\" in dialect.naming.escapes).finditer(code):
         depth += {"(": 1, ")": -1}.get(token[0], 0)
         if token[0] == " " and token.start() >= len(margin):
             breaks.append((token.start(), depth))
-    lines, start, indent, passed = [], 0, "", 0
+    lines = []
+    start = 0
+    indent = ""
+    passed = 0
     while len(indent) + len(code) - start > _WIDTH and passed < len(breaks):
         limit, reach = start + _WIDTH - len(indent), passed + 1
         while reach < len(breaks) and breaks[reach][0] <= limit:
             reach += 1
         chosen = max(range(passed, reach), key=lambda n: (breaks[n][0] > limit - _WIDTH // 2, -breaks[n][1], n))
         lines.append(indent + code[start : breaks[chosen][0]])
-        start, indent, passed = breaks[chosen][0] + 1, margin, chosen + 1
+        start = breaks[chosen][0] + 1
+        indent = margin
+        passed = chosen + 1
     return [*lines, indent + code[start:]]
 
 

@@ -104,7 +104,8 @@ def _points_if_unlisted(characteristic: Characteristic) -> list[str]:
 
 
 def _warning(name: str, classing: CategoryClassing, type: Type, bin_printer: BinPrinter) -> Iterator[SqlLine]:
-    dialect, x = bin_printer.dialect, bin_printer.fields[classing.field]
+    dialect = bin_printer.dialect
+    x = bin_printer.fields[classing.field]
     listed = f" OR {bin_printer.is_among(classing.field, list(classing.listed))}" if classing.listed else ""
     yield SqlLine(f"WHEN {x} IS NULL{listed} THEN ''")
     if variants := case_variants(classing) if type == "text" else []:

@@ -137,12 +137,15 @@ def _probabilities(
     """The SQL of each probability, and a step for each formula that a later one reads."""
     if card.probability is None:
         return [], {"pd": names.dialect.null("number")}
-    formulas, sql, steps = card.probability.formulas(), dict(scores), []
+    formulas = card.probability.formulas()
+    sql = dict(scores)
+    steps = []
     known: dict[Node, Bounds] = {Output(name): Bounds(-1e12, 1e12, nullable=False) for name in scores}
     reused = {part.name for formula in formulas.values() for part in walk(formula) if isinstance(part, Output)}
     printer = SqlPrinter(names.dialect, lambda node: sql[node.name], known)
     for name, formula in formulas.items():
-        sql[name], known[Output(name)] = printer.value(formula), bounds(formula, known)
+        sql[name] = printer.value(formula)
+        known[Output(name)] = bounds(formula, known)
         if name in reused:
             item = SelectItem(sql[name], outputs[name] if name in card.probability.fields else names.private(name))
             steps.append(QueryStep(name, "A step towards the probabilities.", [item], keeps=True))

@@ -28,7 +28,9 @@ def raw_columns(probes: Table) -> list[RawColumn]:
     """Columns that clean up to the probes. Every second use of a text has spaces around it."""
     columns = []
     for name, type in probes.types.items():
-        forms, uses, values = MISSING_FORMS.get(type, (None,)), Counter[Value](), []
+        forms = MISSING_FORMS.get(type, (None,))
+        uses = Counter[Value]()
+        values = []
         for value in probes[name].to_list():
             turn = uses[value]
             uses[value] += 1

@@ -57,7 +57,8 @@ def reasons(card: Scorecard, names: SqlNames, points: Mapping[str, str], rule_nu
         array = SelectItem(
             fill_holes(dialect.spell("text_array", ", ".join([HOLE] * len(texts))), rows), names.private("reasons")
         )
-        results, numbers = [f"{array.name}[{item.name}]" for item in numbers], [*numbers, array]
+        results = [f"{array.name}[{item.name}]" for item in numbers]
+        numbers = [*numbers, array]
     naming = f"The reasons by number. A key of 0, for no further shortfall, gives {scale}, which is no reason."
     steps = [
         QueryStep("keys", about, keys, keeps=True),
@@ -95,7 +96,8 @@ def _largest(keys: Sequence[str], places: int, names: SqlNames) -> tuple[list[Qu
         return [step], [extreme("greatest", [each, "0"], dialect) for each in found]
     largest = [names.private(f"largest_{place}") for place in range(1, places + 1)]
     if dialect.has("keys_as_rows"):
-        items, join = [SelectItem(f"r.{name}") for name in largest], _sorted_rows(keys, largest, dialect)
+        items = [SelectItem(f"r.{name}") for name in largest]
+        join = _sorted_rows(keys, largest, dialect)
         return [QueryStep("ranked", "The largest keys.", items, keeps=True, join=join)], largest
     steps: list[QueryStep] = []
     sql: Sql = extreme("greatest", ["0", *keys], dialect)

@@ -59,7 +59,8 @@ def probability_fields(card: Scorecard) -> list[str]:
 
 def self_test(card: Scorecard, dialect: Dialect, cases: SelfTestCases) -> SelfTest:
     """It holds as many of the cases as fit in the engine's longest query."""
-    names, total = SqlNames(dialect), len(cases.outputs[0].values)
+    names = SqlNames(dialect)
+    total = len(cases.outputs[0].values)
     numbers: list[Value] = [float(number) for number in range(1, total + 1)]
     inputs = [replace(each, name=names.private(each.name)) for each in cases.inputs]
     columns = {each.name: f"t.{quoted.name}" for each, quoted in zip(cases.inputs, inputs, strict=True)}

@@ -87,7 +87,8 @@ def spark_session(url: str, key: Key | None = None) -> Iterator[Any]:
         from pyspark.sql import SparkSession
     except ImportError:
         raise _no_driver(url, key) from None
-    address, remote = _expand(url, key), url.startswith("sc://")
+    address = _expand(url, key)
+    remote = url.startswith("sc://")
     if url.startswith("local"):
         os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
     with plain_database_errors(url, key), warnings.catch_warnings():

@@ -46,7 +46,9 @@ class DatabaseTable(Source):
 
     def __init__(self, url: str, options: DataSpec, key: Key | None = None) -> None:
         super().__init__(source_name(url, options))
-        self._url, self._key, self._relation = url, key, relation(url, options)
+        self._url = url
+        self._key = key
+        self._relation = relation(url, options)
         with open_engine(url, key) as engine:
             self._stored = engine.fetch(f"SELECT * FROM {self._relation} t WHERE 1 = 0").column_names
         self.name_columns(self._stored)

@@ -27,7 +27,8 @@ class ParquetSource(Source):
         super().__init__(file.name)
         self._content = _content(file)
         with plain_file_errors(self.name, ValueError), pq.ParquetFile(self._content) as reader:
-            self._metadata, self._fields = reader.metadata, list(reader.schema_arrow)
+            self._metadata = reader.metadata
+            self._fields = list(reader.schema_arrow)
         self.name_columns(_header(field.name for field in self._fields))
 
     def read_all(self, names: Sequence[str]) -> RowBlock:
@@ -79,7 +80,8 @@ class FeatherSource(Source):
         return RowBlock(sum(rows.count for rows in self.batches(self.names[:1])), fetch)
 
     def batches(self, names: Sequence[str], *, keep_empty: bool = False) -> Iterator[RowBlock]:
-        start, stored = 0, sorted(names, key=self.positions.__getitem__)
+        start = 0
+        stored = sorted(names, key=self.positions.__getitem__)
         with plain_file_errors(self.name, UnicodeError), pa.input_stream(self._content, compression=None) as stream:
             reader = self._open(stream, stored)
             for number in range(reader.num_record_batches):

@@ -153,7 +153,9 @@ class DelimitedSource(Source):
         return RowBlock(sum(map(len, lines)), fetch, lines=np.concatenate(lines), broken=broken)
 
     def batches(self, names: Sequence[str], *, keep_empty: bool = False) -> Iterator[RowBlock]:
-        start, size, width = 0, self._file.path.stat().st_size, len(self._text_format.header)
+        start = 0
+        size = self._file.path.stat().st_size
+        width = len(self._text_format.header)
         with self._file.text(self._encoding) as stream:
             for block, characters, last in self._blocks(stream):
                 if not keep_empty and (empty := _empty_rows(block)).any():
@@ -189,14 +191,18 @@ class DelimitedSource(Source):
     def _split_carefully(self, text: str, first: int, stream: IO[str]) -> tuple[_Block, int]:
         """The block's rows, and the next line's number. A quoted field may run on into the stream."""
         lines = re.findall(r"[^\n]*\n", text)
-        count, width, read = len(lines), len(self._text_format.header), 0
+        count = len(lines)
+        width = len(self._text_format.header)
+        read = 0
 
         def further() -> Iterator[str]:
             while line := stream.readline():
                 lines.append(line)
                 yield line
 
-        rows, numbers, ragged = [], [], {}
+        rows = []
+        numbers = []
+        ragged = {}
         for end, row in split_lines(chain(lines[:], further()), self._text_format.delimiter):
             if end - read > 1 or (row and row[-1].endswith("\n")):
                 self._check_quotes(lines[read:end], first + read)
@@ -250,7 +256,8 @@ def _split_quickly(text: str, first: int, text_format: TextFormat) -> _Block | N
     """None unless each line is one row of the right width."""
     if text_format.padded or not text_format.delimiter.isascii() or text.count('"', text.rfind("\n", 0, -1) + 1) % 2:
         return None
-    names, data = [str(position) for position in range(len(text_format.header))], text.encode()
+    names = [str(position) for position in range(len(text_format.header))]
+    data = text.encode()
     try:
         table = arrow_csv.read_csv(
             pa.BufferReader(data),

@@ -16,7 +16,9 @@ SERIAL_DAYS = (-21_915, 47_482)
 _MONTHS = "JANUARY FEBRUARY MARCH APRIL MAY JUNE JULY AUGUST SEPTEMBER OCTOBER NOVEMBER DECEMBER".split()  # noqa: SIM905
 _NAME = "(?P<name>SEPT|" + "|".join(f"{month[:3]}(?:{month[3:]})?" for month in _MONTHS) + r")\.?"
 _WEEKDAY = r"(?:(?:MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*,? )?"
-_DAY, _YEAR, _CENTURY = r"(?P<day>\d\d?)(?:ST|ND|RD|TH)?", r"(?P<year>\d{4}|\d\d)", r"(?P<year>(?:19|20)\d\d)"
+_DAY = r"(?P<day>\d\d?)(?:ST|ND|RD|TH)?"
+_YEAR = r"(?P<year>\d{4}|\d\d)"
+_CENTURY = r"(?P<year>(?:19|20)\d\d)"
 _TIME = (
     r"(?:(?:T|:|,? +)(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?"
     r"[ \x{202f}]?(?P<half>[AP]M)? ?(?:Z|UTC|GMT)?(?:[-+]\d\d(?::?\d\d)?)?)?"
@@ -45,7 +47,8 @@ class DateReadings:
 def read_dates(texts: Array, first_year: int | None = None) -> DateReadings:
     """`first_year` is the earliest that a two-digit year can mean."""
     readings = {order: np.full(len(texts), np.nan) for order in ORDERS}
-    short_years, unmatched = np.zeros(len(texts), np.bool_), np.arange(len(texts))
+    short_years = np.zeros(len(texts), np.bool_)
+    unmatched = np.arange(len(texts))
     for form in _FORMS:
         if not len(unmatched):
             break
@@ -93,7 +96,9 @@ def _readings(parts: dict[str, Array], short: Mask, first_year: int) -> dict[str
     def in_full(year: Floats) -> Floats:
         return np.where(short, first_year + (year - first_year) % 100, year)
 
-    hour, minute, second = number("hour", 0), number("minute", 0), number("second", 0)
+    hour = number("hour", 0)
+    minute = number("minute", 0)
+    second = number("second", 0)
     if "half" in parts:
         clock = among(parts["half"], ["AM", "PM"]) & (hour <= 12)
         hour = np.where(clock, hour % 12 + 12 * among(parts["half"], ["PM"]), hour)

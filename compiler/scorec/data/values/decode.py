@@ -101,7 +101,8 @@ class Decoder:
             found = self._dates(name, spellings)
         by_level = np.full(len(folded), np.nan)
         by_level[present] = found.column.values
-        values, unreadable = texts.spread(by_level), texts.rows_at(present & np.isnan(by_level))
+        values = texts.spread(by_level)
+        unreadable = texts.rows_at(present & np.isnan(by_level))
         if kind == "boolean":
             return DecodedColumn(Column(kind, values), unreadable)
         decoded = as_numbers(values, unreadable) if kind == "number" else as_dates(values, type, unreadable)
@@ -110,7 +111,8 @@ class Decoder:
     def _numbers(self, name: str, texts: Array) -> DecodedColumn:
         numbers = read_numbers(texts, fractions=self._percent == "fraction")
         values = numbers.readings[self._conventions.choose(DECIMAL, name, texts, numbers.readings)]
-        inferred, warnings = [Inference("currency signs dropped")] if numbers.currencies else [], []
+        inferred = [Inference("currency signs dropped")] if numbers.currencies else []
+        warnings = []
         if len(numbers.currencies) > 1:
             warnings.append(Problem(f"mixes the currencies {listed(numbers.currencies)}, which are not converted"))
         if numbers.percent.any() and not self._percent:

@@ -21,7 +21,8 @@ def infer_type(texts: Array, counts: Codes) -> tuple[Type, str | None]:
     if among(texts, ("TRUE", "FALSE")).all():
         return "boolean", None
     chosen = np.arange(0, len(texts), len(texts) // _SAMPLE + 1)
-    sample, counts = texts.take(from_numpy(chosen)), counts[chosen]
+    sample = texts.take(from_numpy(chosen))
+    counts = counts[chosen]
     numbers = np.fmin(*read_numbers(sample).readings.values())
     numeric = ~np.isnan(numbers)
     if numeric.any() and are_codes(texts, numbers):
@@ -38,6 +39,7 @@ def infer_type(texts: Array, counts: Codes) -> tuple[Type, str | None]:
 
 def _prevails(fitting: Mask, counts: Codes) -> bool:
     """Whether the texts that do not fit are few: in few rows, or a word or two among many values."""
-    strays, share = int((~fitting).sum()), counts[~fitting].sum() / counts.sum()
+    strays = int((~fitting).sum())
+    share = counts[~fitting].sum() / counts.sum()
     many_values = np.count_nonzero(fitting) >= max(10, 4 * strays)
     return bool(share <= _STRAY_SHARE or (strays <= 5 and many_values) or (strays == 1 and share < 1 / 2))

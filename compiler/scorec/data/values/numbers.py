@@ -63,10 +63,12 @@ def read_numbers(texts: Array, *, fractions: bool = False) -> NumberReadings:
     minuses = sum(among(part, _MINUS).astype(int) for part in (sign, inner, close))
     opened = sum(among(part, ["("]).astype(int) for part in (sign, inner))
     sound = (opened == among(close, [")"])) & (minuses + opened + among(sign, _PLUS) <= 1)
-    percent, infinite = among(after, ["%"]), matches(texts, "[-+]?INF(INITY)?")
+    percent = among(after, ["%"])
+    infinite = matches(texts, "[-+]?INF(INITY)?")
     # Moving the decimal point in the text gives the same float as 0.125 would; dividing by 100 need not.
     power = np.nan_to_num(to_floats(_as_floats(pc.utf8_ltrim(exponent, "E")))) - 2 * (percent & fractions)
-    powers, letter = from_numpy(power.astype(np.int32)).cast(pa.string()), strings(["E"])[0]
+    powers = from_numpy(power.astype(np.int32)).cast(pa.string())
+    letter = strings(["E"])[0]
     readings = {}
     for mark, pattern in _DIGITS.items():
         bare = pc.replace_substring_regex(digits, r"[^\d.]" if mark == "point" else r"[^\d,]", "")

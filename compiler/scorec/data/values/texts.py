@@ -35,7 +35,8 @@ class EncodedTexts:
         else:
             pieces = [unchunked(values.cast(pa.string()).dictionary_encode())]
         found = pa.chunked_array([piece.dictionary.cast(pa.string()) for piece in pieces], pa.string())
-        codes, used = np.empty(len(values), np.int32), np.zeros(len(found) + 1, np.bool_)
+        codes = np.empty(len(values), np.int32)
+        used = np.zeros(len(found) + 1, np.bool_)
         start, offset = 0, 0
         for piece in pieces:
             indices = to_numpy(piece.indices, np.int32, -1 - offset)

@@ -30,7 +30,9 @@ def group_in_order(
     """The best groups of the classes at these positions, joining only those that are neighbours in `order`."""
     if not order:
         return []
-    goods, bads, starts = goods[order], bads[order], np.arange(len(order))
+    goods = goods[order]
+    bads = bads[order]
+    starts = np.arange(len(order))
     if len(order) > _MOST_CLASSES:
         rows = goods + bads
         middles = (rows.cumsum() - rows / 2) / (rows.sum() or 1)

@@ -28,7 +28,8 @@ def special_numbers(plan: CandidatePlan) -> tuple[float, ...]:
 
 
 def with_cuts(plan: CandidatePlan, cuts: Sequence[float], line: Line | None = None) -> Characteristic:
-    closed, special = plan.options.closed, special_numbers(plan)
+    closed = plan.options.closed
+    special = special_numbers(plan)
     classing = NumberClassing(field=plan.field, cuts=tuple(cuts), closed=closed, special=special)
     return Characteristic.of(plan.name, [classing], line=line)
 

@@ -77,7 +77,8 @@ def _largest(sizes: Floats, most: int) -> Mask:
 def _occurring(column: Column, weights: Floats) -> list[tuple[Category, float]]:
     categories: Sequence[Category]
     if column.type == "text":
-        categories, sizes = column.levels, np.bincount(column.values + 1, weights)[1:]
+        categories = column.levels
+        sizes = np.bincount(column.values + 1, weights)[1:]
     else:
         present = ~column.missing
         values, codes = np.unique(column.values[present] + 0.0, return_inverse=True)

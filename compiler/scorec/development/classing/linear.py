@@ -22,7 +22,8 @@ _NARROWEST, _WIDEST = 1e-100, 1e100
 
 def linear_term(plan: CandidatePlan, sample: Sample) -> Characteristic:
     """With no line if the number has fewer than two values, for then there is no slope to estimate."""
-    values, clamp = ordinary_values(plan, sample), plan.options.clamp
+    values = ordinary_values(plan, sample)
+    clamp = plan.options.clamp
     ends = np.array([np.fmin.reduce(values), np.fmax.reduce(values)]) + 0.0
     low, high = ends.clip(*clamp) if clamp else ends
     if not low < high:

@@ -34,7 +34,8 @@ def merged(plan: CandidatePlan, characteristic: Characteristic) -> Characteristi
 
 def _bins_named(plan: CandidatePlan, characteristic: Characteristic, cell: BinReference, key: Key) -> list[int]:
     """One bin; or several, where the word `any` stands for every class of a part."""
-    parts, classings = plan.parts or (plan,), characteristic.classings
+    parts = plan.parts or (plan,)
+    classings = characteristic.classings
     if not plan.parts or not isinstance(cell, tuple) or len(cell) != len(parts):
         return [find_bin(characteristic, {part.field: part.type for part in parts}, cell, key)]
     classes = [

@@ -78,7 +78,9 @@ class BinSearch:
     """
 
     def __init__(self, spans: Spans, gain: Floats, level: Floats, allowed: Mask, max_bins: int) -> None:
-        self._spans, self._gain, self._max_bins = spans, gain, min(max_bins, spans.size)
+        self._spans = spans
+        self._gain = gain
+        self._max_bins = min(max_bins, spans.size)
         pairs = np.flatnonzero(allowed)
         left, right = spans.left.take(pairs), spans.right.take(pairs)
         rise = level.take(right) - level.take(left)
@@ -105,7 +107,8 @@ class BinSearch:
         """At [k, span]: the most gain of k + 1 bins that follow these legs and end with this span."""
         if legs not in self._tables:
             if legs:
-                table, steps = self._table(legs[:-1]).copy(), self._steps(legs[-1])
+                table = self._table(legs[:-1]).copy()
+                steps = self._steps(legs[-1])
                 for k in range(1, self._max_bins):
                     np.maximum(table[k], steps.extend(table[k - 1]) + self._gain, out=table[k])
             else:

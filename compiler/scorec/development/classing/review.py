@@ -56,7 +56,8 @@ def _small(plan: CandidatePlan, binned: Binned, standards: Standards) -> Iterato
 
 def _against_trend(plan: CandidatePlan, binned: Binned) -> Iterator[str]:
     goods, bads = binned.ordinary_counts
-    rates, trend = bad_rates(goods, bads)[goods + bads > 0], plan.options.trend
+    rates = bad_rates(goods, bads)[goods + bads > 0]
+    trend = plan.options.trend
     if trend in ("auto", "none") or not is_ordered(plan) or len(set(rates.tolist())) < 2:
         return
     found = trend_of(-rates)

@@ -89,7 +89,10 @@ class Standards:
         one, two = goods * other_bads, bads * other_goods
         plain: Mask = np.maximum(one, two) >= DOUBTLESS_ODDS * (1 - SLACK) * np.minimum(one, two)
         plain &= (goods + bads) * self.effective_scale >= DOUBTLESS_ROWS * (1 - SLACK)
-        goods, bads, other_goods, other_bads = goods[plain], bads[plain], other_goods[plain], other_bads[plain]
+        goods = goods[plain]
+        bads = bads[plain]
+        other_goods = other_goods[plain]
+        other_bads = other_bads[plain]
         apart = log_likelihood(goods, bads) + log_likelihood(other_goods, other_bads)
         together = log_likelihood(goods + other_goods, bads + other_bads)
         plain[plain] = 2 * (apart - together) * self.effective_scale >= DOUBTLESS_DEVIANCE + np.log(max(1, tries))

@@ -49,7 +49,8 @@ def separates(candidate: Candidate, sample: Sample) -> bool:
 
 def woe_regressor(candidate: Candidate) -> Regressor:
     """The one column of the candidate's WOE."""
-    counts, woe = candidate.counts, np.asarray(candidate.woe, np.float64)
+    counts = candidate.counts
+    woe = np.asarray(candidate.woe, np.float64)
     mixed = (counts.goods > 0) & (counts.bads > 0)
     # Unless the bins with both classes differ in WOE, nothing holds back the pull of those with one.
     unbounded = len(set(woe[mixed])) <= 1 and len(set(woe[counts.goods + counts.bads > 0])) > 1
@@ -63,8 +64,10 @@ def _line(candidate: Candidate, sample: Sample) -> Regressor:
     """The slope of a linear term, standardised on this sample."""
     line = candidate.characteristic.line
     assert line is not None
-    values, rows = sample.table[candidate.characteristic.fields[0]].values, candidate.bins == 0
-    clamped, weight = np.clip(values[rows], line.low, line.high), sample.weight[rows]
+    values = sample.table[candidate.characteristic.fields[0]].values
+    rows = candidate.bins == 0
+    clamped = np.clip(values[rows], line.low, line.high)
+    weight = sample.weight[rows]
     mean, deviation, span, lean = line.low, 1.0, 1.0, 0.0
     if len(clamped) and clamped.min() < clamped.max():
         unit = np.abs(clamped).max()  # so that squares of huge values stay finite
@@ -80,7 +83,8 @@ def _line(candidate: Candidate, sample: Sample) -> Regressor:
 
 def _dummies(candidate: Candidate, likelihood: Likelihood) -> Design:
     """A dummy for each bin that has rows, but for the reference and the neutral ones."""
-    bins, classes = candidate.characteristic.bins, len(likelihood.class_weights)
+    bins = candidate.characteristic.bins
+    classes = len(likelihood.class_weights)
     cells = candidate.bins.astype(np.intp) * classes + likelihood.classes
     counts = np.bincount(cells, likelihood.weight, len(bins) * classes).astype(np.float64).reshape(-1, classes)
     own = counts.sum(axis=1) > 0

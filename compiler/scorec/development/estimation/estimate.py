@@ -93,7 +93,8 @@ def estimate(likelihood: Likelihood, design: Design, near: Solution | None = Non
 
 def split_aliased(likelihood: Likelihood, design: Design, information: Floats) -> tuple[Design, Design]:
     """The regressors that add something to those before them, and those that do not."""
-    owners, repeated = owners_of(likelihood, design), aliased(information)
+    owners = owners_of(likelihood, design)
+    repeated = aliased(information)
     positions = set(owners[repeated].tolist())
     kept = tuple(regressor for i, regressor in enumerate(design) if i not in positions)
     left = set(characteristics_of(kept))

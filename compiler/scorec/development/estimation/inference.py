@@ -21,7 +21,8 @@ _MOST_CORRELATED_TERMS = 100
 
 def model_record(solution: Solution, type: str, method: str, offset: float = 0.0) -> ModelRecord:
     """The inference that all estimated models share. `offset` completes a predictor that has no constant."""
-    likelihood, constants = solution.likelihood, len(solution.likelihood.constants)
+    likelihood = solution.likelihood
+    constants = len(solution.likelihood.constants)
     estimates, covariance = _published(solution)
     null = estimate(likelihood, ()).log_likelihood
     terms = _terms(solution, estimates, covariance, _Average.of(solution, offset))
@@ -88,11 +89,14 @@ class _Average:
 
     def response(self, position: int) -> tuple[float, float | None]:
         """The marginal effect and the elasticity of a regressor."""
-        likelihood, regressor = self.solution.likelihood, self.solution.design[position]
-        curve, at = LINKS[likelihood.link], np.array(self.predictor)
+        likelihood = self.solution.likelihood
+        regressor = self.solution.design[position]
+        curve = LINKS[likelihood.link]
+        at = np.array(self.predictor)
         slope, mean = self.solution.coefficients[likelihood.main, position + 1], self.means[position]
         if number := regressor.number:
-            slope, mean = slope / number.deviation, number.mean
+            slope = slope / number.deviation
+            mean = number.mean
         effect, pd = float(curve.density(at) * slope), float(curve.probability(at))
         elasticity = effect * mean / pd if pd > 0 else None
         if regressor.kind == "dummy":
@@ -118,7 +122,8 @@ def _terms(solution: Solution, estimates: Floats, covariance: Floats, average: _
             term = _term(likelihood.constants[slot], estimates[slot], errors[slot], ratio=False)
             terms.append(term.model_copy(update={"equation": likelihood.equations[slot] if several else None}))
             continue
-        regressor, slots = solution.design[owner], solution.slots[:, owner + 1].tolist()
+        regressor = solution.design[owner]
+        slots = solution.slots[:, owner + 1].tolist()
         equation = likelihood.equations[slots.index(slot)] if regressor.free else None
         name = f"{regressor.name} [{equation}]" if equation else regressor.name
         effect, elasticity = average.response(owner) if slots[likelihood.main] == slot else (None, None)

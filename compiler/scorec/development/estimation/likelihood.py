@@ -116,10 +116,12 @@ class RowLikelihood(Likelihood):
         return list(combinations_with_replacement(range(len(self.constants)), 2))
 
     def evaluate(self, design: Design, parameters: Floats, *, curvature: bool = True) -> Point:
-        slots, coefficients = self.slots(design), self.coefficients(design, parameters)
+        slots = self.slots(design)
+        coefficients = self.coefficients(design, parameters)
 
         def work(rows: slice, matrix: Floats) -> list[Floats]:
-            parts, weight = self.contributions(rows, coefficients @ matrix), self.weight[rows]
+            parts = self.contributions(rows, coefficients @ matrix)
+            weight = self.weight[rows]
             grams = self._grams(matrix, parts.curvature * weight) if curvature else []
             return [(parts.value * weight).sum(), (parts.score * weight) @ matrix.T, *grams]
 

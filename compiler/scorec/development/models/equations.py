@@ -28,7 +28,8 @@ def equation_of(solution: Solution, candidates: Iterable[Candidate], equation: i
     intercept, *slopes = solution.coefficients[solution.likelihood.main if equation is None else equation].tolist()
     effects = {}
     for candidate in candidates:
-        bins, slope = np.zeros(len(candidate.woe)), 0.0
+        bins = np.zeros(len(candidate.woe))
+        slope = 0.0
         for position in solution.characteristics.get(candidate.name, ()):
             regressor = solution.design[position]
             bins += slopes[position] * regressor.by_bin
@@ -64,7 +65,8 @@ def extreme_effects(fit: Fit) -> list[Problem]:
     """Warnings of characteristics that alone span more risk than real ones do."""
     warnings = []
     for candidate in fit.selected:
-        effect, line = fit.equation.effects[candidate.name], candidate.characteristic.line
+        effect = fit.equation.effects[candidate.name]
+        line = candidate.characteristic.line
         ends = effect.bins[0] + effect.slope * np.array([line.low, line.high] if line else [0])
         if (span := np.ptp(np.append(effect.bins[1:], ends)) / LINKS[fit.link].unit) > _WIDEST_EFFECT:
             message = f'the points of "{candidate.name}" are very far apart: they span about {span:.0f} in log odds'
@@ -87,7 +89,8 @@ def sum_of_effects(effects: Mapping[str, Effect], candidates: Iterable[Candidate
 
 def at_population_rate(fit: Fit, sample: Sample, rate: float) -> Fit:
     """The fit with its intercepts moved from the sample's bad rate to that of the population."""
-    bad, second = sample.outcome == Outcome.BAD, fit.second
+    bad = sample.outcome == Outcome.BAD
+    second = fit.second
     predictor = fit.equation.intercept + sum_of_effects(fit.equation.effects, fit.candidates, sample)
     observed = _default_rate(sample)
     shift = float(logit(rate) - logit(observed))

@@ -30,7 +30,8 @@ def fits(*types: str, refit: Fitter | None = None) -> Callable[[Fitter], Fitter]
 
 def fit_by_type(spec: Spec, candidates: Sequence[Candidate], sample: Sample, *, refit: bool = False) -> Fit:
     """Runs the fitter of the spec's type, once the candidates and the sample are known to suit its description."""
-    described, key = spec.model.description, ("model", "type")
+    described = spec.model.description
+    key = ("model", "type")
     if described.name not in FITTERS:
         raise ScorecError(f"a card of the type `{described.name}` is not fitted", key=key)
     if described.classes == 3 and not np.any(sample.outcome == Outcome.INDETERMINATE):

@@ -58,7 +58,8 @@ class Regression:
 
     def with_second_equation(self, kind: Literal["cumulative", "multinomial"]) -> Fit:
         """`to_fit`, for a model with a middle class."""
-        fit, equation = self.to_fit(), equation_of(self.solution, self.selection.candidates, 0)
+        fit = self.to_fit()
+        equation = equation_of(self.solution, self.selection.candidates, 0)
         own_slopes = any(regressor.free for regressor in self.solution.design)
         return replace(fit, second=SecondPredictor(kind, equation.intercept, equation.effects if own_slopes else None))
 
@@ -84,7 +85,8 @@ def fit_regression(
     finish: Callable[[Regression], Fit] = Regression.to_fit,
 ) -> Fit:
     """Selects and fits by this likelihood. `finish` can add the type's own tests and figures."""
-    encoding, ridge = spec.model.encoding or spec.model.description.encodings[0], spec.model.penalty or 0.0
+    encoding = spec.model.encoding or spec.model.description.encodings[0]
+    ridge = spec.model.penalty or 0.0
 
     def attempt(shortlist: Shortlist) -> Fit:
         design = design_of(shortlist.candidates, sample, likelihood, encoding, ridge)

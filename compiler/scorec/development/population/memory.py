@@ -98,10 +98,8 @@ class MemoryPopulation:
 
     def _groups(self, by: Mapping[str, GroupBy]) -> GroupCodes:
         if None not in self._coded:
-            sample_kind, outcome = (
-                coded_positions(self.sample_kind, _EXCLUDED + 1),
-                coded_positions(self.outcome, len(Outcome)),
-            )
+            sample_kind = coded_positions(self.sample_kind, _EXCLUDED + 1)
+            outcome = coded_positions(self.outcome, len(Outcome))
             self._coded[None] = compact(cross(sample_kind, outcome))
         return reduce(cross, map(self._code, by.values()), self._coded[None])
 

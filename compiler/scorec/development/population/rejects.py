@@ -55,7 +55,8 @@ def infer_rejects(
         sample = replace(
             accepts, weight=accepts.weight * uplift[accept_band], sampling_weights=True, engine_counts=None
         )
-        inferred, overall = None, float((bads @ uplift) / (knowns @ uplift))
+        inferred = None
+        overall = float((bads @ uplift) / (knowns @ uplift))
     else:
         chance = options.multiple * reject_pds / (1 + (options.multiple - 1) * reject_pds)
         if options.method == "parcelling":

@@ -107,7 +107,8 @@ def month_of(date: str, type: Type) -> Node:
 
 def require_usable_weights(plan: Plan, counted: pd.DataFrame) -> None:
     """`counted` has the rows and the weight of each sample and outcome."""
-    key, relative = ("data", "weight"), plan.spec.data.weight_kind == "sampling"
+    key = ("data", "weight")
+    relative = plan.spec.data.weight_kind == "sampling"
     if len(counted) and not counted["weight"].any():
         raise ScorecError(f'the weight "{plan.weight}" is 0 in every row that is not excluded', key=key)
     for outcome in (Outcome.BAD, Outcome.GOOD):

@@ -27,7 +27,8 @@ def open_source(
     document: Document, data: "Data | None", resources: ExitStack
 ) -> tuple[Dataset | None, "EngineSource | None"]:
     """The rows; or the first of them, with the engine that holds them all. `data` replaces the spec's source."""
-    options, wanted = document.spec.data, wanted_columns(document)
+    options = document.spec.data
+    wanted = wanted_columns(document)
     if data is None and not options.source:
         return None, None
     given = options.source if data is None else data

@@ -89,8 +89,10 @@ def _difference_of_means(number: Candidate, weights: Callable[[slice], Floats], 
     if not sums[:, 0].all():
         return AssociationTest("u", 0.0, 0.0, 1.0)
     counts, means = sums[:, 0] * sample.effective_scale, sums[:, 1] / sums[:, 0]
-    variances, gap = np.maximum(sums[:, 2] / sums[:, 0] - means**2, 0), means[1] - means[0]
-    error, shares = np.sqrt((variances / counts).sum()), counts / counts.sum()
+    variances = np.maximum(sums[:, 2] / sums[:, 0] - means**2, 0)
+    gap = means[1] - means[0]
+    error = np.sqrt((variances / counts).sum())
+    shares = counts / counts.sum()
     explained = shares.prod() * gap**2
     strength = float(np.sqrt(explained / (explained + shares @ variances))) if explained else 0.0
     if error == 0:  # each class has one value, so the number is a dummy too

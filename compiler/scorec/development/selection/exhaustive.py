@@ -50,7 +50,8 @@ def exhaustive(shortlist: Shortlist, subset_fits: SubsetFits, criterion: Selecti
             left_out[name] = BestSubset(measure, member=False)
     shown = [Subset(characteristics=tuple(fit.characteristics), value=_value(fit, criterion)) for fit in fits[:_SHOWN]]
     summary = SubsetSearch(measure=measure, exhaustive=complete, subsets=len(subsets), best=tuple(shown))
-    dropped, description = {**search.dropped, **left_out}, exhaustive_search(summary, len(pool))
+    dropped = {**search.dropped, **left_out}
+    description = exhaustive_search(summary, len(pool))
     return SelectionResult(
         shortlist, kept, dropped, settings.method, description, criterion.name, tuple(search.steps), summary, best
     )

@@ -52,7 +52,8 @@ class Overlap:
         """Why `name` may not join `other`, if it may not."""
         if self._fields[name] == self._fields[other]:
             return SameField(other)
-        r, limit = self._correlations[self._position[name], self._position[other]], self._limits.max_correlation
+        r = self._correlations[self._position[name], self._position[other]]
+        limit = self._limits.max_correlation
         if limit is not None and abs(r) > limit:
             return Correlated(other, float(r), limit)
         if (limit := self._limits.max_association) is not None:

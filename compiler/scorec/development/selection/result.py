@@ -64,7 +64,8 @@ class SelectionResult:
         return (*self.shortlist.warnings, short)
 
     def record(self) -> SelectionRecord:
-        settings, names = self.shortlist.settings, [candidate.name for candidate in self.candidates]
+        settings = self.shortlist.settings
+        names = [candidate.name for candidate in self.candidates]
         filters = {key: limit for key in FILTER_KEYS if (limit := getattr(settings, key)) is not None}
         inside = {*self.kept, *self.shortlist.forced}
         statuses = {

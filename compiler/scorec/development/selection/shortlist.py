@@ -66,7 +66,8 @@ class Shortlist:
         name = next((name for name in error.suspects if name not in wanted), None)
         if name is None:
             raise error
-        reason, warnings = error.reason_to_drop(name), self.warnings
+        reason = error.reason_to_drop(name)
+        warnings = self.warnings
         if self.settings.method == "none" or isinstance(error, SeparationError):
             problem = replace(error.problem, message=f'"{name}" was left out: {reason}')
             warnings = (*warnings, problem if error.characteristic in listed else replace(problem, key=None))
@@ -114,7 +115,8 @@ def _settings(selection: Selection, defaults: Selection, *, dated: bool) -> Sele
 
 def _forced(settings: Selection, candidates: Sequence[Candidate]) -> tuple[str, ...]:
     """The names under `force`, spelt as the candidates are."""
-    by_name, key = {candidate.name: candidate for candidate in candidates}, ("selection", "force")
+    by_name = {candidate.name: candidate for candidate in candidates}
+    key = ("selection", "force")
     by_fields: dict[tuple[str, ...], str] = {}
     for written in settings.force:
         if (name := resolve_name(written, by_name)) is None:
@@ -160,6 +162,7 @@ def _halves(sample: Sample) -> Codes | None:
 
 
 def _psi_between_halves(candidate: Candidate, sample: Sample, halves: Codes) -> float:
-    cells, weight = candidate.bins.astype(np.intp) * 3 + halves, None if sample.unweighted else sample.weight
+    cells = candidate.bins.astype(np.intp) * 3 + halves
+    weight = None if sample.unweighted else sample.weight
     early, late, _ = np.bincount(cells, weight, 3 * len(candidate.woe)).reshape(-1, 3).T * sample.effective_scale
     return psi(early, late)

@@ -43,7 +43,9 @@ class StepwiseSearch:
     def __init__(
         self, shortlist: Shortlist, subset_fits: SubsetFits, criterion: SelectionCriterion, start: Sequence[str]
     ) -> None:
-        self._shortlist, self._subset_fits, self._criterion = shortlist, subset_fits, criterion
+        self._shortlist = shortlist
+        self._subset_fits = subset_fits
+        self._criterion = criterion
         self._settings = shortlist.settings
         self._fewest = self._settings.min_characteristics or 0
         self._most = self._settings.max_characteristics or len(shortlist.all_candidates)
@@ -114,14 +116,17 @@ class StepwiseSearch:
     def result(self, method: str) -> SelectionResult:
         kept = {name: self._entered.get(name, PlainReason.NEVER_REMOVED) for name in self.chosen}
         dropped = {name: reason for name, reason in (self.dropped | self._removed).items() if name not in kept}
-        criterion, steps = self._criterion, tuple(self.steps)
+        criterion = self._criterion
+        steps = tuple(self.steps)
         description = stepwise_search(method, criterion.name, criterion.p_enter, criterion.p_remove)
         return SelectionResult(
             self._shortlist, kept, dropped, method, description, criterion.name, steps, near=self.solution
         )
 
     def _best_entry(self, outsiders: list[str]) -> _Move | None:
-        criterion, chosen, moves = self._criterion, self.chosen, []
+        criterion = self._criterion
+        chosen = self.chosen
+        moves = []
         needed = len(chosen) < self._fewest
         entries = self._subset_fits.score_tests(self.solution, outsiders) if outsiders else {}
         for name in sorted(outsiders, key=lambda name: -criterion.merit(entries[name][0])):

@@ -61,7 +61,8 @@ class SubsetFits:
         if self._expanded_at is solution and self._gradient_level == solution.log_likelihood:
             return False
         point = self.likelihood.evaluate(self._design, solution.carried_to(self._design))
-        self._expansion, self._expanded_at = self._penalty.applied(point), solution
+        self._expansion = self._penalty.applied(point)
+        self._expanded_at = solution
         self._gradient_level = solution.log_likelihood
         return True
 
@@ -74,7 +75,8 @@ class SubsetFits:
 
     def score_tests(self, solution: Solution, names: Iterable[str]) -> dict[str, tuple[Test, bool]]:
         """For each outsider, the score test of adding it, and whether it would enter with the wrong sign."""
-        point, inside = self._around(solution), self._parameters(solution.design)
+        point = self._around(solution)
+        inside = self._parameters(solution.design)
         across = point.information[inside]
         pull = inverse(across[:, inside]) @ across
         gradient = point.gradient - point.gradient[inside] @ pull
@@ -84,7 +86,8 @@ class SubsetFits:
         def entry(at: list[int]) -> tuple[Test, bool]:
             if len(at) == 1 and unexplained[i := at[0]] > _ALIASED * own[i]:  # the usual case, done faster
                 return chi_squared(gradient[i] ** 2 / unexplained[i], 1), bool(gradient[i] * self._directions[i] < 0)
-            left, scale = point.information[np.ix_(at, at)] - across[:, at].T @ pull[:, at], np.sqrt(own[at])
+            left = point.information[np.ix_(at, at)] - across[:, at].T @ pull[:, at]
+            scale = np.sqrt(own[at])
             shares, axes = np.linalg.eigh(left / scale / scale[:, None])
             shares, axes = shares[shares > _ALIASED], axes[:, shares > _ALIASED]
             step = axes @ (gradient[at] / scale @ axes / shares) / scale
@@ -95,7 +98,8 @@ class SubsetFits:
     def approximate(self, names: Collection[str], may_be_wrong: Collection[str]) -> ApproximateFit:
         """A subset's fit according to the approximation, which `expand_at` must have made."""
         assert self._expansion is not None
-        point, groups = self._expansion, [self._of_characteristic[name] for name in names]
+        point = self._expansion
+        groups = [self._of_characteristic[name] for name in names]
         at = np.array([*range(len(self.likelihood.constants)), *(i for group in groups for i in group)], np.intp)
         at = at[~aliased(point.information[np.ix_(at, at)])]
         pull = point.gradient + point.information @ point.parameters
@@ -122,7 +126,8 @@ class SubsetFits:
         if self.small or last is None or abs(level - last.log_likelihood) > _STALE_HESSIAN * rarest:
             self.expand_at(solution)
         assert self._expansion is not None
-        point, parameters = self._expansion, solution.carried_to(self._design)
+        point = self._expansion
+        parameters = solution.carried_to(self._design)
         if abs(level - self._gradient_level) > _STALE_GRADIENT * rarest:
             fresh = self._penalty.applied(self.likelihood.evaluate(self._design, parameters, curvature=False))
             point = self._expansion = replace(fresh, information=point.information)
@@ -132,12 +137,15 @@ class SubsetFits:
 
     def _steered(self, design: Design, near: Solution) -> Solution | None:
         """A quasi-Newton fit that starts from the shared Hessian; None if that does not lead to the top."""
-        around, at = self._around(near), self._parameters(design)
+        around = self._around(near)
+        at = self._parameters(design)
         design, repeats = split_aliased(self.likelihood, design, around.information[np.ix_(at, at)])
         at = self._parameters(design)
-        information, penalty = around.information[np.ix_(at, at)], Penalty.of(self.likelihood, design)
+        information = around.information[np.ix_(at, at)]
+        penalty = Penalty.of(self.likelihood, design)
         start = solve(information, around.gradient[at] + around.information[at] @ around.parameters)
-        point, steering = penalty.applied(self.likelihood.evaluate(design, start, curvature=False)), information
+        point = penalty.applied(self.likelihood.evaluate(design, start, curvature=False))
+        steering = information
         for _ in range(_STEERED_STEPS):
             if not (np.isfinite(point.value) and np.isfinite(point.gradient).all()):
                 return None
@@ -152,7 +160,8 @@ class SubsetFits:
             change = point.gradient - after.gradient
             if not (after.value > point.value and step @ change > 0):
                 return None
-            point, steering = after, _updated(steering, step, change)
+            point = after
+            steering = _updated(steering, step, change)
         return None
 
 

@@ -60,7 +60,8 @@ def resolve_bands(plan: Plan, population: Population, card: Scorecard) -> tuple[
     scores, shares = score_shares(population, card) if by_quantile else (np.empty(0), np.empty(0))
     bands: list[Band] = []
     for name, band in stated.items():
-        key, lowest = ("decision", "bands", name), None
+        key = ("decision", "bands", name)
+        lowest = None
         if band.score is not None:
             lowest = lowest_passing(band.score, card.unit)
         elif band.pd is not None and band.pd < 1:

@@ -64,7 +64,9 @@ def fixed_card(plan: Plan, population: Population) -> tuple[Scaled, FitSummary]:
 
 def fixed_characteristics(plan: Plan) -> tuple[tuple[Characteristic, ...], tuple[Problem, ...]]:
     """The characteristics with their points, and warnings about rows for which the spec gives none."""
-    characteristics, warnings, errors = [], list[Problem](), list[Problem]()
+    characteristics = []
+    warnings: list[Problem] = []
+    errors: list[Problem] = []
     for candidate in plan.candidates:
         try:
             characteristics.append(_with_points(candidate, _bins(candidate), plan.spec.scaling.decimals, warnings))
@@ -89,7 +91,8 @@ def _bins(plan: CandidatePlan) -> Characteristic:
 
 def _with_points(plan: CandidatePlan, bare: Characteristic, decimals: int, warnings: list[Problem]) -> Characteristic:
     """The bins with the spec's points. A special, missing or other row without any gets the lowest, and a warning."""
-    options, key = plan.options, ("characteristics", plan.name)
+    options = plan.options
+    key = ("characteristics", plan.name)
 
     def stated_points(option: str, labels: list[str]) -> list[int] | None:
         given = getattr(options, option)
@@ -130,7 +133,8 @@ def _fitted_pd(plan: Plan, population: Population, scaled: Scaled) -> Probabilit
     outcome = counted["outcome"].map({int(found): int(taken) for found, taken in modelled_outcomes(plan).items()})
     if not {Outcome.GOOD, Outcome.BAD} <= set(outcome):
         return None
-    scores, known = counted["score"].to_numpy(float), outcome.isin([Outcome.GOOD, Outcome.BAD]).to_numpy()
+    scores = counted["score"].to_numpy(float)
+    known = outcome.isin([Outcome.GOOD, Outcome.BAD]).to_numpy()
     mean, deviation = float(scores.mean()), float(scores.std())
     # Each line of the count table stands for its rows, with their weight.
     sample = Sample(

@@ -33,7 +33,8 @@ def _baselines(plan: Plan, population: Population, card: Scorecard) -> list[int]
         return [each.points_range[1] for each in card.characteristics]
     by: dict[str, GroupBy] = {}
     if kind == "cutoff":
-        by, population = {"near": _near_cutoff(population, card)}, population.scored(card)
+        by = {"near": _near_cutoff(population, card)}
+        population = population.scored(card)
     baselines = []
     for each, counted in zip(card.characteristics, population.count_each(card.characteristics, by), strict=True):
         if each.line:

@@ -67,7 +67,8 @@ class _Points:
 
 def scale(fit: Fit, sample: Sample, options: Scaling) -> Scaled:
     """score = offset - factor * predictor, shared out among the bins and rounded."""
-    unit, selected = 10**options.decimals, fit.selected
+    unit = 10**options.decimals
+    selected = fit.selected
     safety = [_safety(candidate, fit.equation.effects[candidate.name], sample) for candidate in selected]
     if options.range:
         low, high = (exact_points(end, options.decimals, ("scaling", "range")) for end in options.range)
@@ -88,7 +89,9 @@ def scale(fit: Fit, sample: Sample, options: Scaling) -> Scaled:
         points, base = _without_negatives(points, base, options.base_points is True, unit)
 
     points2: Sequence[_Points | None] = [None] * len(points)
-    intercept, slope, second = offset / factor, -unit / factor, None
+    intercept = offset / factor
+    slope = -unit / factor
+    second = None
     if fit.second and fit.second.effects is not None:
         safety2 = [_times(_safety(each, fit.second.effects[each.name], sample), factor) for each in selected]
         points2 = _spread(safety2, offset - factor * fit.second.intercept)

@@ -100,7 +100,9 @@ def _by_bad_rate(rate: float, distribution: ScoreDistribution, key: Key) -> int:
 
 
 def _by_method(method: str, distribution: ScoreDistribution, key: Key) -> int:
-    scores, goods, bads = distribution.scores, distribution.everyone.goods, distribution.everyone.bads
+    scores = distribution.scores
+    goods = distribution.everyone.goods
+    bads = distribution.everyone.bads
     if method == "ks":
         return int(scores[min(ks_position(goods, bads), len(scores) - 1)])
     if method == "profit":

@@ -35,7 +35,8 @@ _AGES = np.arange(18.0, 111.0)
 def bads(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
     if not build.counts.has_both_classes:
         return _NO_OUTCOMES
-    count, model = round(build.counts.where(build.counts.has(Outcome.BAD)).size, 6), build.development.model
+    count = round(build.counts.where(build.counts.has(Outcome.BAD)).size, 6)
+    model = build.development.model
     # A curve's penalty ties its dummies together, so they need no more bads than WOE does.
     free_dummies = model.encoding == "dummies" and not model_type(model.type).cuts_curves
     for_dummies = CHECK_TYPES["bads"].special_default if free_dummies and not limit.stated else None
@@ -49,12 +50,12 @@ def bads(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
 @at_build("smallest_bin")
 def smallest_bin(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
     """Under the default limit, a small bin may stand if its risk differs beyond doubt from each neighbour's."""
-    sizes, excused, effective_scale = [], 0, build.counts.effective_scale
+    sizes = []
+    excused = 0
+    effective_scale = build.counts.effective_scale
     for counts in _classed_counts(build):
-        contrasts, parts = (
-            np.abs(risk_contrasts(counts.goods * effective_scale, counts.bads * effective_scale)),
-            shares(counts.applicants),
-        )
+        contrasts = np.abs(risk_contrasts(counts.goods * effective_scale, counts.bads * effective_scale))
+        parts = shares(counts.applicants)
         ordinary = _ordinary_bins(counts.characteristic)
         if counts.characteristic.line or not parts.any():
             continue
@@ -88,10 +89,13 @@ def signs(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
     if not build.counts.has_both_classes:
         return _NO_OUTCOMES
     if model_type(build.development.model.type).cuts_curves:
-        standard, characteristics = "trend", [table.characteristic for table in build.selected]
+        standard = "trend"
+        characteristics = [table.characteristic for table in build.selected]
         against = [each.name for each in characteristics if _against_trend(each, build.candidates[each.name].trend)]
     else:
-        standard, classed, effective_scale = "WOE", _classed_counts(build), build.counts.effective_scale
+        standard = "WOE"
+        classed = _classed_counts(build)
+        effective_scale = build.counts.effective_scale
         against = [each.characteristic.name for each in classed if _against_woe(each, effective_scale, len(classed))]
     if not against:
         return Finding(0, limit.value, f"The points of every characteristic follow its {standard}.")
@@ -133,7 +137,8 @@ def age_62(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
     """Regulation B: the elderly must not be given fewer points than any younger applicant."""
     assert build.checks.age_62
     card, name = build.card, build.checks.age_62.field
-    field, findings = resolve_name(name, card.types), []
+    field = resolve_name(name, card.types)
+    findings = []
     for each in card.characteristics:
         for axis, classing in enumerate(each.classings):
             if classing.field == field and isinstance(classing, NumberClassing):
@@ -166,7 +171,8 @@ def _fewer(gap: float) -> str:
 
 def _elderly_shortfall(characteristic: Characteristic, axis: int) -> int:
     """In a cross, ages are compared within each class of the other fields."""
-    classing, ages = characteristic.classings[axis], Column("number", _AGES)
+    classing = characteristic.classings[axis]
+    ages = Column("number", _AGES)
     if characteristic.line:
         table = Table.of({classing.field: ages})
         points = characteristic.points(table, characteristic.assign(table))
@@ -195,7 +201,8 @@ def _ordinary_bins(characteristic: Characteristic) -> int:
 
 def _against_woe(counts: BinCounts, effective_scale: float, characteristics: int) -> bool:
     """Over all its bins; or in two ordinary bins whose risk clearly differs."""
-    accounts, woe = counts.goods + counts.bads, weight_of_evidence(counts.goods, counts.bads)
+    accounts = counts.goods + counts.bads
+    woe = weight_of_evidence(counts.goods, counts.bads)
     points = np.array([bin.points for bin in counts.characteristic.bins])
     if accounts.sum() == 0 or np.ptp(points[accounts > 0]) == 0:
         return False

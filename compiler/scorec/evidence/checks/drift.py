@@ -46,7 +46,8 @@ class DriftFigure:
 def score_psi_at_build(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
     baseline = build.evidence.baseline
     assert baseline
-    bins, samples = len(baseline.score_shares), {name: each.overall for name, each in build.test_samples.items()}
+    bins = len(baseline.score_shares)
+    samples = {name: each.overall for name, each in build.test_samples.items()}
     figures = [
         DriftFigure("the score", name, each.psi, each.effective_size, baseline.size, bins)
         for name, each in samples.items()
@@ -99,7 +100,9 @@ def unlisted(limit: Limit, monitor: MonitorFigures) -> Finding | NotChecked:
 def _of_characteristics(monitor: MonitorFigures, field: Literal["psi", "missing", "unlisted"]) -> list[DriftFigure]:
     """One field of each characteristic's Drift: in all the data, and in each period if there are several."""
     assert monitor.evidence.baseline
-    record, size, figures = monitor.record, monitor.evidence.baseline.size, []
+    record = monitor.record
+    size = monitor.evidence.baseline.size
+    figures = []
     for name, shift in record.characteristics.items():
         then = {"psi": 0.0, "missing": shift.development_missing, "unlisted": shift.development_unlisted}[field]
         figure = partial(DriftFigure, name, development_size=size, bins=len(shift.bins), development_value=then)

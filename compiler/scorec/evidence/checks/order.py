@@ -80,7 +80,8 @@ def _bin_order(limit: Limit, histories: Sequence[BinHistory], effective_scale: f
             tests += len(safer)
             contrasts = risk_contrasts(counts.goods * effective_scale, counts.bads * effective_scale)[safer, riskier]
             if contrasts.min() < lowest:
-                lowest, at = contrasts.min(), contrasts.argmin()
+                lowest = contrasts.min()
+                at = contrasts.argmin()
                 message = (
                     f"In {name}, {bins[safer[at]].label} of {counts.characteristic.name} is riskier than "
                     f"{bins[riskier[at]].label}, beyond sampling error. In development it was safer."

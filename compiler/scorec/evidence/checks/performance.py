@@ -65,7 +65,8 @@ def _gini_gap(
     then = development.gini
     if then is None or (then <= 0 and not absolute):
         return NotChecked("development has no Gini above 0")
-    scale, findings = 1.0 if absolute else then, []
+    scale = 1.0 if absolute else then
+    findings = []
     for name, other in others.items():
         if other.gini is None:
             continue

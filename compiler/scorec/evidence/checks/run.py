@@ -11,7 +11,9 @@ import_modules(__package__)  # each check registers itself, with `at_build` or `
 
 def build_checks(build: BuildFigures) -> tuple[CheckRecord, ...]:
     """A check that cannot be run is left out; but it warns if the spec names it."""
-    checks, has_data, records = build.checks, "development" in build.evidence.samples, []
+    checks = build.checks
+    has_data = "development" in build.evidence.samples
+    records = []
     for name, check in _switched_on(checks).items():
         if name not in BUILD_CHECKS or (CHECK_TYPES[name].needs_data and not has_data):
             continue

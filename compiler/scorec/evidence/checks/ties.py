@@ -37,7 +37,8 @@ def largest_tie(limit: Limit, build: BuildFigures) -> Finding:
 
 def _shared_bins(scored: ScoredPopulation, score: float) -> dict[str, Bin]:
     """By characteristic, the bin that holds most of development's applicants with this score, if one does."""
-    characteristics, shared = scored.card.characteristics, {}
+    characteristics = scored.card.characteristics
+    shared = {}
     for each, counts in zip(characteristics, scored.count_each(characteristics), strict=True):
         tied = counts.where(counts["score"] == score).development.distribution("key")
         fullest = int(tied.applicants.argmax())

@@ -19,7 +19,8 @@ class Limit:
 
     @staticmethod
     def of(checks: Checks, name: str) -> "Limit":
-        check, described = getattr(checks, name), CHECK_TYPES[name]
+        check = getattr(checks, name)
+        described = CHECK_TYPES[name]
         if check.stated_limit is not None:
             return Limit(check.stated_limit, stated=True)
         if isinstance(check, GiniGap) and check.absolute and described.special_default:

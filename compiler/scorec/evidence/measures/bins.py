@@ -115,7 +115,8 @@ def _deciles(linear: Characteristic, counts: CountTable) -> Characteristic:
     distribution = counts.where(classing.classify(Column("number", counts["key"])) == 0).distribution("key")
     ranges = in_ranges(linear, quantile_cuts(distribution, _LINEAR_RANGES))
     values = Table.of({classing.field: Column("number", distribution.values)})
-    positions, points = ranges.assign(values), linear.points(values, linear.assign(values))
+    positions = ranges.assign(values)
+    points = linear.points(values, linear.assign(values))
     count = len(ranges.bins) - len(linear.bins) + 1
     totals, weights = (
         np.bincount(positions, each, count) for each in (points * distribution.applicants, distribution.applicants)

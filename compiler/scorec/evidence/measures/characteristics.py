@@ -57,7 +57,8 @@ def period_series(periods: Sequence[BinCounts], bins: int) -> list[dict[str, tup
     """For each bin, its `period_shares` and `period_bad_rates`."""
     parts = np.array([shares(counts.applicants) for counts in periods]).reshape(-1, bins)
     weights = np.array([counts.weights for counts in periods]).reshape(-1, bins, len(Outcome))
-    bads, accounts = weights[..., Outcome.BAD], weights[..., [Outcome.GOOD, Outcome.BAD]].sum(axis=-1)
+    bads = weights[..., Outcome.BAD]
+    accounts = weights[..., [Outcome.GOOD, Outcome.BAD]].sum(axis=-1)
     # Where most accounts are immature, only the early defaults are known, and the rate would run to 100%.
     accounts[weights[..., Outcome.IMMATURE].sum(axis=1) > accounts.sum(axis=1)] = 0
     return [
@@ -107,7 +108,8 @@ def _bins(
 ) -> tuple[BinRecord, ...]:
     """`card` is None for a candidate that is not in it."""
     bins = counts.characteristic.bins
-    figures, parts = _figures(counts), information_parts(counts.goods, counts.bads)
+    figures = _figures(counts)
+    parts = information_parts(counts.goods, counts.bads)
     by_sample = {name: _figures(each) for name, each in samples.items()}
     series = period_series(periods, len(bins))
     return tuple(

@@ -36,8 +36,10 @@ def measures(counts: CountTable) -> Measures:
         return Measures.model_validate({**dict.fromkeys(Measures.model_fields), **known, "lift": {}})
     distribution = counts.distribution()
     scores, goods, bads = distribution.values, distribution.goods, distribution.bads
-    value, error = gini(goods, bads), gini_std_error(counts)
-    (good_mean, good_deviation), (bad_mean, bad_deviation) = moments(scores, goods), moments(scores, bads)
+    value = gini(goods, bads)
+    error = gini_std_error(counts)
+    (good_mean, good_deviation) = moments(scores, goods)
+    (bad_mean, bad_deviation) = moments(scores, bads)
     tenths, twentieths = equal_groups(goods + bads, 10), equal_groups(goods + bads, 20)
     return Measures(
         goods=goods.sum(),
@@ -79,7 +81,9 @@ def curve(counts: CountTable) -> Curve:
     if not counts.has_both_classes:
         return Curve()
     distribution = counts.where(counts.has(Outcome.GOOD, Outcome.BAD)).distribution()
-    goods, bads, count = distribution.goods, distribution.bads, len(distribution.values)
+    goods = distribution.goods
+    bads = distribution.bads
+    count = len(distribution.values)
     ends = np.arange(1, count + 1)
     if count > _CURVE_POINTS:
         spread = equal_groups(shares(goods) + shares(bads), _CURVE_POINTS)

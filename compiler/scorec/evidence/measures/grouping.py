@@ -114,7 +114,8 @@ def _grouping(key: Node, counts: CountTable) -> Grouping:
         labels |= {value: "other" for value in values if value not in labels}
     else:
         cuts = quantile_cuts(distribution, _RANGES)
-        key, labels = _range_key(key, cuts), dict(enumerate(NumberClassing(field="", cuts=cuts).labels[:-1]))
+        key = _range_key(key, cuts)
+        labels = dict(enumerate(NumberClassing(field="", cuts=cuts).labels[:-1]))
     names, group_of = _named(labels)
     return Grouping(key, names + ((MISSING_GROUP,) if absent.any() else ()), group_of)
 

@@ -18,7 +18,9 @@ Subgroups = list[tuple[str, CountTable]]
 
 def group(name: str, counts: CountTable, whole: CountTable) -> Group:
     """Who is in it, and whether their PDs are right."""
-    default_rate, mean_pd, scores = observed(counts), predicted(counts), counts["score"]
+    default_rate = observed(counts)
+    mean_pd = predicted(counts)
+    scores = counts["score"]
     accepted = counts["weight"][counts["decision"] == ACCEPT].sum() if "decision" in counts else None
     observed_rate = default_rate.rate if default_rate else None
     censored = counts.total(Outcome.IMMATURE) > 0

@@ -134,7 +134,8 @@ def _survival(scored: ScoredPopulation, fitted: SurvivalCurve) -> dict[SampleNam
 
 
 def _default_curve(name: str, counts: CountTable, fitted: SurvivalCurve) -> DefaultCurve:
-    times, distribution = np.array(fitted.times), counts.distribution("pd")
+    times = np.array(fitted.times)
+    distribution = counts.distribution("pd")
     defaulted = 1 - kaplan_meier(counts["time"], counts["event"], counts["weight"], times, counts.columns.get("entry"))
     by_pd = default_curves(fitted.link, np.array(fitted.shifts), distribution.values)
     last = counts["time"].max()

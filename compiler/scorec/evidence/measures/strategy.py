@@ -44,7 +44,8 @@ def decisions(counts: CountTable) -> Decisions:
 
 def confusion(counts: CountTable) -> Confusion:
     """Whoever is not accepted counts as refused."""
-    accepted, refused = counts.where(counts["decision"] == ACCEPT), counts.where(counts["decision"] != ACCEPT)
+    accepted = counts.where(counts["decision"] == ACCEPT)
+    refused = counts.where(counts["decision"] != ACCEPT)
     caught, missed = refused.total(Outcome.BAD), accepted.total(Outcome.BAD)
     lost, kept = refused.total(Outcome.GOOD), accepted.total(Outcome.GOOD)
     return Confusion(

@@ -72,7 +72,8 @@ def _accepted_by_incumbent(counts: CountTable) -> tuple[Mask, str]:
         return counts["accepted"] == 1, RECORDED_POLICY
     if "decision" in counts:
         rate = slice_of(counts, counts["decision"] == ACCEPT).share
-        cutoff, stand_in = cutoff_for_approval_rate(counts, rate, "incumbent"), StandInCutoff.CARDS_APPROVAL_RATE
+        cutoff = cutoff_for_approval_rate(counts, rate, "incumbent")
+        stand_in = StandInCutoff.CARDS_APPROVAL_RATE
     else:
         cutoff, stand_in = stand_in_cutoff(counts, "incumbent")
     return counts["incumbent"] >= cutoff, incumbent_policy(stand_in)

@@ -38,7 +38,8 @@ def monitor_record(new_data: NewData, evidence: Evidence) -> MonitorRecord:
     if counts.total() == 0:
         raise nothing_to_count(new_data)
     overall = ranked_group("now", counts, counts, baseline)
-    periods, segments = periods_of(scored, _MOST_PERIODS), groupings_of(scored, plan.segments)
+    periods = periods_of(scored, _MOST_PERIODS)
+    segments = groupings_of(scored, plan.segments)
     by_period = periods.split(scored.count({"key": periods.key})) if periods else []
     characteristics = as_developed(card, evidence)
     tables = count_bins(scored, characteristics, periods)
@@ -89,7 +90,8 @@ def _outcomes(scored: ScoredPopulation, counts: CountTable, development: SampleR
 
 def _alternatives(scored: ScoredPopulation) -> dict[str, Measures]:
     """Bound one by one, since an early target is of most use while the data still lacks the main one."""
-    target, conditions = scored.plan.spec.target, {}
+    target = scored.plan.spec.target
+    conditions = {}
     for name, text in target.alternatives.items() if target else ():
         with suppress(ScorecError):
             conditions[name] = parse(text, Scope(scored.plan.types, is_flag=lambda _: True), "boolean")

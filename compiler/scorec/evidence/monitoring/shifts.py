@@ -56,9 +56,11 @@ def characteristic_shift(
     """In all the new data, and in each period and segment."""
     assert evidence.baseline
     name = table.characteristic.name
-    record, bins = evidence.characteristics[name], developed_bins(evidence, name)
+    record = evidence.characteristics[name]
+    bins = developed_bins(evidence, name)
     effective_scale = overall.effective_size / overall.applicants
-    then, points = np.array([bin.share for bin in bins]) * evidence.baseline.size, [bin.points for bin in bins]
+    then = np.array([bin.share for bin in bins]) * evidence.baseline.size
+    points = [bin.points for bin in bins]
 
     def drift(counts: BinCounts) -> Drift:
         moved = shares(counts.applicants) - shares(then) if counts.applicants.any() else np.zeros(len(then))
@@ -89,7 +91,8 @@ def _bin_shifts(
     periods: Sequence[BinCounts],
 ) -> tuple[BinShift, ...]:
     """`then` has development's effective count in each bin, and `size` is the effective size now."""
-    now, series = shares(counts.applicants), period_series(periods, len(then))
+    now = shares(counts.applicants)
+    series = period_series(periods, len(then))
     parts = psi_parts(then, now * size)
     return tuple(
         BinShift.model_validate(

@@ -68,7 +68,9 @@ def card_decisions(card: Scorecard, build: Path, data: Data, options: DataSpec) 
     fallback = fallback_options(build)
     readers = [InputReader(card, source, options, fallback) for source in open_data(data, options, fallback)]
     keys = [reader.find(card.id) if card.id else None for reader in readers]
-    scores, decisions, ids = [], [], list[Array]()
+    scores = []
+    decisions = []
+    ids: list[Array] = []
     for reader, key in zip(readers, keys, strict=True):
         for batch in reader.batches({"id": key} if key else {}):
             table = with_derived(batch.inputs, card.derived_trees)
@@ -88,7 +90,8 @@ def diff_effect(old: CardDecisions, new: CardDecisions) -> DiffEffect:
     if len(old.scores) != len(new.scores):
         # A row with no values is an application only in a file of nothing but a card's inputs.
         raise ScorecError("the data has empty rows, which only one of the cards would score", hint="remove them")
-    size, change = len(DECISION_NAMES), new.scores - old.scores
+    size = len(DECISION_NAMES)
+    change = new.scores - old.scores
     counts = np.bincount(old.decisions * size + new.decisions, minlength=size * size).tolist()
     pairs = {
         (DECISION_NAMES[cell // size], DECISION_NAMES[cell % size]): rows for cell, rows in enumerate(counts) if rows

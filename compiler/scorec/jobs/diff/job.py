@@ -65,7 +65,9 @@ def diff(
         >>> scorec.diff("build", "build")
         The cards are the same.
     """
-    before, after, options = read_card(Path(old)), read_card(Path(new)), reading_options(reading)
+    before = read_card(Path(old))
+    after = read_card(Path(new))
+    options = reading_options(reading)
     changes = card_changes(before, after)
     if data is None:
         if out is not None:

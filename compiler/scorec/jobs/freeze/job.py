@@ -83,7 +83,8 @@ def freeze(spec: str | os.PathLike[str], build: str | os.PathLike[str], out: str
     path, folder, out = Path(spec), Path(build), Path(out)
     stated = load_spec(path).spec
     folder = folder.parent if folder.name == "card.json" else folder
-    card, evidence = read_card(folder / "card.json"), read_evidence(folder / "evidence.json")
+    card = read_card(folder / "card.json")
+    evidence = read_evidence(folder / "evidence.json")
     if evidence.fingerprint != card.fingerprint:
         raise ScorecError(f"{folder}: evidence.json is not that of card.json", hint="build again")
     if card.name != stated.name:

@@ -49,7 +49,8 @@ def with_findings(document: YamlBlock, spec: Spec, card: Scorecard, evidence: Ev
 def _characteristics(section: YamlBlock, spec: Spec, card: Scorecard, evidence: Evidence) -> YamlBlock:
     """The card's characteristics with their bins and counts. The others are commented out."""
     for characteristic in card.characteristics:
-        name, record = characteristic.name, evidence.characteristics[characteristic.name]
+        name = characteristic.name
+        record = evidence.characteristics[characteristic.name]
         block = section.child(name, flow_text(name))
         if spec.model.description.fitted:
             stated = spec.characteristics.get(name, CharacteristicSpec()).inheriting(spec.binning)

@@ -78,7 +78,8 @@ class YamlBlock:
 
     def put(self, entry: YamlEntry, after: Sequence[str] | None = None) -> Self:
         """In the place of the entry of that name; else after the last of those named in `after`, or at the end."""
-        entries, names = list(self.entries), self.names
+        entries = list(self.entries)
+        names = self.names
         if entry.name in names:
             entries[names.index(entry.name)] = entry
         else:

@@ -41,7 +41,8 @@ class DraftContent:
 def draft_text(content: DraftContent) -> str:
     """The YAML, with a comment on each guess."""
     template = environment().get_template("init/spec.yaml.j2")
-    profile, table = content.profile, content.dataset.table.with_columns(content.profile.numeric_dates)
+    profile = content.profile
+    table = content.dataset.table.with_columns(content.profile.numeric_dates)
     width = min(max(map(len, profile.summaries)), 40)
     return template.render(
         content=content,

@@ -158,7 +158,8 @@ def _card_name(paths: Sequence[Path], out: Path) -> str:
 
 def _from_folder(folder: Path, path: Path) -> str:
     """The path as the spec will name it: relative, unless the two have only the root in common."""
-    folder, path = folder.resolve(), path.parent.resolve() / path.name
+    folder = folder.resolve()
+    path = path.parent.resolve() / path.name
     related = len(folder.parts) == 1 or folder.parts[:2] == path.parts[:2]
     return (Path(os.path.relpath(path, folder)) if related and folder.anchor == path.anchor else path).as_posix()
 

@@ -63,7 +63,8 @@ def _gini(counts: Floats) -> float:
 
 def _sign_of_leak(counts: Floats) -> str | None:
     """What is suspect about a table from `_counts`, if anything."""
-    (goods, bads), (all_goods, all_bads) = counts.T, counts.sum(axis=0)
+    (goods, bads) = counts.T
+    (all_goods, all_bads) = counts.sum(axis=0)
     if min(all_goods, all_bads) < _LEAST_ROWS:
         return "it gives the outcome away" if len(counts) <= 3 and not (goods * bads).any() else None
     if _gini(counts) >= _GINI_OF_A_LEAK:

@@ -79,7 +79,8 @@ def profile_data(table: Table, outcome: Column, target_fields: Collection[str]) 
     summaries = dict(zip(table.types, parallel_map(lambda name: _summary(table[name]), table.types), strict=True))
     dates = [name for name in names if table.types[name] in ("date", "timestamp")]
     ids = [name for name in names if name not in dates and _is_id_like(name, table[name], summaries[name])]
-    id, date = _likely_id(table, ids, summaries), _likely_date(dates, summaries)
+    id = _likely_id(table, ids, summaries)
+    date = _likely_date(dates, summaries)
     weight = next((name for name in names if table.types[name] == "number" and suggests(name, vocabulary.WEIGHT)), None)
 
     others = [name for name in names if name not in (id, date)]

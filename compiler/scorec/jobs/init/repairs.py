@@ -38,7 +38,8 @@ def _find_repairs(data: Data, options: DataSpec) -> Repairs:
     """A word or two among many numbers stands for no value. Among few, as in 0, 1, 2 and 3+, it is a category."""
     repairs = Repairs({}, {})
     for source in open_data(data, options, DataSpec()):
-        decoder, rows = Decoder(source, options, DataSpec()), source.read_all(source.names)
+        decoder = Decoder(source, options, DataSpec())
+        rows = source.read_all(source.names)
         for name in source.names:
             raw = rows.fetch(name)
             try:

@@ -40,7 +40,9 @@ class InputReader:
 
     def __init__(self, card: Scorecard, source: Source, options: DataSpec, fallback: DataSpec) -> None:
         self.source = source
-        self._card, self._missing, self._decoder = card, options.missing, Decoder(source, options, fallback)
+        self._card = card
+        self._missing = options.missing
+        self._decoder = Decoder(source, options, fallback)
         self._columns = {each.name: self.find(each.name) for each in card.inputs}
         absent = [name for name, found in self._columns.items() if not found and name != fallback.file_column]
         if absent:
@@ -72,7 +74,8 @@ class InputReader:
         note_findings(self.source, found.items())
 
     def _decode(self, rows: RowBlock, keep_going: bool) -> tuple[dict[str, DecodedColumn], dict[int, str]]:
-        decoded, problems = {}, list[Problem]()
+        decoded = {}
+        problems: list[Problem] = []
         faults = {row: f"the row {cause}" for row, cause in rows.broken.items()}
         for each in self._card.inputs:
             if (name := self._columns[each.name]) is None:
@@ -110,7 +113,8 @@ class InputReader:
 
 def read_inputs(card: Scorecard, data: Data, *, build: Path | None = None, **reading: object) -> Table:
     """The card's inputs for every row. The spec in `build` settles what `reading` and the file leave open."""
-    options, fallback = reading_options(reading), fallback_options(build) if build else DataSpec()
+    options = reading_options(reading)
+    fallback = fallback_options(build) if build else DataSpec()
     readers = [InputReader(card, source, options, fallback) for source in open_data(data, options, fallback)]
     tables = [batch.inputs for reader in readers for batch in reader.batches()]
     columns = {each.name: concatenate(each.type, [table[each.name] for table in tables]) for each in card.inputs}

@@ -59,10 +59,13 @@ def score(
         >>> scorec.score("build", "loans.csv", "scores.csv", keep=["channel"]).unscored
         0
     """
-    out, options = Path(out), reading_options(reading)
-    card, fallback = read_card(Path(build)), fallback_options(Path(build))
+    out = Path(out)
+    options = reading_options(reading)
+    card = read_card(Path(build))
+    fallback = fallback_options(Path(build))
     check_output(out, as_paths(data) or ())
-    writer, sources = writer_for(out, card), open_data(data, options, fallback)
+    writer = writer_for(out, card)
+    sources = open_data(data, options, fallback)
     readers = [InputReader(card, source, options, fallback) for source in sources]
     carried = columns_to_carry(card, readers, [keep] if isinstance(keep, str) else keep)
     typed = len(sources) == 1 and isinstance(sources[0], ParquetSource | FeatherSource)

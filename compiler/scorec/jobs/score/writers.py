@@ -96,7 +96,8 @@ class _ParquetWriter:
     def write(self, file: IO[bytes], carried: Sequence[str], rendered: Iterable[Array]) -> None:
         import pyarrow.parquet as pq
 
-        fields, tables = self.card.output_fields, iter(rendered)
+        fields = self.card.output_fields
+        tables = iter(rendered)
         nothing = {name: Column.of("text" if kind == "text" else "number", []) for name, kind in fields.items()}
         first = next(tables, self.render(dict.fromkeys(carried, strings([])), nothing))
         with pq.ParquetWriter(file, first.schema, use_dictionary=list(fields)) as writer:

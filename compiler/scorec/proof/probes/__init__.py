@@ -56,7 +56,8 @@ def make_probes(card: Scorecard) -> Probes:
 
 def _reach_edges(pool: ProbeRows, policy: Sequence[conditions.Condition]) -> tuple[ProbeRows, set[Edge]]:
     """Adds rows for the edges that lie behind derived fields and other expressions."""
-    space, edges = pool.space, list[Edge]()
+    space = pool.space
+    edges: list[Edge] = []
     for characteristic in space.card.characteristics:
         for classing in characteristic.classings:
             codes = classing.listed if isinstance(classing, CategoryClassing) else classing.special
@@ -77,7 +78,8 @@ def _reach_edges(pool: ProbeRows, policy: Sequence[conditions.Condition]) -> tup
 
 def _field_goals(pool: ProbeRows, solved: Collection[Edge]) -> tuple[ProbeRows, list[Goal]]:
     """The goals of inputs, derived fields and characteristics, and the pool with rows for combined characteristics."""
-    wanted, crossed = list(goals.input_goals(pool)), []
+    wanted = list(goals.input_goals(pool))
+    crossed = []
     for name, tree in pool.space.derived.items():
         wanted += (
             goal for test in conditions.tests_in(tree) for goal in conditions.test_goals(pool, test, solved, name)

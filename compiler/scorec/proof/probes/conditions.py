@@ -75,7 +75,8 @@ def tests_in(tree: Node) -> list[Node]:
 
 def test_goals(pool: ProbeRows, test: Node, solved: Collection[Edge], place: str) -> list[Goal]:
     """A test true, false and NULL, and its edges and options."""
-    columns, text = pool.space.columns_behind(fields(test)), render(test)
+    columns = pool.space.columns_behind(fields(test))
+    text = render(test)
     goals = [
         Goal(f"{place}: {text} is true", columns, is_true(test)),
         Goal(f"{place}: {text} is false", columns, is_true(Call("not", (test,), "boolean"))),
@@ -133,11 +134,13 @@ def _rule_pairs(card_conditions: Sequence[Condition]) -> Iterator[tuple[Conditio
 
 def _steer(pool: ProbeRows, start: Floats, untrue: Sequence[Node], true: Sequence[Node]) -> Floats:
     """Copies inputs into some rows to meet each aim in turn, keeping the earlier aims where a donor allows."""
-    matrix, suits_all = start.copy(), np.ones(len(pool), bool)
+    matrix = start.copy()
+    suits_all = np.ones(len(pool), bool)
     for aim, wanted in [*((each, False) for each in untrue), *((each, True) for each in true)]:
         if reads_score(aim):
             continue
-        suits, columns = pool.value(aim).true == wanted, pool.space.columns_behind(fields(aim))
+        suits = pool.value(aim).true == wanted
+        columns = pool.space.columns_behind(fields(aim))
         suits_all = suits_all & suits if (suits_all & suits).any() else suits
         if donors := first_true_rows(suits_all, _STEERED):
             unmet = np.flatnonzero(ProbeRows(pool.space, matrix).value(aim).true != wanted)

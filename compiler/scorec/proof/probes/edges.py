@@ -51,7 +51,8 @@ def edges_of(test: Call) -> Iterator[Edge]:
 
 def is_inexact(node: Node, space: InputSpace) -> bool:
     """Whether the node, or a derived field that it reads, calls one of the INEXACT functions."""
-    pending, seen = [node], set[str]()
+    pending = [node]
+    seen: set[str] = set()
     while pending:
         for part in walk(pending.pop()):
             if isinstance(part, Call) and part.op in INEXACT:
@@ -72,7 +73,8 @@ def rows_at_edges(pool: ProbeRows, node: Node, values: Sequence[float]) -> tuple
         gap = margin * max(abs(value), 1.0)
         targets += [(value, value - gap), (value, float(np.nextafter(value + gap, np.inf)))]
     starts = pool.matrix[first_true_rows(~pool.value(node).missing, 8)]
-    found, tries = [pool.matrix[:0]], dict.fromkeys(targets, 0)
+    found = [pool.matrix[:0]]
+    tries = dict.fromkeys(targets, 0)
     for column in space.columns_behind(fields(node)):
         type = space.card.inputs[column].type
         if type not in _GRIDS:
@@ -94,7 +96,8 @@ def rows_at_edges(pool: ProbeRows, node: Node, values: Sequence[float]) -> tuple
 def _narrow(space: InputSpace, node: Node, starts: Floats, column: int, brackets: Floats) -> Floats:
     """Shrinks all brackets at once, until the ends of each are neighbouring floats, days or seconds."""
     positions, lows, highs, targets, low_above = brackets.T
-    rows, each = starts[positions.astype(int)], np.arange(len(brackets))
+    rows = starts[positions.astype(int)]
+    each = np.arange(len(brackets))
     is_number = space.card.inputs[column].type == "number"
     at_zero = is_number & ((lows == 0) | (highs == 0))
     low, high = (_ordered(ends) if is_number else ends.astype(np.int64) for ends in (lows, highs))
@@ -106,7 +109,8 @@ def _narrow(space: InputSpace, node: Node, starts: Floats, column: int, brackets
         turned[:, 0], turned[:, -1] = False, True
         place = turned.argmax(axis=1)
         low, high = np.where(wide, steps[each, place - 1], low), np.where(wide, steps[each, place], high)
-    ends, pairs = np.concatenate([low, high]), np.vstack([rows, rows])
+    ends = np.concatenate([low, high])
+    pairs = np.vstack([rows, rows])
     pairs[:, column] = _floats(ends) if is_number else ends
     return pairs
 

@@ -61,7 +61,8 @@ def input_goals(pool: ProbeRows) -> Iterator[Goal]:
         missing = is_true(Call("is_null", (Field(each.name, each.type),), "boolean"))
         yield Goal(f"{each.name}: missing", [position], missing, times=len(MISSING_FORMS.get(each.type, [None])))
         if each.type == "text":
-            levels, field = pool.space.levels[each.name], Field(each.name, "text")
+            levels = pool.space.levels[each.name]
+            field = Field(each.name, "text")
             yield Goal(f"{each.name}: padded text", [position], equals(field, levels[0]), times=2)
             for text in levels[-2:]:
                 yield Goal(f"{each.name}: {text!r}", [position], equals(field, text), optional=True)
@@ -69,8 +70,10 @@ def input_goals(pool: ProbeRows) -> Iterator[Goal]:
 
 def edge_goals(pool: ProbeRows, edge: Edge, solved: Collection[Edge], place: str) -> Iterator[Goal]:
     """On the edge, and as close below and above it as the value can come."""
-    node, columns = edge.node, pool.space.columns_behind(fields(edge.node))
-    values, shown = pool.value(node).values, f"{place}: {render(node)}"
+    node = edge.node
+    columns = pool.space.columns_behind(fields(edge.node))
+    values = pool.value(node).values
+    shown = f"{place}: {render(node)}"
     at = literal_text(decode(edge.value, node.type))
     yield Goal(f"{shown} at {at}", columns, equals(node, edge.value), optional=True)
     for word, side in (("below", values[values < edge.value]), ("above", values[values > edge.value])):
@@ -81,7 +84,8 @@ def edge_goals(pool: ProbeRows, edge: Edge, solved: Collection[Edge], place: str
 
 
 def characteristic_edges(characteristic: Characteristic, classing: Classing) -> list[Edge]:
-    node, line = Field(classing.field, "number"), characteristic.line
+    node = Field(classing.field, "number")
+    line = characteristic.line
     if isinstance(classing, CategoryClassing):
         return []
     return [Edge(node, value) for value in (line_edges(line) if line else classing.cuts)]
@@ -91,7 +95,8 @@ def value_goals(
     pool: ProbeRows, characteristic: Characteristic, classing: Classing, solved: Collection[Edge]
 ) -> list[Goal]:
     """Each edge, category and special code of one field."""
-    name, columns = characteristic.name, pool.space.columns_behind([classing.field])
+    name = characteristic.name
+    columns = pool.space.columns_behind([classing.field])
     field = Field(classing.field, pool.table.types[classing.field])
     goals = [
         goal for edge in characteristic_edges(characteristic, classing) for goal in edge_goals(pool, edge, solved, name)
@@ -101,7 +106,8 @@ def value_goals(
     for code in classing.listed if isinstance(classing, CategoryClassing) else classing.special:
         goals.append(Goal(f"{name}: {classing.field} is {category_text(code)}", columns, equals(field, code), times))
     if isinstance(classing, CategoryClassing) and field.type == "text":
-        variants, listed = set(case_variants(classing)), classing.listed
+        variants = set(case_variants(classing))
+        listed = classing.listed
         unlisted = [text for text in pool.value(field).levels if text not in listed]
         for wrong_case in (True, False):
             if text := next((each for each in unlisted if (each.lower() in variants) == wrong_case), None):
@@ -111,7 +117,8 @@ def value_goals(
 
 def cell_goals(pool: ProbeRows, characteristic: Characteristic, by_field: Sequence[Sequence[Goal]]) -> list[Goal]:
     """Each cell; and in a cross, a later field's edges under each class of the earlier, where its tests repeat."""
-    classings, columns = characteristic.classings, pool.space.columns_behind(characteristic.fields)
+    classings = characteristic.classings
+    columns = pool.space.columns_behind(characteristic.fields)
     classes = [[(label, partial(_in_class, each, n)) for n, label in enumerate(each.labels)] for each in classings]
     shared = sum(len(pool.space.columns_behind([name])) for name in characteristic.fields) > len(columns)
     goals = []

@@ -15,7 +15,8 @@ def pack(pool: ProbeRows, goals: Sequence[Goal], hits: Sequence[Mask]) -> Floats
     whole = [hit for goal, hit in zip(goals, hits, strict=True) if len(goal.columns) == width > 1 and hit.any()]
     chosen = _cover(np.array(whole)) if whole else [0]
     packed = np.full((len(chosen) + 64, width), np.nan)  # NaN is a free cell
-    packed[: len(chosen)], count = pool.matrix[chosen], len(chosen)
+    packed[: len(chosen)] = pool.matrix[chosen]
+    count = len(chosen)
     for goal, hit in sorted(zip(goals, hits, strict=True), key=lambda pair: -len(pair[0].columns)):
         wanted = goal.times - int(hit[chosen].sum())
         if wanted <= 0 or not hit.any():
@@ -23,12 +24,14 @@ def pack(pool: ProbeRows, goals: Sequence[Goal], hits: Sequence[Mask]) -> Floats
         if count + goal.times > len(packed):
             packed = np.vstack([packed, np.full_like(packed, np.nan)])
         columns = list(goal.columns)
-        values, cells = pool.matrix[hit.argmax(), columns], packed[len(chosen) : count + goal.times, columns]
+        values = pool.matrix[hit.argmax(), columns]
+        cells = packed[len(chosen) : count + goal.times, columns]
         same = cells == values
         have = same.all(axis=1)
         room = np.flatnonzero((same | np.isnan(cells)).all(axis=1) & ~have)[: max(wanted - int(have.sum()), 0)]
         for row in (room + len(chosen)).tolist():
-            packed[row, columns], count = values, max(count, row + 1)
+            packed[row, columns] = values
+            count = max(count, row + 1)
     return np.where(np.isnan(packed[:count]), np.resize(pool.matrix[::-1], (count, width)), packed[:count])
 
 

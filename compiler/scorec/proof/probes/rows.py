@@ -130,7 +130,8 @@ class ProbeRows:
 
     def as_if_scored(self, score: int) -> "ProbeRows":
         """The same rows, supposing that each had this score."""
-        supposed, totals = ProbeRows(self.space, self.matrix), self.totals
+        supposed = ProbeRows(self.space, self.matrix)
+        totals = self.totals
         # These fill the cached properties, so that nothing is scored again.
         vars(supposed).update(table=self.table, totals=Totals(totals.bins, np.full(len(self), score), totals.score2))
         return supposed

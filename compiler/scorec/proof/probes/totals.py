@@ -37,7 +37,9 @@ class _InputGroup:
 
 def score_goals(pool: ProbeRows, conditions: Sequence[Condition]) -> tuple[list[Goal], list[Floats]]:
     """The nearest scores that can occur on each side of each threshold, and the extremes; with rows that have them."""
-    card, goals, made = pool.space.card, [], []
+    card = pool.space.card
+    goals = []
+    made = []
     free = _ReachableScores(pool, _input_groups(pool, (), np.ones(len(pool), bool)))
 
     def aim(
@@ -101,7 +103,8 @@ def reason_goals(pool: ProbeRows) -> tuple[list[Goal], list[Floats]]:
     unruled = pool.outputs["rule"].missing
     ruled_by = [name for tree in card.rule_trees for name in fields(tree)]
     reachable = _ReachableScores(pool, _input_groups(pool, ruled_by, unruled if unruled.any() else ~unruled))
-    best, made = reachable.row(reachable.below(card.score_range[1] + 1) or 0), []
+    best = reachable.row(reachable.below(card.score_range[1] + 1) or 0)
+    made = []
     half = (len(donor_sets) + 1) // 2
     together = [{**a, **b} for a, b in zip(donor_sets[:half], [*donor_sets[half:], {}], strict=False)]
     for donor_set in [*together, *donor_sets]:
@@ -135,7 +138,8 @@ def _thresholds(pool: ProbeRows, conditions: Sequence[Condition]) -> Iterator[_T
     for condition in conditions:
         read = [name for tree in [*condition.earlier, condition.tree] for name in fields(tree)]
         if condition.segment is not None:
-            cutoff, applies = card.cutoffs[condition.segment], all_of([condition.reached, is_true(condition.tree)])
+            cutoff = card.cutoffs[condition.segment]
+            applies = all_of([condition.reached, is_true(condition.tree)])
             yield from (
                 _Threshold(condition.place, score, applies, read)
                 for score in (cutoff.accept, cutoff.refer)
@@ -153,11 +157,9 @@ def _input_groups(pool: ProbeRows, tied: Sequence[str], allowed: Mask) -> list[_
     space = pool.space
     groups = [(set(space.columns_behind(tied)), np.zeros(len(pool), np.int64), True)]
     for each in space.card.characteristics:
-        columns, points, restricted = (
-            set(space.columns_behind(each.fields)),
-            pool.points[each.name].astype(np.int64),
-            False,
-        )
+        columns = set(space.columns_behind(each.fields))
+        points = pool.points[each.name].astype(np.int64)
+        restricted = False
         apart = []
         for its_columns, its_points, is_restricted in groups:
             if its_columns & columns:
@@ -189,7 +191,8 @@ class _ReachableScores:
         self.lowest = pool.space.card.base_points + sum(min(group.donors, default=0) for group in groups)
         self.reachable = [1]
         for group in groups:
-            least, bits = min(group.donors, default=0), 0
+            least = min(group.donors, default=0)
+            bits = 0
             for points in group.donors:
                 bits |= self.reachable[-1] << (points - least)
             self.reachable.append(bits)
@@ -206,7 +209,8 @@ class _ReachableScores:
 
     def row(self, score: int) -> Floats:
         """A matrix of one row with this score, which must be reachable."""
-        row, rest = self.pool.matrix[:1].copy(), score - self.lowest
+        row = self.pool.matrix[:1].copy()
+        rest = score - self.lowest
         for group, before in zip(reversed(self.groups), reversed(self.reachable[:-1]), strict=True):
             least = min(group.donors)
             points = next(p for p in group.donors if rest >= p - least and before >> (rest - p + least) & 1)

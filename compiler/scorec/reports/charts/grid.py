@@ -33,7 +33,8 @@ def grid(rows: Sequence[str], columns: Sequence[str], x_title: str, layers: Sequ
     left = max(map(svg.text_width, labels)) + 8
     beside = (svg.FULL - left - _GAP * (len(layers) - 1)) / len(layers)
     stacked = beside / len(columns) < _LEAST_FOR_FIGURES
-    width, height = svg.FULL - left if stacked else beside, _PITCH * len(rows) + 50
+    width = svg.FULL - left if stacked else beside
+    height = _PITCH * len(rows) + 50
     parts: list[str] = []
     for n, layer in enumerate(layers):
         x, y = (left, n * height) if stacked else (left + n * (width + _GAP), 0)

@@ -158,6 +158,7 @@ def _guide(frame: _Frame, guide: Guide) -> str:
         label = svg.text(frame.left + 4, y + (12 if y < frame.top + 12 else -4), guide.label)
     else:
         low, high = max(frame.x.low, frame.y.low), min(frame.x.high, frame.y.high)
-        path, label = _path([frame.at(low, low), frame.at(high, high)]), ""
+        path = _path([frame.at(low, low), frame.at(high, high)])
+        label = ""
     halo = f'<g stroke="#fff" stroke-width="3" paint-order="stroke">{label}</g>' if guide.label else ""
     return svg.stroke(path, svg.MUTED, 0.8, "3 3") + halo

@@ -105,7 +105,8 @@ def _points_changes(old: CardCharacteristic, new: CardCharacteristic) -> Iterato
     for (source, target), labels in moves.items():
         values = "the start of the line" if after.line and target == 0 else escape_unprintable("; ".join(labels))
         for second, what in ((False, "points"), (True, "points of score2")):
-            was, now = old.points(before.bins[source], second=second), new.points(after.bins[target], second=second)
+            was = old.points(before.bins[source], second=second)
+            now = new.points(after.bins[target], second=second)
             if was != now:
                 yield f"{what} for {values} changed from {shown(was)} to {shown(now)} ({now - was:+.10g})"
 
@@ -131,7 +132,8 @@ def _pieces(old: Classing, new: Classing) -> list[Piece]:
 
 
 def _number_pieces(old: NumberClassing, new: NumberClassing) -> list[Piece]:
-    cuts, codes = sorted({*old.cuts, *new.cuts}), list(dict.fromkeys((*new.special, *old.special)))
+    cuts = sorted({*old.cuts, *new.cuts})
+    codes = list(dict.fromkeys((*new.special, *old.special)))
     labels = new.model_copy(update={"cuts": cuts, "special": codes}).labels
     singles = Column.of("number", [*codes, None])
     before, after = (

@@ -62,10 +62,8 @@ def summary_section(record: MonitorRecord) -> Section:
 
 
 def _lead(record: MonitorRecord) -> str:
-    psi, dated = (
-        record.score.psi,
-        [each for each in record.periods if each.name != UNDATED_PERIOD and each.psi is not None],
-    )
+    psi = record.score.psi
+    dated = [each for each in record.periods if each.name != UNDATED_PERIOD and each.psi is not None]
     lately = f" overall, and {fixed(dated[-1].psi)} in {dated[-1].name}" if len(dated) > 1 else ""
     lead = (
         f"Among {groups.size(record.overall)}, scores have {movement(psi)} since development: the population stability"
@@ -142,7 +140,8 @@ def _decisions(record: MonitorRecord) -> Section:
         lead = f"The card accepts {percent(now)} of these applicants, against {percent(then)} in development: {change}."
     periods = record.periods if len(record.periods) > 1 else ()
     series = [Series("", groups.by_position([period.approval_rate for period in periods]), "marked line")]
-    x, y = groups.named_axis("Period", periods), Axis("Approval rate", percent=True)
+    x = groups.named_axis("Period", periods)
+    y = Axis("Approval rate", percent=True)
     chart = plot(series, x, y, [Guide("Development", y=then)] if then is not None else [], width=FULL, height=170)
     parts = {
         "chart": Figure("Approval rate by period", chart),

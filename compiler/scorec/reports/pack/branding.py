@@ -14,7 +14,8 @@ def logo_uri(document: Document) -> str | None:
     """The logo as a data URI, so that the evidence holds it."""
     if document.spec.pack.logo is None:
         return None
-    path, key = document.folder / document.spec.pack.logo, ("pack", "logo")
+    path = document.folder / document.spec.pack.logo
+    key = ("pack", "logo")
     if path.suffix.lower() not in _IMAGE_TYPES:
         raise ScorecError("the logo must be a PNG, JPEG or SVG file", key=key)
     try:

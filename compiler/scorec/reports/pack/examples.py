@@ -46,7 +46,8 @@ def worked_examples(card: Scorecard, evidence: Evidence) -> TableExhibit:
 
 def _on_fields(card: Scorecard) -> Scorecard:
     """The card as if its derived fields were given, since a bin says nothing of the raw columns behind it."""
-    types, names = card.types, dict.fromkeys(field for each in card.characteristics for field in each.fields)
+    types = card.types
+    names = dict.fromkeys(field for each in card.characteristics for field in each.fields)
     inputs = tuple(
         Input(name=name, type=types[name] if types[name] in ("text", "boolean") else "number") for name in names
     )

@@ -81,7 +81,8 @@ class _Planner:
 
     def single(self, key: Key, own: CharacteristicSpec | None) -> CandidatePlan | None:
         """`own` is what the spec says under this key; an automatic candidate has nothing."""
-        name, options = str(key[-1]), (own or CharacteristicSpec()).inheriting(self.document.spec.binning)
+        name = str(key[-1])
+        options = (own or CharacteristicSpec()).inheriting(self.document.spec.binning)
         where = (*key, "from") if options.source else key
         field = self.names.field(
             options.source or name, where, assume=_implied_type(options), on_key=not options.source

@@ -21,7 +21,9 @@ def find_conflicts(plan: Plan, names: NameResolver) -> list[Problem]:
 
 
 def _model(spec: Spec) -> Iterator[Problem]:
-    model, target, key = spec.model.description, spec.target, ("model", "type")
+    model = spec.model.description
+    target = spec.target
+    key = ("model", "type")
     if not model.fitted and (
         spec.scaling.range or spec.scaling.base_points is True or not spec.scaling.negative_points
     ):
@@ -67,7 +69,8 @@ def _bands(spec: Spec) -> Iterator[Problem]:
         if (band.score, band.pd, band.quantile) == (None, None, None) and position < len(bands):
             yield Problem("only the last band can be without a limit", "list bands from the safest down", key)
         for field, value in band.outputs.items():
-            where, folded = (*key, "outputs", field), field.casefold()
+            where = (*key, "outputs", field)
+            folded = field.casefold()
             taken = folded in (*_OUTPUT_FIELDS, "", (spec.data.id or "").casefold())
             if taken or folded.startswith(("points_", "reason_")) or resolve_name(field, kinds) not in (None, field):
                 yield Problem(f'the output name "{field}" is taken', "choose another", where, on_key=True)

@@ -76,7 +76,8 @@ class Backfit:
 
     def _safe_share(self, move: Floats, slope: float, curvature: float) -> float:
         """How much of a move to make, so that the likelihood bends not much more than the approximation said."""
-        before, share = self._log_likelihood(self.predictor), 1.0
+        before = self._log_likelihood(self.predictor)
+        share = 1.0
         while share > 0.01:
             bend = before + share * slope - self._log_likelihood(self.predictor + share * move)
             if bend <= 0.75 * share * curvature + 1e-6:

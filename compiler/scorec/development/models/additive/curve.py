@@ -108,7 +108,8 @@ class ShapeFunction:
 
     def reweighted(self, weights: Floats) -> "ShapeFunction":
         """With the rows' current information."""
-        layout, information = self.layout, self.layout.sums(weights, power=2)
+        layout = self.layout
+        information = self.layout.sums(weights, power=2)
         axes = PrincipalAxes.of(
             layout.components, self.axes.updated_variances(self.ordinary), information[layout.ordinary]
         )
@@ -116,7 +117,9 @@ class ShapeFunction:
 
     def improved(self, residuals: Floats) -> "ShapeFunction":
         """The curve that best explains these residuals together with what it explained before."""
-        layout, information, classes = self.layout, self.information, len(self.layout.rows)
+        layout = self.layout
+        information = self.information
+        classes = len(self.layout.rows)
         scores = layout.sums(residuals) + information * self.values
         # The ordinary rows are what the others are measured against.
         anchor = information[layout.ordinary].sum() or information[:classes].sum()
@@ -132,7 +135,8 @@ class ShapeFunction:
             share_a_scale=False,
         )
         values = np.zeros(layout.size)
-        values[layout.ordinary], values[layout.separate] = self.axes.directions @ ordinary.means, separate.means
+        values[layout.ordinary] = self.axes.directions @ ordinary.means
+        values[layout.separate] = separate.means
         values[layout.worst] = values[:classes].max()
         values[:classes] -= information[:classes] @ values[:classes] / information[:classes].sum()
         return replace(self, values=values, ordinary=ordinary, separate=separate)

@@ -63,7 +63,8 @@ class AdditiveDraft:
 
     def with_bins_joined(self, backfit: Backfit, risks: Mapping[str, Floats]) -> "AdditiveDraft":
         """Joins automatic bins that have come to break their trend, or to have equal points. Itself, if none have."""
-        changed, candidates = [], {candidate.name: candidate for candidate in self.candidates}
+        changed = []
+        candidates = {candidate.name: candidate for candidate in self.candidates}
         for curve in backfit.curves:
             if steps := self.steps.get(curve.name):
                 # A row that is to be `nearest` is a bin of its own in the steps, but not in the candidate.

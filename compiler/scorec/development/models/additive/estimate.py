@@ -51,7 +51,8 @@ class TermGroup:
     def of(
         candidate: Candidate, curve: ShapeFunction, sample: Sample, likelihood: Likelihood, *, penalised: bool
     ) -> "TermGroup":
-        terms, layout = regressors_of(candidate, sample, likelihood, "dummies"), curve.layout
+        terms = regressors_of(candidate, sample, likelihood, "dummies")
+        layout = curve.layout
         spread = np.zeros((layout.size, len(curve.ordinary.means) + layout.size))
         spread[layout.ordinary, layout.size :] = curve.axes.directions * np.sqrt(curve.ordinary.prior_variances)
         spread[layout.separate, layout.separate] = np.sqrt(curve.separate.prior_variances)
@@ -111,14 +112,16 @@ class AdditiveEstimate:
     def solution(self) -> Solution:
         """The same fit, over the terms that a reader knows."""
         terms = tuple(replace(term, restrained=False) for group in self.groups for term in group.terms)
-        loadings, line = np.zeros((len(terms) + 1, len(self.inner.parameters))), 1
+        loadings = np.zeros((len(terms) + 1, len(self.inner.parameters)))
+        line = 1
         loadings[0, 0] = 1
         for group in self.groups:
             for position in self.inner.characteristics.get(group.candidate.name, ()):
                 column = group.loadings[:, int(self.inner.design[position].bin or 0)]
                 loadings[line : line + len(group.terms), position + 1] = column
             line += len(group.terms)
-        parameters, covariance = loadings @ self.inner.parameters, loadings @ self.inner.covariance @ loadings.T
+        parameters = loadings @ self.inner.parameters
+        covariance = loadings @ self.inner.covariance @ loadings.T
         return replace(self.inner, design=terms, parameters=parameters, covariance=covariance, aliased=())
 
     @property
@@ -132,7 +135,8 @@ class AdditiveEstimate:
         at = [position for name in names for position in inner.characteristics.get(name, ())]
         if not at:
             return chi_squared(0, 0)
-        ridges, places = np.array([inner.design[position].ridge for position in at]), inner.parameters_of(at)
+        ridges = np.array([inner.design[position].ridge for position in at])
+        places = inner.parameters_of(at)
         covariance = inner.covariance[np.ix_(places, places)]
         freedom = max(1.0, len(at) - float(ridges @ covariance.diagonal()))
         return chi_squared(wald(inner.parameters[places], covariance).statistic, round(freedom, 2))
@@ -142,7 +146,8 @@ def estimate_curves(
     candidates: Sequence[Candidate], backfit: Backfit, sample: Sample, penalty: float
 ) -> AdditiveEstimate:
     """The penalised maximum likelihood within the trends. `penalty` multiplies the penalties of `backfit`."""
-    likelihood, curves = backfit.likelihood, {curve.name: curve for curve in backfit.curves}
+    likelihood = backfit.likelihood
+    curves = {curve.name: curve for curve in backfit.curves}
     groups = tuple(
         TermGroup.of(each, curves[each.name], sample, likelihood, penalised=penalty > 0) for each in candidates
     )
@@ -184,7 +189,8 @@ def _contrasts(candidate: Candidate, terms: Design, layout: ShapeLayout) -> Floa
 
 def _compact(spread: Floats) -> Floats:
     """The fewest columns that give the same covariance. A slope, which moves alone, keeps a column to itself."""
-    covariance, basis = spread @ spread.T, np.zeros((len(spread), len(spread)))
+    covariance = spread @ spread.T
+    basis = np.zeros((len(spread), len(spread)))
     for column in range(len(spread)):
         rest = covariance[column:, column] - basis[column:, :column] @ basis[column, :column]
         if rest[0] > 1e-12:
@@ -194,13 +200,15 @@ def _compact(spread: Floats) -> Floats:
 
 def ordinary_bins(candidate: Candidate) -> Codes:
     """Those to which a trend applies: an empty bin is neutral."""
-    bins, rows = candidate.characteristic.bins, candidate.counts.goods + candidate.counts.bads
+    bins = candidate.characteristic.bins
+    rows = candidate.counts.goods + candidate.counts.bads
     return np.flatnonzero(np.array([bin.kind == "ordinary" for bin in bins]) & (rows > 0))
 
 
 def trend_violations(candidate: Candidate, risks: Floats) -> list[tuple[int, int]]:
     """The pairs of neighbouring bins whose step goes against the trend, with any turn where it does least harm."""
-    legs, bins = LEGS[candidate.trend], ordinary_bins(candidate)
+    legs = LEGS[candidate.trend]
+    bins = ordinary_bins(candidate)
     if legs == (0,) or len(bins) < 2:
         return []
     rises = -np.diff(risks[bins])

@@ -36,7 +36,8 @@ _ROUNDS = 4
 def refit_additive(spec: Spec, candidates: Sequence[Candidate], sample: Sample) -> Fit:
     """The fit on exactly these candidates, with their bins and trends."""
     selection = keep_all(screen(spec.selection, candidates, sample))
-    backfit, penalty = fit_curves(selection.candidates, sample, Logit(sample)), _penalty(spec)
+    backfit = fit_curves(selection.candidates, sample, Logit(sample))
+    penalty = _penalty(spec)
     return additive_fit(
         spec.model, selection, estimate_curves(selection.candidates, backfit, sample, penalty), backfit, penalty
     )
@@ -44,7 +45,8 @@ def refit_additive(spec: Spec, candidates: Sequence[Candidate], sample: Sample) 
 
 @fits("additive", refit=refit_additive)
 def fit_additive(spec: Spec, candidates: Sequence[Candidate], sample: Sample) -> Fit:
-    likelihood, penalty = Logit(sample), _penalty(spec)
+    likelihood = Logit(sample)
+    penalty = _penalty(spec)
 
     def attempt(shortlist: Shortlist) -> Fit:
         searched = _named_search(shortlist, likelihood)
@@ -138,7 +140,8 @@ def _selection(draft: AdditiveDraft, backfit: Backfit, searched: SelectionResult
     if searched:
         description = search_before_curves(searched.description)
         kept = {name: searched.kept[name] for name in kept}
-        dropped, steps = {**searched.dropped, **dropped}, (*searched.steps, *steps)
+        dropped = {**searched.dropped, **dropped}
+        steps = (*searched.steps, *steps)
         return replace(
             searched, shortlist=draft.shortlist, kept=kept, dropped=dropped, steps=steps, description=description
         )

@@ -56,7 +56,8 @@ def failing_curves(backfit: Backfit, shortlist: Shortlist) -> dict[str, Selectio
     """The curves that should leave, weakest first, each with the reason."""
     settings, total = shortlist.settings, backfit.variance
     candidates = {candidate.name: candidate for candidate in shortlist.all_candidates}
-    kept, least = shortlist.forced, least_bayes_factor(backfit.likelihood)
+    kept = shortlist.forced
+    least = least_bayes_factor(backfit.likelihood)
     failing: dict[str, SelectionReason] = {}
     for curve in sorted(backfit.curves, key=lambda curve: -round(curve.log_bayes_factor, 6)):
         if curve.name in settings.force:
@@ -77,7 +78,8 @@ def failing_curves(backfit: Backfit, shortlist: Shortlist) -> dict[str, Selectio
 
 def insignificant(found: AdditiveEstimate, shortlist: Shortlist) -> dict[str, SelectionReason]:
     """The weakest characteristic of the final fit, if it fails its test there, as one held flat by its trend does."""
-    settings, names = shortlist.settings, [group.candidate.name for group in found.groups]
+    settings = shortlist.settings
+    names = [group.candidate.name for group in found.groups]
     p_values = {name: found.test([name]).p_value for name in names if name not in settings.force}
     if settings.method == "none" or not p_values or len(names) <= (settings.min_characteristics or 0):
         return {}

@@ -17,7 +17,8 @@ from scorec.spec.sections.model import Model
 def additive_fit(
     model: Model, selection: SelectionResult, found: AdditiveEstimate, backfit: Backfit, penalty: float
 ) -> Fit:
-    solution, names = found.solution, [candidate.name for candidate in selection.candidates]
+    solution = found.solution
+    names = [candidate.name for candidate in selection.candidates]
     record = extended(
         model_record(solution, model.type, method_paragraph(model)),
         encoding="dummies",
@@ -27,7 +28,8 @@ def additive_fit(
         characteristic_tests={name: found.test([name]) for name in names},
         notes=[*([ADDITIVE_PENALTY] if penalty else []), ADDITIVE_ERRORS, *_reversals(selection, backfit)],
     )
-    equation, warnings = equation_of(solution, selection.candidates), (*selection.warnings, *_flat(found))
+    equation = equation_of(solution, selection.candidates)
+    warnings = (*selection.warnings, *_flat(found))
     return Fit(selection.shortlist.all_candidates, "logit", equation, None, record, selection.record(), warnings)
 
 

@@ -63,17 +63,21 @@ class StepFunction:
 
     def cut(self, risks: Floats, information: Floats, step_deviance: float = _STEP_DEVIANCE) -> "StepFunction":
         """The steps nearest to a curve, whose value and information are given for each bin of `binned`."""
-        size, counts = len(self.groups), self.binned.counts
-        order, wanted = np.arange(size), self.plan.options.trend
+        size = len(self.groups)
+        counts = self.binned.counts
+        order = np.arange(size)
+        wanted = self.plan.options.trend
         if not is_ordered(self.plan):
             # A large pool of rare categories takes its place in the order, so that none are joined across it.
             large_pool = not self.standards.is_small(counts.goods, counts.bads)[-1] and self.binned.rows[-1] > 0
             order = np.append(order, len(counts.goods) - 1) if large_pool else order
-            order, wanted = order[np.argsort(-risks[order].round(9), kind="stable")], "up"
+            order = order[np.argsort(-risks[order].round(9), kind="stable")]
+            wanted = "up"
         if not len(order):
             return self
         spans = spans_of(len(order))
-        weights, sums = spans.sums(information[order]), spans.sums((information * risks)[: len(counts.goods)][order])
+        weights = spans.sums(information[order])
+        sums = spans.sums((information * risks)[: len(counts.goods)][order])
         means = np.divide(sums, weights, out=np.zeros(len(sums)), where=weights > 0)
         allowed = may_touch(spans, spans.sums(counts.goods[order]), spans.sums(counts.bads[order]), self.standards)
         search = BinSearch(spans, sums * means - step_deviance, -means.round(9), allowed, self.standards.max_bins)

@@ -50,7 +50,8 @@ class _Subsets:
 
     def extended_by_next(self, separation: Separation, allowed: Mask, *, forced: bool) -> "_Subsets":
         """These subsets with the next characteristic where it is allowed; and, unless it is forced, all without it."""
-        new, grown = len(self.members), self.take(allowed)
+        new = len(self.members)
+        grown = self.take(allowed)
         variances = grown.variances + separation.covariance[new, new]
         for covariance, member in zip(separation.covariance[new], grown.members, strict=False):
             variances += 2 * covariance * member
@@ -67,8 +68,11 @@ def best_subset(shortlist: Shortlist, most_subsets: int = MOST_SUBSETS) -> Selec
     """Grows all subsets without a clash, one characteristic at a time; past `most_subsets`, only the best so far."""
     settings, overlap = shortlist.settings, shortlist.overlap
     ordered = sorted(shortlist.candidates, key=lambda each: (each.name not in settings.force, -round(each.iv, 10)))
-    names, separation = [candidate.name for candidate in ordered], Separation.of(ordered, shortlist.sample)
-    subsets, complete, tried = _Subsets(np.zeros((0, 1), bool), np.zeros(1), np.zeros(1)), True, 0
+    names = [candidate.name for candidate in ordered]
+    separation = Separation.of(ordered, shortlist.sample)
+    subsets = _Subsets(np.zeros((0, 1), bool), np.zeros(1), np.zeros(1))
+    complete = True
+    tried = 0
     for position, name in enumerate(names):
         forced = name in settings.force
         clashes = [i for i in range(position) if not forced and overlap.clash(name, names[i])]
@@ -78,7 +82,8 @@ def best_subset(shortlist: Shortlist, most_subsets: int = MOST_SUBSETS) -> Selec
         subsets = subsets.extended_by_next(separation, allowed, forced=forced)
         tried = 1 if forced else tried + int(allowed.sum())
         if len(subsets.gaps) > (most_subsets if complete else _BEAM):
-            subsets, complete = subsets.take(np.argsort(-subsets.divergences, kind="stable")[:_BEAM]), False
+            subsets = subsets.take(np.argsort(-subsets.divergences, kind="stable")[:_BEAM])
+            complete = False
     best = _best(shortlist, names, subsets)
     kept = dict.fromkeys(best[0].characteristics if best else (), BestSubset("divergence", member=True))
     left_out = BestSubset("divergence", member=False)
@@ -91,7 +96,9 @@ def best_subset(shortlist: Shortlist, most_subsets: int = MOST_SUBSETS) -> Selec
 
 
 def _best(shortlist: Shortlist, names: list[str], subsets: _Subsets) -> list[Subset]:
-    settings, sizes, divergences = shortlist.settings, subsets.members.sum(axis=0), subsets.divergences
+    settings = shortlist.settings
+    sizes = subsets.members.sum(axis=0)
+    divergences = subsets.divergences
     shortfall = np.maximum((settings.min_characteristics or 1) - sizes, 0)
     best: list[Subset] = []
     for subset in np.lexsort((sizes, -divergences.round(10), shortfall)):

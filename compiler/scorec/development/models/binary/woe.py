@@ -54,7 +54,8 @@ class _Removal:
 
 @fits("woe")
 def fit_woe(spec: Spec, candidates: Sequence[Candidate], sample: Sample) -> Fit:
-    likelihood, penalty = Logit(sample), spec.model.penalty
+    likelihood = Logit(sample)
+    penalty = spec.model.penalty
     automatic = spec.selection.method == "auto" and not spec.selection.names_a_criterion
 
     def attempt(shortlist: Shortlist) -> Fit:
@@ -84,7 +85,8 @@ def _with_default_ridge(design: Design, candidates: Sequence[Candidate]) -> Desi
 def _default_search(shortlist: Shortlist, likelihood: Likelihood, design: Design) -> SelectionResult:
     """A test of each candidate against chance, then backward elimination by sign and Wald test."""
     dropped, limit = _explained_by_chance(shortlist, likelihood)
-    level, removals = level_for(likelihood, small=0.5, ample=0.05), list[_Removal]()
+    level = level_for(likelihood, small=0.5, ample=0.05)
+    removals: list[_Removal] = []
     by_iv = sorted(shortlist.candidates, key=lambda candidate: -round(candidate.iv, 10))
     waiting = [each.name for each in by_iv if each.name not in dropped and each.name not in shortlist.forced]
     names, solution = shortlist.forced, None
@@ -93,7 +95,8 @@ def _default_search(shortlist: Shortlist, likelihood: Likelihood, design: Design
         waiting = [name for name in waiting if name not in entering]
         solution = estimate(likelihood, restricted_to(design, [*names, *entering]), solution)
         solution, removed = _eliminated(shortlist, solution, level)
-        names, removals = list(solution.characteristics), [*removals, *removed]
+        names = list(solution.characteristics)
+        removals = [*removals, *removed]
     dropped |= {name: conflict for name in waiting if (conflict := shortlist.overlap.conflict(name, names))}
     dropped |= {each.name: RemovedAt(step, each.reason) for step, each in enumerate(removals, start=1)}
     tests = {name: solution.wald(at) for name, at in solution.characteristics.items()} if solution else {}
@@ -140,13 +143,15 @@ def _eliminated(shortlist: Shortlist, fitted: Solution, level: float) -> tuple[S
 
 def _weakest(shortlist: Shortlist, solution: Solution, level: float) -> _Removal | None:
     """The characteristic that should leave next, if any. A wrong sign goes before all else."""
-    settings, size = shortlist.settings, len(solution.characteristics)
+    settings = shortlist.settings
+    size = len(solution.characteristics)
     tests = {name: solution.wald(at) for name, at in solution.characteristics.items() if name not in settings.force}
     wrong = [name for name in solution.wrong_signs() if name in tests] if settings.right_signs else []
     name = max(wrong or tests, key=lambda name: (tests[name].p_value, -tests[name].statistic), default=None)
     if name is None:
         return None
-    test, spare = tests[name], size > (settings.min_characteristics or 0)
+    test = tests[name]
+    spare = size > (settings.min_characteristics or 0)
     gain = test.statistic * float((1 / solution.likelihood.class_weights).sum())
     if wrong:
         return _Removal(name, PlainReason.WRONG_SIGN, test)

@@ -72,7 +72,9 @@ def _with_free_slopes(ordered: Regression, *, by_autofit: bool) -> Fit:
     if (df := round(solution.size - tied.size, 6)) > 0:
         tests["parallel_lines"] = chi_squared(2 * (solution.log_likelihood - tied.log_likelihood), df)
     fit = replace(ordered, solution=replace(solution, aliased=tied.aliased)).with_second_equation("cumulative")
-    crossed, notes, warnings = _crossed(solution), [], []
+    crossed = _crossed(solution)
+    notes = []
+    warnings = []
     if held:
         notes.append(tied_terms(regressor.name for regressor in held))
     if crossed:
@@ -126,7 +128,8 @@ def _with_brant_test(fit: Fit, ordered: Regression, likelihood: CumulativeLogit)
 def equal_slopes(solution: Solution, regressors: Collection[int]) -> Test:
     """The Wald test that each of these free regressors has one slope."""
     slots = solution.slots[:, [position + 1 for position in regressors]]
-    later, first = slots[1:].ravel(), np.tile(slots[0], len(slots) - 1)
+    later = slots[1:].ravel()
+    first = np.tile(slots[0], len(slots) - 1)
     across = solution.covariance[later] - solution.covariance[first]
     return wald(solution.parameters[later] - solution.parameters[first], across[:, later] - across[:, first])
 

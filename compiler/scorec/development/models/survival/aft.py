@@ -61,7 +61,8 @@ class FailureTime(RowLikelihood):
     def __init__(self, sample: Sample, survival: Survival, distribution: TimeDistribution) -> None:
         super().__init__(sample, survival.event.view(np.uint8))
         self.link, self._parts = _DISTRIBUTIONS[distribution]
-        self._event, self._log_horizon = survival.event, float(np.log(survival.horizon))
+        self._event = survival.event
+        self._log_horizon = float(np.log(survival.horizon))
         self._observed = survival.time > 0  # an account observed for no time says nothing
         self._log_time = np.log(np.where(self._observed, survival.time, survival.horizon)) - self._log_horizon
 
@@ -70,7 +71,9 @@ class FailureTime(RowLikelihood):
         return np.append(LINKS[self.link].predictor(share), 1 / max(1.0, float(self._log_time.max())))
 
     def contributions(self, rows: slice, predictors: Floats) -> Contributions:
-        (risk, shape), log_time, event = predictors, self._log_time[rows], self._event[rows]
+        (risk, shape) = predictors
+        log_time = self._log_time[rows]
+        event = self._event[rows]
         value, slope, bend = (part * self._observed[rows] for part in self._parts(risk + shape * log_time, event))
         value += event * (np.log(shape) - log_time - self._log_horizon)
         curvature = np.array([[bend, bend * log_time], [bend * log_time, bend * log_time**2 + event / shape**2]])
@@ -95,7 +98,8 @@ def fit_aft(spec: Spec, candidates: Sequence[Candidate], sample: Sample) -> Fit:
     likelihood = FailureTime(sample, survival, spec.model.distribution)
 
     def finish(regression: Regression) -> Fit:
-        solution, shape = regression.solution, regression.solution.parameters[1]
+        solution = regression.solution
+        shape = regression.solution.parameters[1]
         curve = survival_curve(solution, survival, 0.0, lambda times: shape * np.log(times / survival.horizon))
         return regression.to_fit(survival=curve)
 
@@ -105,7 +109,8 @@ def fit_aft(spec: Spec, candidates: Sequence[Candidate], sample: Sample) -> Fit:
 def _check_times(survival: Survival) -> None:
     if survival.entry is not None:
         raise ScorecError("`aft` takes no entry time", hint="remove it, or use `cox`", key=("target", "entry"))
-    defaults, key = survival.time[survival.event], ("target", "time")
+    defaults = survival.time[survival.event]
+    key = ("target", "time")
     if at_once := int((defaults <= 0).sum()):
         message = f"`aft` needs times above 0, but {at_once:,} development rows default at time 0"
         raise ScorecError(message, hint="count the first period as 1, or use `cox`", key=key)

@@ -156,7 +156,9 @@ class PartialLikelihood(Likelihood):
             sums[touched] += np.asarray(spread.T @ values)
 
         for rows, matrix in row_blocks(design, 0, len(self.weight)):
-            values, risk, event = matrix[1:].T.copy(), (self.weight[rows] * hazards.risk[rows]), self._event[rows]
+            values = matrix[1:].T.copy()
+            risk = self.weight[rows] * hazards.risk[rows]
+            event = self._event[rows]
             add(changes, self._passed[rows], risk, values)
             add(defaulting, self._passed[rows][event], risk[event], values[event])
             if self._entered is not None:
@@ -174,7 +176,8 @@ class PartialLikelihood(Likelihood):
 
         gradient, information = sum_over_blocks(design, len(self.weight), work)
         if curvature and design:
-            (at_risk, defaulting), (two, mixed, both) = self._risk_sums(design, hazards), hazards.second * by_time
+            (at_risk, defaulting) = self._risk_sums(design, hazards)
+            (two, mixed, both) = hazards.second * by_time
             crossed = (at_risk * mixed) @ defaulting.T
             centring = gram(at_risk, two) - crossed - crossed.T + gram(defaulting, both)
             # What is left of a regressor that is constant within every risk set is rounding error.

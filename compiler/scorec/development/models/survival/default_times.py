@@ -40,7 +40,8 @@ def survival_curve(
     if len(times) > _MOST_TIMES:
         times = np.unique(np.quantile(times, np.linspace(0, 1, _MOST_TIMES), method="inverted_cdf"))
     times = np.union1d(times, [survival.horizon])
-    link, shifts = solution.likelihood.link, shift(times)
+    link = solution.likelihood.link
+    shifts = shift(times)
     average = solution.coefficients[0] @ regressor_means(solution) + offset
     return SurvivalCurve(
         link=link,

@@ -43,7 +43,8 @@ class EnginePopulation:
     @staticmethod
     def of(plan: Plan, source: EngineSource) -> "EnginePopulation":
         queries = PopulationQueries(plan, source)
-        waterfall, limits = survey.count_exclusions(queries), survey.holdout_limits(queries)
+        waterfall = survey.count_exclusions(queries)
+        limits = survey.holdout_limits(queries)
         return EnginePopulation(queries, waterfall, limits, count_tables(queries, limits, None, {}, (), {})[0])
 
     def count(self, by: Mapping[str, GroupBy] | None = None, sums: Mapping[str, Node] | None = None) -> pd.DataFrame:
@@ -84,7 +85,8 @@ class EnginePopulation:
 
     def _sample(self, outcomes: Sequence[Outcome], all_samples: bool) -> tuple[Sample, bool]:
         """Rows of these outcomes, weighted up to their classes' totals; and whether that is all of them."""
-        plan, sizes = self.queries.plan, self._sizes(outcomes, all_samples)
+        plan = self.queries.plan
+        sizes = self._sizes(outcomes, all_samples)
         if not sizes:
             empty = Table.of({name: Column.of(type, []) for name, type in plan.types.items()}, 0)
             return make_sample(plan, empty, np.empty(0, np.int8), np.empty(0)), True

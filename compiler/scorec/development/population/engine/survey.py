@@ -61,7 +61,8 @@ def _check_ids(queries: PopulationQueries) -> None:
         return
     ids = f"(SELECT {queries.id} AS id FROM {queries.source.relation} t)"
     query = f"SELECT id FROM {ids} t GROUP BY id HAVING COUNT(*) > 1 OR id IS NULL ORDER BY id LIMIT 5"
-    faulty, name = queries.source.engine.fetch(query).column(0).to_pylist(), quoted(queries.plan.id)
+    faulty = queries.source.engine.fetch(query).column(0).to_pylist()
+    name = quoted(queries.plan.id)
     if None in faulty:
         raise ScorecError(f"the id {name} is missing in some rows", key=("data", "id"))
     if faulty:

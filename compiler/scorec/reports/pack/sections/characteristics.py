@@ -77,7 +77,8 @@ def _overview(card: Scorecard, evidence: Evidence) -> TableExhibit:
 
 def characteristic_page(card: Scorecard, evidence: Evidence, position: int) -> CharacteristicPage:
     characteristic = card.characteristics[position]
-    name, record = characteristic.name, evidence.characteristics[characteristic.name]
+    name = characteristic.name
+    record = evidence.characteristics[characteristic.name]
     bins = record.ranges or record.bins
     return CharacteristicPage(
         name,

@@ -32,7 +32,8 @@ def section(card: Scorecard, evidence: Evidence) -> Section:
 
 
 def _lead(evidence: Evidence) -> str:
-    rows, excluded = evidence.source.rows, sum(step.rows for step in evidence.waterfall)
+    rows = evidence.source.rows
+    excluded = sum(step.rows for step in evidence.waterfall)
     period = f", dated {' to '.join(dict.fromkeys(evidence.months))}" if evidence.months else ""
     left_out = f"{count(excluded)} ({percent(quotient(excluded, rows))}) were" if excluded else "none was"
     sizes = listing(

@@ -60,7 +60,8 @@ def points_table(card: Scorecard, evidence: Evidence | None) -> TableExhibit:
 
 def bin_points(card: Scorecard, characteristic: Characteristic, position: int, *, second: bool = False) -> str:
     """A linear term's first bin runs from the points at its low end to those at its high end."""
-    bin, line = characteristic.bins[position], characteristic.line
+    bin = characteristic.bins[position]
+    line = characteristic.line
     ends = [bin.points2 if second else bin.points]
     if line and position == 0:
         ends.append(ends[0] + line.full_rise(second=second))
@@ -83,7 +84,8 @@ def _scaling(card: Scorecard, evidence: Evidence) -> TableExhibit:
     }
     if not evidence.scaling or not card.probability:
         return facts("Scaling", pairs, "This card gives no probability of default.")
-    scaling, local = evidence.scaling, "" if card.probability.link == "logit" else ", at the anchor only"
+    scaling = evidence.scaling
+    local = "" if card.probability.link == "logit" else ", at the anchor only"
     pairs |= {
         "Anchor": f"{general(scaling.points)} points at odds of {_odds(scaling.odds)}",
         "Points to double the odds": general(scaling.pdo) + local,

@@ -46,7 +46,8 @@ def _lead(card: Scorecard, evidence: Evidence) -> str:
     if not card.cutoffs or not test.decisions:
         decides = "so only its rules decide" if card.rules else "so it decides nothing"
         return f"The card has no cut-off, {decides}. What follows shows what each choice of cut-off would do."
-    accepted, cutoff = test.decisions.accept, points(card.printed(card.cutoffs[-1].accept))
+    accepted = test.decisions.accept
+    cutoff = points(card.printed(card.cutoffs[-1].accept))
     policy = f"its cut-offs ({cutoff}, but for some segments)" if len(card.cutoffs) > 1 else f"a cut-off of {cutoff}"
     policy += " and its rules" if card.rules else ""
     lead = f"With {policy}, the card accepts {percent(accepted.share)} of applicants {in_sample(name)}"
@@ -88,7 +89,8 @@ def _trade_off(card: Scorecard, rows: Sequence[StrategyRow]) -> Figure:
         Series("Predicted", [(row.approval_rate, row.mean_pd) for row in shown]),
     ]
     guides = [Guide("Cut-off", x=chosen.approval_rate)] if (chosen := _at_cutoff(card, rows)) else []
-    x, y = Axis("Approval rate", percent=True, include=(0, 1)), Axis("Bad rate of the accepted", True, (0,))
+    x = Axis("Approval rate", percent=True, include=(0, 1))
+    y = Axis("Bad rate of the accepted", True, (0,))
     note = "Observed is of known outcomes; predicted is of all who would be accepted."
     return Figure("Approval against bad rate", plot(series, x, y, guides), note)
 

@@ -41,7 +41,8 @@ def section(card: Scorecard, evidence: Evidence) -> Section:
 
 def _estimated_lines(evidence: Evidence, answers: list[str]) -> int:
     """About how many printed lines the summary's texts take, from their lengths in characters."""
-    about, open_checks = evidence.about, [check for check in evidence.checks if check.status != "pass"]
+    about = evidence.about
+    open_checks = [check for check in evidence.checks if check.status != "pass"]
     lines = sum(1 + len(check.message + (check.waiver or "")) // 75 for check in open_checks)
     lines += sum(1 + len(answer) // 85 for answer in answers)
     lines += 2 * (len(about.title) // 45)
