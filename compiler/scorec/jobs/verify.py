@@ -16,7 +16,6 @@ from scorec.card.file import read_card
 from scorec.data.databases.connection import dialect_of
 from scorec.errors import ScorecError
 from scorec.expr.columns import Table
-from scorec.jobs.score.inputs import read_inputs
 from scorec.proof.artefacts import EMBEDDED_ENGINES, SCORER, check_queries, check_scorer, check_self_test
 from scorec.proof.differences import ProofBatch
 from scorec.proof.engines import open_proof_engine
@@ -103,7 +102,12 @@ def verify(
     path = Path(build)
     card = read_card(path)
     folder = path if path.is_dir() else path.parent
-    rows = Table.of({}, 0) if data is None else read_inputs(card, data, build=folder, **reading)
+    if data is None:
+        rows = Table.of({}, 0)
+    else:
+        from scorec.jobs.score.inputs import read_inputs  # the readers are slow to load, and probes need none
+
+        rows = read_inputs(card, data, build=folder, **reading)
     probes = make_probes(card)
     compiled = scoring_files(card, probes.table)
     with_evidence = evidence_files(card, probes.table, None)

@@ -51,4 +51,4 @@ class Population(Protocol):
         """The rejects, likewise."""
 
     def some_rows(self, limit: int) -> Table:
-        """Up to `limit` rows spread over the data, for verification."""
+        """Up to `limit` rows, for verification: spread over the data, or on an engine the first ones."""
