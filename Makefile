@@ -8,7 +8,7 @@ BIN := $(VENV)/bin
 demo: $(VENV)/.installed-$(EXTRAS)  ## Build the demo into demo/build
 	$(BIN)/scorec demo demo
 
-test: $(VENV)/.installed-$(EXTRAS)  ## Tests that need a server, Java, a browser or ../shared skip without it
+test: $(VENV)/.installed-$(EXTRAS)  ## Tests that need a server, Java, a browser or SCOREC_PUBLIC_DATA skip without it
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 # dbt's pins conflict with mypy's, so these tests get an environment of their own.

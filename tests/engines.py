@@ -25,10 +25,9 @@ ALL = [
 
 def url_of(name):
     if name in SERVERS:
-        needs.module({"postgres": "psycopg", "mysql": "pymysql"}[name])
-        return needs.server(f"SCOREC_TEST_{name.upper()}")
+        return needs.server(name)
     if name == "spark":
-        needs.module("pyspark")
+        needs.java_module("pyspark")
         return "local[1]"
     return f"{name}://"
 

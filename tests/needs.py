@@ -1,26 +1,26 @@
-"""What a test may need from its machine. Lacking it is a skip for a user, and a failure in CI."""
+"""What a test may need from its machine. Lacking it is a skip, which conftest.py can turn into a failure."""
 
 import importlib
 import os
+import shutil
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[1]
-SHARED = ROOT.parent / "shared"
+# Made absolute now, since tests change the working folder.
+_PUBLIC_DATA = Path(folder).resolve() if (folder := os.environ.get("SCOREC_PUBLIC_DATA")) else None
 
 
 def lacking(what):
-    if os.environ.get("CI"):
-        pytest.fail(f"CI must provide {what}")
     pytest.skip(f"needs {what}")
 
 
-def shared(path):
-    """A file of ../shared, read in place."""
-    if not (SHARED / path).exists():
-        lacking(f"../shared/{path}")
-    return SHARED / path
+def public_data(path):
+    """A file of the folder that docs/public-data.md describes, read in place."""
+    if _PUBLIC_DATA is None or not (_PUBLIC_DATA / path).is_file():
+        lacking(f"{path} in the folder SCOREC_PUBLIC_DATA; see docs/public-data.md")
+    return _PUBLIC_DATA / path
 
 
 def module(name):
@@ -30,6 +30,15 @@ def module(name):
         return lacking(f"the package {name}")
 
 
-def server(variable):
-    """The URL of a test server, from SCOREC_TEST_POSTGRES or SCOREC_TEST_MYSQL."""
+def java_module(name):
+    """Such a package imports without Java, and fails only when it is used."""
+    if not (shutil.which("java") or os.environ.get("JAVA_HOME")):
+        lacking("Java")
+    return module(name)
+
+
+def server(name):
+    """The URL of a test server, `postgres` or `mysql`, whose driver is installed."""
+    module({"postgres": "psycopg", "mysql": "pymysql"}[name])
+    variable = f"SCOREC_TEST_{name.upper()}"
     return os.environ.get(variable) or lacking(f"a server's URL in {variable}")

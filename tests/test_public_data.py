@@ -11,7 +11,7 @@ from tests.books import book, small_spec
 
 @pytest.mark.parametrize("name", ["german", "hmeq", "heloc", "gmsc"])
 def test_every_route_agrees_on_every_row(name, tmp_path):
-    data, postgres = needs.shared(f"data/{name}.csv.gz"), needs.server("SCOREC_TEST_POSTGRES")
+    data, postgres = needs.public_data(f"data/{name}.csv.gz"), needs.server("postgres")
     built = scorec.build({"scorec": 1, "name": name, "target": {"bad": "bad = 1"}, "samples": {"holdout": 0}}, data)
     built.write(tmp_path)
     scorec.score(tmp_path, data, tmp_path / "scores.csv")
@@ -26,7 +26,7 @@ def test_every_route_agrees_on_every_row(name, tmp_path):
 
 def test_rows_with_no_id_are_matched_although_the_server_stores_them_in_another_order(tmp_path):
     """Rows of unequal length leave gaps in PostgreSQL's pages, which it fills with later rows."""
-    postgres, frame = needs.server("SCOREC_TEST_POSTGRES"), book(3000)
+    postgres, frame = needs.server("postgres"), book(3000)
     scorec.build(small_spec(), frame).write(tmp_path)
     frame["housing"] = [f"{row:04}" * (row % 7 * 60) or "own" for row in range(len(frame))]
     assert scorec.verify(tmp_path, frame, engines=[postgres]).passed

@@ -7,7 +7,7 @@ import scorec
 from scorec.development.inputs import open_inputs
 from scorec.development.pipeline import develop
 from scorec.jobs.demo.loan_book import make_book
-from tests.needs import ROOT, shared
+from tests.needs import ROOT, public_data
 
 SPEC = {
     "scorec": 1,
@@ -66,7 +66,7 @@ def test_a_file_gives_the_card_of_the_frame_that_it_was_saved_from(book, tmp_pat
 
 
 def test_the_lending_club_example_builds_from_the_raw_export():
-    raw = pd.read_csv(shared("data/lending_club_raw.csv.gz"), usecols=["loan_status", "issue_d"])
+    raw = pd.read_csv(public_data("data/lending_club_raw.csv.gz"), usecols=["loan_status", "issue_d"])
     closed = raw[raw.loan_status.str.contains("Fully Paid|Charged Off|31-120")]
     recent = closed[closed.issue_d.str[-4:] >= "2017"]
     built = scorec.build(ROOT / "examples" / "lending_club.yaml")

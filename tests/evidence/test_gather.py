@@ -12,7 +12,7 @@ from sklearn.metrics import brier_score_loss, confusion_matrix, roc_auc_score
 import scorec
 from scorec.records.file import evidence_text, read_evidence
 from tests.evidence.books import DRIVERS, applicants, build, checks_of, with_scores
-from tests.needs import shared
+from tests.needs import public_data
 
 
 def gini(rows, score="score", bad="bad"):
@@ -68,7 +68,7 @@ def lender():
 
 @pytest.mark.parametrize("name", ["german", "hmeq"])
 def test_gini_equals_scikit_learns_on_the_output_of_score(name, tmp_path):
-    frame = pd.read_csv(next(shared("data").glob(f"{name}.csv*")))
+    frame = pd.read_csv(public_data(f"data/{name}.csv.gz"))
     frame["test"] = np.arange(len(frame)) % 3 == 0
     frame.to_csv(tmp_path / "rows.csv", index=False)
     target = next(column for column in frame if column.lower() == "bad")

@@ -8,7 +8,7 @@ from tests import needs
 
 
 def run(text, records):
-    evaluator = needs.module("jpmml_evaluator").make_evaluator(text.encode())
+    evaluator = needs.java_module("jpmml_evaluator").make_evaluator(text.encode())
     as_given = ({name: _argument(value) for name, value in record.items()} for record in records)
     return [evaluator.evaluate(record, nan_as_missing=False) for record in as_given]
 
@@ -25,7 +25,7 @@ def _argument(value):
 
 def validate(text):
     """Raises unless the text follows the XML Schema that JPMML carries."""
-    needs.module("jpmml_evaluator").make_backend("jpype")
+    needs.java_module("jpmml_evaluator").make_backend("jpype")
     java = needs.module("jpype").JClass
     source = java("javax.xml.transform.stream.StreamSource")(java("java.io.StringReader")(text))
     java("org.jpmml.model.JAXBUtil").getSchema().newValidator().validate(source)

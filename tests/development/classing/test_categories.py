@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from tests.development.classing.books import candidate, classed, drawn, labels, rows, table, woe
-from tests.needs import shared
+from tests.needs import public_data
 
 HOUSING = table(("own", 450, 50), ("rent", 210, 90), ("mortgage", 360, 40), ("boat", 2, 2), ("tent", 3, 0))
 
@@ -84,7 +84,7 @@ def test_many_levels_with_real_differences_keep_them_on_fresh_rows():
 
 
 def test_the_towns_and_postcodes_of_pakdd2010_do_not_overfit():
-    frame = pd.read_csv(shared("data/pakdd2010.csv.gz"), dtype=str, keep_default_na=False)
+    frame = pd.read_csv(public_data("data/pakdd2010.csv.gz"), dtype=str, keep_default_na=False)
     many = [
         name for name in frame if frame[name].nunique() > 500 and name.endswith(("CITY", "BIRTH", "BOROUGH", "ZIP_3"))
     ]

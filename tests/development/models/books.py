@@ -8,7 +8,7 @@ from scorec.development.inputs import open_inputs
 from scorec.development.models.equations import sum_of_effects
 from scorec.development.models.fitting import fit_model
 from tests.development.classing.books import drawn, spec_for
-from tests.needs import shared
+from tests.needs import public_data
 
 KEEP_ALL = {"method": "none"}
 THREE_CLASSES = {"bad": "grade = 2", "indeterminate": "grade = 1"}
@@ -37,7 +37,7 @@ def linear(*names):
 
 
 def reference(name):
-    return pd.read_csv(shared(f"reference/{name}.csv"))
+    return pd.read_csv(public_data(f"reference/{name}.csv"))
 
 
 def terms(fit):

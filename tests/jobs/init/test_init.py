@@ -13,7 +13,7 @@ import scorec
 from scorec.errors import ScorecError
 from scorec.jobs.init.codes import special_codes
 from scorec.jobs.init.job import init
-from tests.needs import module, shared
+from tests.needs import module, public_data
 
 SETS = ("german", "hmeq", "heloc", "taiwan", "gmsc", "polish_5y", "pakdd2010")
 ROWS = 2000
@@ -170,7 +170,7 @@ def test_special_codes_stand_apart_at_an_end(values, expected):
 
 @pytest.mark.parametrize("name", SETS)
 def test_the_draft_builds_unedited_on_public_data(tmp_path, name):
-    found = init(shared(f"data/{name}.csv.gz"), "bad = 1", tmp_path / "spec.yaml")
+    found = init(public_data(f"data/{name}.csv.gz"), "bad = 1", tmp_path / "spec.yaml")
     assert not [reason for reason in found.ignored.values() if "leak" in reason]
     built = scorec.build(tmp_path / "spec.yaml")
     assert built.passed
@@ -179,7 +179,7 @@ def test_the_draft_builds_unedited_on_public_data(tmp_path, name):
 
 @pytest.mark.parametrize("name", ["lending_club_raw", "lending_club_2007_2011"])
 def test_nothing_from_after_the_outcome_reaches_a_lending_club_card(tmp_path, name):
-    found = init(shared(f"data/{name}.csv.gz"), "loan_status LIKE '%Charged Off'", tmp_path / "spec.yaml")
+    found = init(public_data(f"data/{name}.csv.gz"), "loan_status LIKE '%Charged Off'", tmp_path / "spec.yaml")
     later = ("out_prncp", "total_pymnt", "total_rec", "recover", "last_", "next_", "hardship", "settlement")
     assert not [name for name in found.candidates if name.startswith(later) or "recovery" in name]
     assert {"int_rate", "annual_inc", "dti", "inq_last_6mths"} <= set(found.candidates)

@@ -35,8 +35,7 @@ def home(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def postgres():
-    url = needs.server("SCOREC_TEST_POSTGRES")
-    needs.module("psycopg")
+    url = needs.server("postgres")
     dates = dict.fromkeys(("applied_on", "born_on"), sqlalchemy.Date())
     with connect(url) as connection:
         book(ROWS).iloc[::-1].to_sql("book_loans", connection, index=False, if_exists="replace", dtype=dates)
@@ -109,7 +108,7 @@ def test_postgres_gives_the_build_of_the_file_and_keeps_its_password(postgres, f
 
 
 def test_spark_with_executor_processes_gives_the_build_of_the_file(home, frozen, from_file):
-    needs.module("pyspark")
+    needs.java_module("pyspark")
     built = scorec.build(spec_on(frozen, source=home / "loans.parquet", engine="local-cluster[2,1,1024]"))
     assert built.evidence["source"]["engine"] == "spark"
     assert_same_build(built, from_file)
