@@ -1,11 +1,14 @@
 # Reject inference on a public teaching set of car loans, whose accepts and rejects come in two files.
-# The copy used here is from the GitHub repository ThisisRDSharma/data-for-analysis, which names no publisher.
+# They are not part of this project; docs/public-data.md says where they are published. Put them beside this spec, or:
+#
+#   scorec build examples/auto_loans.yaml --out examples/build \
+#     --data "$SCOREC_PUBLIC_DATA/data/auto_accepts.csv.gz" --data "$SCOREC_PUBLIC_DATA/data/auto_rejects.csv.gz"
 scorec: 1
 name: auto_loans
 about: {title: Car loans application scorecard, purpose: An example of reject inference with sampling weights.}
 
 data:
-  source: [../../shared/data/auto_accepts.csv.gz, ../../shared/data/auto_rejects.csv.gz]
+  source: [auto_accepts.csv.gz, auto_rejects.csv.gz]
   file_column: file
   # Goods were undersampled, and carry a weight of 4.75. The rejects have no such column, so each counts once.
   weight: weight

@@ -1,8 +1,9 @@
-# An application scorecard on Lending Club's accepted loans of 2007-2018, from the raw export:
+# An application scorecard on Lending Club's accepted loans of 2007-2018, from the raw export.
+# The data is Lending Club's, and is not part of this project; docs/public-data.md says where a sample is published.
+# Put it beside this spec, or:
 #
-#   scorec build examples/lending_club.yaml --data lending_club_raw.csv.gz --out build
-#
-# The data is Lending Club's, and is not part of this project.
+#   scorec build examples/lending_club.yaml --out examples/build \
+#     --data "$SCOREC_PUBLIC_DATA/data/lending_club_raw.csv.gz"
 scorec: 1
 name: lending_club
 about:
@@ -10,7 +11,7 @@ about:
   purpose: Ranks applicants by their risk of charge-off, from what was known when they applied
 
 data:
-  source: ../../shared/data/lending_club_raw.csv.gz
+  source: lending_club_raw.csv.gz
   id: id
   date: issue_d                     # months, written as Sep-2016
 

@@ -66,10 +66,11 @@ def test_a_file_gives_the_card_of_the_frame_that_it_was_saved_from(book, tmp_pat
 
 
 def test_the_lending_club_example_builds_from_the_raw_export():
-    raw = pd.read_csv(public_data("data/lending_club_raw.csv.gz"), usecols=["loan_status", "issue_d"])
+    export = public_data("data/lending_club_raw.csv.gz")
+    raw = pd.read_csv(export, usecols=["loan_status", "issue_d"])
     closed = raw[raw.loan_status.str.contains("Fully Paid|Charged Off|31-120")]
     recent = closed[closed.issue_d.str[-4:] >= "2017"]
-    built = scorec.build(ROOT / "examples" / "lending_club.yaml")
+    built = scorec.build(ROOT / "examples" / "lending_club.yaml", export)
     samples = built.evidence["samples"]
     assert built.passed
     assert built.evidence["waterfall"][0]["rows"] == raw.loan_status.isin(["Current", "In Grace Period"]).sum()

@@ -60,8 +60,8 @@ def test_a_field_that_only_accepts_have_is_left_out_unless_kept():
 
 
 def test_the_car_loans_example_infers_rejects_with_their_weights():
-    needs.public_data("data/auto_accepts.csv.gz")
-    evidence = scorec.build(needs.ROOT / "examples" / "auto_loans.yaml").evidence
+    files = [needs.public_data(f"data/auto_{part}.csv.gz") for part in ("accepts", "rejects")]
+    evidence = scorec.build(needs.ROOT / "examples" / "auto_loans.yaml", files).evidence
     assert evidence["rejects"]["leaks"] == ["loan_term", "loan_amt"]
     assert sum(each["goods"] for each in evidence["samples"].values()) == pytest.approx(4641 * 4.75)
     assert sum(each["bads"] for each in evidence["samples"].values()) == 1196

@@ -1,0 +1,48 @@
+"""The commands at the top of each example run as they are written, in a copy of its folder."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import scorec
+from tests.needs import ROOT, public_data
+
+
+def run_as_told(example, folder, **variables):
+    """Returns the evidence."""
+    shutil.copytree(ROOT / "examples", folder / "examples", ignore=shutil.ignore_patterns("build", "*.gz"))
+    text = (ROOT / "examples" / example).read_text(encoding="utf-8")
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("SCOREC_")}
+    environment |= {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}", **variables}
+    for command in "\n".join(re.findall(r"^#   (.*)", text, re.MULTILINE)).replace("\\\n", "").splitlines():
+        done = subprocess.run(
+            command, shell=True, cwd=folder, env=environment, capture_output=True, text=True, check=False
+        )
+        assert done.returncode == 0, f"{command}\n{done.stderr}"
+    return json.loads((folder / "examples" / "build" / "evidence.json").read_text(encoding="utf-8"))
+
+
+def test_the_small_book_needs_no_download_and_its_weights_undo_the_sampling(tmp_path):
+    evidence = run_as_told("small_book.yaml", tmp_path)
+    assert evidence["samples"]["holdout"]["gini"] > 0.4
+    loans = pd.read_csv(tmp_path / "examples" / "small_book.csv", parse_dates=["born_on", "applied_on"])
+    loans = loans[~loans.max_days_past_due.between(30, 89)]
+    pds = scorec.load_card(tmp_path / "examples" / "build").score(loans).pd
+    bad_rate = loans.weight[loans.max_days_past_due >= 90].sum() / loans.weight.sum()
+    assert (pds * loans.weight).sum() / loans.weight.sum() == pytest.approx(bad_rate, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("name", "files"), [("auto_loans", ["auto_accepts", "auto_rejects"]), ("lending_club", ["lending_club_raw"])]
+)
+def test_an_example_on_public_data_reads_all_of_it(tmp_path, name, files):
+    paths = [public_data(f"data/{file}.csv.gz") for file in files]
+    evidence = run_as_told(f"{name}.yaml", tmp_path, SCOREC_PUBLIC_DATA=str(paths[0].parents[1]))
+    assert evidence["source"]["rows"] == sum(len(pd.read_csv(path, usecols=[0])) for path in paths)
