@@ -3,7 +3,7 @@
 Usage: python benchmarks/accuracy.py [--peers PYTHON] [--sets NAME...] [--seeds N...] [--types TYPE...]
 
 PYTHON is an interpreter that has optbinning, which is then run on the same splits. Without it, optbinning's
-recorded figures are shown. Needs scikit-learn, and the data in ../shared/data.
+recorded figures are shown. Needs scikit-learn, and the data of docs/public-data.md in SCOREC_PUBLIC_DATA.
 """
 
 import argparse
@@ -16,7 +16,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import mean, median
 
-from accuracy_sets import DATA, DataSet, Result, gini
+from accuracy_sets import DataSet, Result, data_folder, gini
 
 import scorec
 
@@ -60,7 +60,7 @@ def measure(data: DataSet, seed: int, type: str) -> Result:
 
 def run_scorec(options: argparse.Namespace) -> Runs:
     runs: dict[str, dict[str, list[Result]]] = {type: {} for type in options.types}
-    measure(DataSet.read(options.data, "german"), 0, "woe")  # so that imports are not timed
+    measure(DataSet.read(options.data, options.sets[0]), 0, "woe")  # so that imports are not timed
     for name in options.sets:
         data = DataSet.read(options.data, name)
         for type in options.types:
@@ -120,13 +120,11 @@ def size(results: list[Result]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Hold-out Gini against other tools, on public data.")
     parser.add_argument("--peers", metavar="PYTHON", help="an interpreter that has optbinning")
-    parser.add_argument("--data", type=Path, default=DATA, help="the folder with sets.json")
     parser.add_argument("--sets", nargs="+", choices=SETS, default=list(SETS))
     parser.add_argument("--seeds", nargs="+", type=int, default=SEEDS)
     parser.add_argument("--types", nargs="+", default=["woe", "additive", "auto"])
     options = parser.parse_args()
-    if not (options.data / "sets.json").exists():
-        parser.error(f"{options.data} has no sets.json")
+    options.data = data_folder(options.sets)
     with ThreadPoolExecutor(1) as pool:
         waiting = pool.submit(run_optbinning, options)
         ours, live = run_scorec(options), waiting.result()

@@ -1,14 +1,34 @@
 """The public data sets of the accuracy benchmark, and their splits. Both scorec's side and optbinning's use it."""
 
-import json
+import os
+import re
+import sys
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from sklearn.metrics import roc_auc_score
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+# Columns are named by patterns. A column is a category if it holds text, or codes that only look like numbers.
+CODES = {
+    "taiwan": "SEX|EDUCATION|MARRIAGE",
+    "pakdd2010": "(?!QUANT_|MONTHS_|PERSONAL_|OTHER_INCOMES|PAYMENT_DAY|AGE$).*",
+}
+# The special codes of a set, and the columns that have them.
+SPECIAL = {"heloc": (".*", [-7, -8, -9]), "gmsc": ("NumberOfTime.*", [96, 98])}
+
+
+def data_folder(sets: Iterable[str]) -> Path:
+    """Exits unless SCOREC_PUBLIC_DATA holds these sets."""
+    if not (home := os.environ.get("SCOREC_PUBLIC_DATA")):
+        sys.exit("set SCOREC_PUBLIC_DATA to the folder that docs/public-data.md describes")
+    folder = Path(home) / "data"
+    if absent := [f"{name}.csv.gz" for name in sets if not (folder / f"{name}.csv.gz").is_file()]:
+        sys.exit(f"{folder} has no {', '.join(absent)}; see docs/public-data.md")
+    return folder
 
 
 @dataclass(frozen=True)
@@ -21,17 +41,14 @@ class DataSet:
 
     @staticmethod
     def read(folder: Path, name: str) -> "DataSet":
-        about = json.loads((folder / "sets.json").read_text(encoding="utf-8"))[name]
-        numeric, categorical, special = about["numeric"], about["categorical"], about["special"]
-        frame = pd.read_csv(
-            folder / f"{name}.csv.gz",
-            usecols=[*numeric, *categorical, "bad"],
-            dtype=dict.fromkeys(categorical, object) | dict.fromkeys(numeric, float),
-            keep_default_na=False,
-            na_values=[""],
-        )
-        if "*" in special:
-            special = dict.fromkeys(numeric, special["*"])
+        read = partial(pd.read_csv, folder / f"{name}.csv.gz", keep_default_na=False, na_values=[""], low_memory=False)
+        found = read().drop(columns="bad")
+        numbers = found.select_dtypes("number")
+        numeric = [column for column in numbers if not (name in CODES and re.fullmatch(CODES[name], column))]
+        categorical = [column for column in found if column not in numeric]
+        columns, codes = SPECIAL.get(name, ("", []))
+        special = {column: codes for column in numeric if re.fullmatch(columns, column)}
+        frame = read(dtype=dict.fromkeys(categorical, object) | dict.fromkeys(numeric, float))
         return DataSet(name, frame, numeric, categorical, special)
 
     def split(self, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:

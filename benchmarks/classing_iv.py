@@ -3,7 +3,7 @@
     python benchmarks/classing_iv.py --peers PYTHON [SET...]
 
 PYTHON is an interpreter that has optbinning. Both sides' cuts are measured in the same way, from the rows. The exit
-status is 1 if optbinning's bins ever have the higher IV.
+status is 1 if optbinning's bins ever have the higher IV. The data of docs/public-data.md must be in SCOREC_PUBLIC_DATA.
 """
 
 import argparse
@@ -15,7 +15,7 @@ from itertools import cycle
 from pathlib import Path
 
 import numpy as np
-from accuracy_sets import DATA, DataSet
+from accuracy_sets import DataSet, data_folder
 
 from scorec.development.classing.classify import class_candidate
 from scorec.development.classing.fine import fine_classes
@@ -72,11 +72,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("sets", metavar="SET", nargs="*", default=["german", "hmeq"])
     parser.add_argument("--peers", metavar="PYTHON", required=True)
-    parser.add_argument("--data", type=Path, default=DATA, help="the folder with sets.json")
     args = parser.parse_args()
-    lower = 0
+    folder, lower = data_folder(args.sets), 0
     for name in args.sets:
-        results = compare(DataSet.read(args.data, name), args.peers, args.data)
+        results = compare(DataSet.read(folder, name), args.peers, folder)
         lower += results["lower"]
         print(f"{name}: scorec's IV is", ", ".join(f"{way} in {count}" for way, count in sorted(results.items())))
     sys.exit(1 if lower else 0)

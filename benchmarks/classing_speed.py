@@ -1,6 +1,6 @@
 """Times the classing of every column of a book, from columns in memory to bins, beside optbinning's.
 
-    python ../shared/bench/make_book.py 1000000 book.parquet
+    python benchmarks/generate_book.py 1000000 book.parquet
     python benchmarks/classing_speed.py book.parquet --peers PYTHON
 
 PYTHON is an interpreter that has optbinning. Reading the file is timed on neither side. scorec's time includes
@@ -24,7 +24,7 @@ def main() -> None:
     args = parser.parse_args()
 
     spec = {"scorec": 1, "name": "speed", "target": {"bad": "bad = 1"}, "samples": {"holdout": 0}}
-    inputs = open_inputs(spec, args.population)
+    inputs = open_inputs(spec, args.book)
     plans, sample = inputs.plan.candidates, inputs.population.modelled_rows()
     runs = []
     for _ in range(args.runs):
@@ -35,7 +35,7 @@ def main() -> None:
     print(f"{sample.table.rows:,} rows, {len(plans)} characteristics")
     print(f"scorec: {seconds:.2f} s ({cpu:.2f} s of CPU)")
     if args.peers:
-        command = [args.peers, Path(__file__).with_name("classing_optbinning.py"), "speed", args.population]
+        command = [args.peers, Path(__file__).with_name("classing_optbinning.py"), "speed", args.book]
         theirs = float(subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout.split()[-1])
         print(f"optbinning, n_jobs=2: {theirs:.1f} s, which is {theirs / seconds:.1f} times as long")
 

@@ -1,4 +1,4 @@
-"""Times `scorec score` against optbinning's scoring, on a book of ../shared/bench/make_book.py.
+"""Times `scorec score` against optbinning's scoring, on a book of generate_book.py.
 
     python benchmarks/scoring_speed.py BOOK.parquet [--peers PYTHON]
 
@@ -15,7 +15,6 @@ import time
 from pathlib import Path
 
 FIT_ROWS = 100_000
-RUNS = 3
 
 SCOREC_FIT = f"""
 import sys, pyarrow.csv, pyarrow.parquet, scorec
@@ -44,10 +43,10 @@ pandas.DataFrame(dict(score=scores)).to_parquet("peer.parquet")
 """
 
 
-def measure(title: str, command: list[str], folder: str) -> None:
+def measure(title: str, command: list[str], folder: str, repeats: int) -> None:
     """Prints the quickest of a few runs."""
     runs = []
-    for _ in range(RUNS):
+    for _ in range(repeats):
         start = time.perf_counter()
         with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as run:
             said = run.stdout.read() if run.stdout else ""
@@ -64,17 +63,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("book", type=Path)
     parser.add_argument("--peers", help="a Python that has optbinning")
+    parser.add_argument("--runs", type=int, default=3, help="the quickest is reported")
     arguments = parser.parse_args()
-    book = str(arguments.population.resolve())
+    book = str(arguments.book.resolve())
     with tempfile.TemporaryDirectory() as folder:
         inputs = subprocess.check_output([sys.executable, "-c", SCOREC_FIT, book], cwd=folder, text=True).strip()
         print(f"{inputs.count(',') + 1} characteristics")
         for data, out in ((book, "out.parquet"), (book, "out.csv"), ("book.csv", "out.csv")):
             command = [sys.executable, "-m", "scorec", "score", "build", data, "--out", out]
-            measure(f"scorec, {Path(data).suffix[1:]} to {Path(out).suffix[1:]}", command, folder)
+            measure(f"scorec, {Path(data).suffix[1:]} to {Path(out).suffix[1:]}", command, folder, arguments.runs)
         if arguments.peers:
             subprocess.run([arguments.peers, "-c", PEER_FIT, book, inputs], cwd=folder, check=True, capture_output=True)
-            measure("optbinning, parquet to parquet", [arguments.peers, "-c", PEER_SCORE, book, inputs], folder)
+            command = [arguments.peers, "-c", PEER_SCORE, book, inputs]
+            measure("optbinning, parquet to parquet", command, folder, arguments.runs)
 
 
 if __name__ == "__main__":

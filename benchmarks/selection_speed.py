@@ -1,6 +1,6 @@
 """Times selection and the fit, from classed candidates to coefficients.
 
-    python ../shared/bench/make_book.py 700000 book.parquet
+    python benchmarks/generate_book.py 700000 book.parquet
     python benchmarks/selection_speed.py book.parquet woe:auto woe:stepwise logit:auto
     python benchmarks/selection_speed.py wide woe:auto woe:stepwise
 
@@ -36,9 +36,9 @@ def main() -> None:
     parser.add_argument("--memory", action="store_true")
     args = parser.parse_args()
 
-    wide = args.population == "wide"
+    wide = args.book == "wide"
     spec = {"scorec": 1, "name": "speed", "target": {"bad": "bad = 1"}, "samples": {"holdout": 0}}
-    inputs = open_inputs(spec, wide_book() if wide else args.population)
+    inputs = open_inputs(spec, wide_book() if wide else args.book)
     sample = inputs.population.modelled_rows()
     candidates = class_candidates(inputs.plan.candidates, sample)
     print(f"{sample.table.rows:,} rows, {len(candidates)} candidates")
