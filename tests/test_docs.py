@@ -61,7 +61,8 @@ def test_a_spec_in_the_docs_builds_and_a_part_of_one_fits_into_the_demos(name, d
 def test_the_python_examples_run(page, demo, tmp_path):
     shutil.copytree(demo, tmp_path, dirs_exist_ok=True)
     script = "\n".join(blocks(PAGES[page], "python"))
-    environment = os.environ | {"PYTHONPATH": str(tmp_path / "build")}
+    paths = filter(None, [str(tmp_path / "build"), os.environ.get("PYTHONPATH")])
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
     done = subprocess.run(
         [sys.executable, "-c", script], cwd=tmp_path, env=environment, capture_output=True, text=True, check=False
     )
