@@ -1,5 +1,8 @@
+import math
+import re
+
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from scorec.data.arrays import strings
@@ -36,14 +39,29 @@ def test_any_float_is_read_back_exactly_under_either_mark(numbers):
     assert read_numbers(strings(text.replace(".", ",") for text in texts)).readings["comma"].tolist() == numbers
 
 
-@given(st.text("0123456789.,-+()%$E '", min_size=1, max_size=12))
-def test_any_jumble_of_signs_is_read_or_left_without_a_crash(text):
+@given(st.from_regex(r"[-+]?([0-9]{1,6}\.?[0-9]{0,4}|\.[0-9]{1,4})(E[-+]?[0-9]{1,2})?", fullmatch=True))
+def test_a_bare_number_is_read_as_python_reads_it(text):
+    assert read_numbers(strings([text])).readings["point"].tolist() == [float(text)]
+
+
+@given(st.text("0123456789.,-+()%$ '", min_size=1, max_size=12).map(str.strip))
+@example("($1,200.5)")
+@example("-$.")
+@example("-12.5")
+def test_a_jumble_of_signs_is_no_number_or_that_of_its_digits(text):
+    """Which jumbles are numbers is left to the lists above and below. What Python reads must be one."""
     [value] = read_numbers(strings([text])).readings["point"]
-    try:
-        expected = float(text)
-    except ValueError:
-        return
-    assert value == expected or value != value
+    if math.isnan(value):
+        with pytest.raises(ValueError, match="could not convert"):
+            float(text)
+    else:
+        assert value == float(re.sub(r"[^\d.]", "", text)) * (-1 if {"-", "("} & set(text) else 1)
+
+
+def test_signs_and_marks_that_make_no_number_are_left():
+    texts = ["--5", "(5", "5)", "-(5)", "+5-", "1.2.3", "1,23", "5%%", "$", "1E", "(5)"]
+    values = read_numbers(strings(texts)).readings["point"]
+    assert {text: value for text, value in zip(texts, values, strict=True) if not math.isnan(value)} == {"(5)": -5}
 
 
 @pytest.mark.parametrize(("delimiter", "cell"), [(",", "1,234"), (";", "1,234"), (";", "1.234"), ("\t", "1.234")])
