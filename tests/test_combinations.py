@@ -1,6 +1,7 @@
-"""Features drawn at random together. Each spec must build, verify and render, or be refused with a reason."""
+"""Features drawn at random together. Each spec must build, verify and render, unless its features conflict."""
 
 import random
+from itertools import islice
 
 import pytest
 
@@ -22,8 +23,6 @@ CUTOFFS = [
     {"approval_rate": 0.6, "refer": {"approval_rate": 0.8}},
     {"approval_rate": 0.7, "segments": [{"name": "Online", "when": "channel = 'online'", "approval_rate": 0.5}]},
 ]
-# A sum of WOE has no place for an unbinned number; a scale may be too coarse for a refer zone, or reach below zero.
-FAIR_REFUSALS = ("linear term", "refer zone", "must be negative")
 EXTRAS = {
     "term_months": {"as": "linear"},
     "log_income": {"as": "linear", "missing_as": "worst"},
@@ -59,17 +58,42 @@ def drawn(seed):
     return spec
 
 
-@pytest.mark.parametrize("seed", range(2 * len(TYPES)))
-def test_a_drawn_spec_builds_or_is_refused_with_a_reason(seed, tmp_path):
-    spec, frame = drawn(seed), book(6000).assign(weight=lambda rows: 1 + rows.application_id % 3)
-    try:
-        built = scorec.build(spec, frame)
-    except scorec.ScorecError as error:
-        assert all(problem.key for problem in error.problems)
-        assert any(reason in str(error) for reason in FAIR_REFUSALS), error
-        return
+def conflict(spec):
+    """Known from the spec alone: the words of the refusal that it must get, and the key at which it must point."""
+    type = spec["model"]["type"]
+    lines = [name for name, options in spec["characteristics"].items() if options.get("as") == "linear"]
+    if lines and type in ("independence", "divergence"):  # a sum of WOE has no place for an unbinned number
+        return "linear term", ("characteristics", lines[0], "as")
+    if type == "linear" and spec["scaling"] == {"negative_points": False}:  # its scores reach far below zero
+        return "must be negative", ("scaling", "negative_points")
+    return None
+
+
+def seeds_that_build(type):
+    """The first two, so that every type is built whatever is drawn."""
+    seeds = range(TYPES.index(type), 100 * len(TYPES), len(TYPES))
+    first, second = islice((seed for seed in seeds if not conflict(drawn(seed))), 2)
+    return first, second
+
+
+def weighted_book():
+    return book(6000).assign(weight=lambda rows: 1 + rows.application_id % 3)
+
+
+@pytest.mark.parametrize(("type", "seed"), [(type, seed) for type in TYPES for seed in seeds_that_build(type)])
+def test_a_drawn_spec_builds(type, seed, tmp_path):
+    built = scorec.build(drawn(seed), weighted_book())
     built.write(tmp_path)
     assert built.passed
+    assert built.evidence["model"]["type"] in (("woe", "additive") if type == "auto" else (type,))
     assert built.evidence["samples"]["holdout"]["gini"] > 0.25
     assert built.card.fingerprint in (tmp_path / "pack.html").read_text(encoding="utf-8")
     assert scorec.load_card(tmp_path) == built.card
+
+
+@pytest.mark.parametrize("seed", [seed for seed in range(2 * len(TYPES)) if conflict(drawn(seed))])
+def test_a_drawn_conflict_is_refused_at_its_key(seed):
+    words, key = conflict(drawn(seed))
+    with pytest.raises(scorec.ScorecError, match=words) as refusal:
+        scorec.build(drawn(seed), weighted_book())
+    assert [problem.key for problem in refusal.value.problems] == [key]
