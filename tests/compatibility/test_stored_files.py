@@ -2,18 +2,12 @@
 
 import json
 import shutil
-from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import scorec
-from scorec.card.file import read_card
-from scorec.records.file import read_evidence
-from scorec.reports.pack.pack import pack_html
-from tests.books import book
-
-STORED = Path(__file__).with_name("format_1")
+from tests.compatibility.stored import LOANS, STORED
 
 
 def holds(whole, part):
@@ -37,6 +31,11 @@ def test_the_card_compiles_to_artefacts_that_agree_with_it(tmp_path):
 
 
 def test_the_evidence_opens_whole_and_renders():
+    # No public function does this. The imports are here so that the other tests also run against an earlier release.
+    from scorec.card.file import read_card
+    from scorec.records.file import read_evidence
+    from scorec.reports.pack.pack import pack_html
+
     evidence, card = read_evidence(STORED), read_card(STORED)
     stored = json.loads((STORED / "evidence.json").read_text(encoding="utf-8"))
     assert holds(evidence.model_dump(mode="json"), stored)
@@ -45,8 +44,8 @@ def test_the_evidence_opens_whole_and_renders():
 
 
 def test_the_spec_builds_and_the_build_is_monitored():
-    assert scorec.build(STORED / "spec.yaml", book()).card.inputs == scorec.load_card(STORED).inputs
-    assert scorec.monitor(STORED, book(seed=2)).report["score"]["psi"] < 0.1
+    assert scorec.build(STORED / "spec.yaml", LOANS).card.inputs == scorec.load_card(STORED).inputs
+    assert scorec.monitor(STORED, LOANS).report["score"]["psi"] < 0.1
 
 
 @pytest.mark.parametrize(
