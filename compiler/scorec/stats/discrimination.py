@@ -46,16 +46,16 @@ def moments(scores: Floats, weights: Floats) -> tuple[float, float]:
 
 def divergence(scores: Floats, goods: Floats, bads: Floats) -> float | None:
     """The squared difference of the two mean scores, over the mean of the two variances."""
-    (good_mean, good_deviation) = moments(scores, goods)
-    (bad_mean, bad_deviation) = moments(scores, bads)
+    good_mean, good_deviation = moments(scores, goods)
+    bad_mean, bad_deviation = moments(scores, bads)
     variance = (good_deviation**2 + bad_deviation**2) / 2
     return (good_mean - bad_mean) ** 2 / variance if variance else None
 
 
 def mahalanobis(scores: Floats, goods: Floats, bads: Floats) -> float | None:
     """The difference of the two mean scores, over the standard deviation pooled by class size."""
-    (good_mean, good_deviation) = moments(scores, goods)
-    (bad_mean, bad_deviation) = moments(scores, bads)
+    good_mean, good_deviation = moments(scores, goods)
+    bad_mean, bad_deviation = moments(scores, bads)
     variance = np.average([good_deviation**2, bad_deviation**2], weights=[goods.sum(), bads.sum()])
     return (good_mean - bad_mean) / math.sqrt(variance) if variance else None
 

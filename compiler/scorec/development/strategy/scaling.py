@@ -131,6 +131,7 @@ def scaling_record(probability: Probability, options: Scaling, gini_lost: float 
 
 def _at_odds(link: Link, odds: float) -> tuple[float, float]:
     """The predictor that gives these odds of good, and how fast the log odds of bad rise with it there."""
+    # Not by `stats.links`, whose last bits differ, and would now and then change a rebuilt card's fingerprint.
     pd = 1 / (1 + odds)
     if link == "logit":
         return -math.log(odds), 1.0

@@ -38,8 +38,8 @@ def measures(counts: CountTable) -> Measures:
     scores, goods, bads = distribution.values, distribution.goods, distribution.bads
     value = gini(goods, bads)
     error = gini_std_error(counts)
-    (good_mean, good_deviation) = moments(scores, goods)
-    (bad_mean, bad_deviation) = moments(scores, bads)
+    good_mean, good_deviation = moments(scores, goods)
+    bad_mean, bad_deviation = moments(scores, bads)
     tenths, twentieths = equal_groups(goods + bads, 10), equal_groups(goods + bads, 20)
     return Measures(
         goods=goods.sum(),

@@ -6,6 +6,7 @@ import numpy as np
 
 from scorec.expr.columns import Codes, Column, Floats, Mask
 from scorec.jobs.init.vocabulary import SERVICING, suggests
+from scorec.stats.discrimination import gini
 
 # Whole application scorecards seldom reach this.
 _GINI_OF_A_LEAK = 0.8
@@ -57,14 +58,14 @@ def _counts(classes: Codes, bad: Mask) -> Floats:
 
 def _gini(counts: Floats) -> float:
     """Of a table from `_counts`; -1 if it lacks a class."""
-    goods, bads = (counts / np.maximum(counts.sum(axis=0), 1)).T
-    return float(2 * (goods * (np.cumsum(bads) - bads / 2)).sum() - 1)
+    goods, bads = counts.T
+    return gini(goods, bads) if goods.any() and bads.any() else -1.0
 
 
 def _sign_of_leak(counts: Floats) -> str | None:
     """What is suspect about a table from `_counts`, if anything."""
-    (goods, bads) = counts.T
-    (all_goods, all_bads) = counts.sum(axis=0)
+    goods, bads = counts.T
+    all_goods, all_bads = counts.sum(axis=0)
     if min(all_goods, all_bads) < _LEAST_ROWS:
         return "it gives the outcome away" if len(counts) <= 3 and not (goods * bads).any() else None
     if _gini(counts) >= _GINI_OF_A_LEAK:

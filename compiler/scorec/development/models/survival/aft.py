@@ -71,7 +71,7 @@ class FailureTime(RowLikelihood):
         return np.append(LINKS[self.link].predictor(share), 1 / max(1.0, float(self._log_time.max())))
 
     def contributions(self, rows: slice, predictors: Floats) -> Contributions:
-        (risk, shape) = predictors
+        risk, shape = predictors
         log_time = self._log_time[rows]
         event = self._event[rows]
         value, slope, bend = (part * self._observed[rows] for part in self._parts(risk + shape * log_time, event))

@@ -176,8 +176,8 @@ class PartialLikelihood(Likelihood):
 
         gradient, information = sum_over_blocks(design, len(self.weight), work)
         if curvature and design:
-            (at_risk, defaulting) = self._risk_sums(design, hazards)
-            (two, mixed, both) = hazards.second * by_time
+            at_risk, defaulting = self._risk_sums(design, hazards)
+            two, mixed, both = hazards.second * by_time
             crossed = (at_risk * mixed) @ defaulting.T
             centring = gram(at_risk, two) - crossed - crossed.T + gram(defaulting, both)
             # What is left of a regressor that is constant within every risk set is rounding error.
