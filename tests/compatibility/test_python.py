@@ -1,6 +1,8 @@
 """Every function, argument and attribute in the docs of format 1's release does what it did."""
 
 import inspect
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import pandas as pd
@@ -235,3 +237,10 @@ def test_each_key_is_needed_so_no_job_can_pass_by_ignoring_one(reading, key):
     source, keys = READINGS[reading]
     with pytest.raises(scorec.ScorecError):
         scorec.verify("woe", source, **{name: value for name, value in keys.items() if name != key})
+
+
+def test_builds_can_be_made_in_other_processes():
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        pool.submit(scorec.build, Path("woe.yaml").resolve()).result().write("elsewhere")
+    for name in ("card.json", "card.xlsx", "pack.html", "sql/postgres.selftest.sql"):
+        assert Path("elsewhere", name).read_bytes() == Path("woe", name).read_bytes()

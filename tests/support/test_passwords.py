@@ -3,6 +3,7 @@ import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 
+from scorec.errors import ScorecError
 from scorec.spec.load import load_spec
 from scorec.support.passwords import without_password
 
@@ -39,7 +40,12 @@ def test_a_stored_spec_hides_the_same_and_keeps_the_rest(url, shown, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "text", ["See https://wiki:8080/cards, or write to risk@example.com", "https://bank/apply?campaign_key=spring"]
+    "text",
+    [
+        "See https://wiki:8080/cards, or write to risk@example.com",
+        "https://bank/apply?campaign_key=spring",
+        "app://apply?key=spring",
+    ],
 )
 def test_text_that_holds_no_secret_is_left_alone(text):
     assert text in load_spec({"scorec": 1, "name": "x", "about": {"purpose": text}}).text
@@ -55,3 +61,10 @@ def test_no_password_reaches_a_stored_spec(middle):
     source = f"postgresql://me:QQQ{middle}ZZZ@host/db"
     text = load_spec({"scorec": 1, "name": "x", "data": {"source": source, "table": "loans"}}).text
     assert yaml.safe_load(text)["data"] == {"source": "postgresql://me:***@host/db", "table": "loans"}
+
+
+@pytest.mark.parametrize("url", ["postgresql://me:s3cret words@host/db", "mysql://host/db?passwd=s3cret"])
+def test_an_error_that_quotes_the_line_hides_it_too(url, tmp_path):
+    with pytest.raises(ScorecError, match=r"sorce: .*\*\*\*") as raised:
+        stored_data(tmp_path, f'{{sorce: "{url}"}}')
+    assert "s3cret" not in str(raised.value)

@@ -166,7 +166,9 @@ def build(spec: SpecSource, data: "Data | None" = None, *, progress: Progress = 
 def _compile_and_verify(card: Scorecard, rows: Table) -> _Compiled:
     probes = make_probes(card)
     files = scoring_files(card, probes.table)
-    return _Compiled(probes.table, files, check_files(card, files, probes, rows))
+    # Plain columns, without the functions that fetch them, so that a Build can be passed between processes.
+    table = Table.of({name: probes.table[name] for name in probes.table.types}, probes.table.rows)
+    return _Compiled(table, files, check_files(card, files, probes, rows))
 
 
 def _spec_file(folder: Path, text: str) -> dict[str, str | bytes]:

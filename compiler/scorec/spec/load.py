@@ -68,7 +68,7 @@ def load_spec(given: SpecSource, *, tolerant: bool = False) -> Document:
     problems += source.problems if source else []
     if problems and not tolerant:
         raise ScorecError(*_locate(source, problems))
-    return Document(spec, without_passwords(text, _source_urls(spec)), folder, source, tuple(problems))
+    return Document(spec, without_passwords(text, _source_urls(content)), folder, source, tuple(problems))
 
 
 def read_spec_text(path: Path) -> str:
@@ -87,9 +87,13 @@ def read_spec_text(path: Path) -> str:
         raise ScorecError(f"{path}:{line}: the spec is not UTF-8 text", hint="save it as UTF-8") from None
 
 
-def _source_urls(spec: Spec) -> list[str]:
-    """Each as YAML spells it: plain, in single quotes and in double quotes."""
-    urls = [each for each in spec.data.source if "://" in each]
+def _source_urls(content: Any) -> list[str]:
+    """Those under `data`, even by a misspelt key. Each as YAML spells it: plain, and in either kind of quotes."""
+    data = content.get("data") if isinstance(content, dict) else None
+    if not isinstance(data, dict):
+        return []
+    values = [each for value in data.values() for each in (value if isinstance(value, list) else [value])]
+    urls = [each for each in values if isinstance(each, str) and re.match(r"[\w+]+://", each)]
     return [form for url in urls for form in (url, url.replace("'", "''"), json.dumps(url, ensure_ascii=False)[1:-1])]
 
 
@@ -114,11 +118,12 @@ def _plain(value: Any, depth: int) -> Any:
 
 def _locate(source: YamlText | None, problems: Iterable[Problem]) -> tuple[Problem, ...]:
     """The problems with their places, in the order of the file."""
+    urls = _source_urls(source.content) if source else []
     located = []
     for problem in problems:
         place = problem.place or (_place(source, problem) if source and problem.key is not None else None)
-        place = replace(place, text=without_passwords(place.text)) if place else None
-        located.append(replace(problem, message=without_passwords(problem.message), place=place))
+        place = replace(place, text=without_passwords(place.text, urls)) if place else None
+        located.append(replace(problem, message=without_passwords(problem.message, urls), place=place))
     return tuple(sorted(dict.fromkeys(located), key=lambda p: (p.place.line, p.place.column) if p.place else (0, 0)))
 
 

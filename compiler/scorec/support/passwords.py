@@ -11,16 +11,8 @@ VARIABLE = re.compile(r"\$\{(\w+)\}")  # read from the environment, so no secret
 PASSWORD = re.compile(r"(://[^:/]*:)(.*)(@)", re.DOTALL)
 _SECRET_OPTION = re.compile(r"((?:password|passwd|pwd|token|secret|key)(?:=|%3D))([^&;]*)()", re.IGNORECASE)
 
-# Where a secret may stand in other text. It is narrow, since `&key=` in a rule or a category must stay as it is.
-_TO_THE_END = r"""(?:\$\{\w+\}|[^\s'",}])"""  # YAML's punctuation ends a URL, as a space does
-_PART_OF_URL = re.compile(
-    rf"""
-    (?<!http)(?<!https)://(?:\S+@)?{_TO_THE_END}*  # a database's URL
-    | ://\S+@                                      # the user and password of any other
-    | [?&;](?:password|pwd|token)={_TO_THE_END}+   # the rest of a URL that has spaces, or is folded over lines
-    """,
-    re.IGNORECASE | re.VERBOSE,
-)
+# Where to look in text that is not known to be a URL. It is narrow, since `&key=` in a rule must stay as it is.
+_PART_OF_URL = re.compile(r"""://\S+@|[?&;](?:password|pwd|token)=(?:\$\{\w+\}|[^\s&;'",}])+""", re.IGNORECASE)
 
 
 def without_password(url: str) -> str:
@@ -33,7 +25,7 @@ def without_password(url: str) -> str:
 
 
 def without_passwords(text: str, urls: Iterable[str] = ()) -> str:
-    """The same for all the URLs in a spec or a message. Those known to be there, `urls`, may also hold spaces."""
+    """The same in a spec or a message: for the `urls` that it is known to hold, and for whatever looks like one."""
     for url in urls:
         text = text.replace(url, without_password(url))
     return _PART_OF_URL.sub(lambda found: without_password(found[0]), text)
