@@ -19,11 +19,11 @@ BACKENDS: list[Backend] = [
 
 def scoring_files(card: Scorecard, probes: Table) -> dict[str, str | bytes]:
     """The files that follow from the card alone."""
-    backends = [backend for backend in BACKENDS if not backend.shows_evidence]
+    backends = [backend for backend in BACKENDS if not backend.evidence_paths]
     return {path: content for backend in backends for path, content in backend.files(card, probes, None).items()}
 
 
 def evidence_files(card: Scorecard, probes: Table, evidence: Evidence | None) -> dict[str, str | bytes]:
     """The files that also show the evidence, where there is any."""
-    backends = [backend for backend in BACKENDS if backend.shows_evidence]
+    backends = [backend for backend in BACKENDS if backend.evidence_paths]
     return {path: content for backend in backends for path, content in backend.files(card, probes, evidence).items()}

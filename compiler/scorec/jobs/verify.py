@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from scorec.backends.registry import evidence_files, scoring_files
+from scorec.backends.registry import BACKENDS, scoring_files
 from scorec.card.card import Scorecard
 from scorec.card.file import read_card
 from scorec.data.databases.connection import dialect_of
@@ -110,7 +110,7 @@ def verify(
         rows = read_inputs(card, data, build=folder, **reading)
     probes = make_probes(card)
     compiled = scoring_files(card, probes.table)
-    with_evidence = evidence_files(card, probes.table, None)
+    with_evidence = [path for backend in BACKENDS for path in backend.evidence_paths]
     files = _read_files(folder, [*compiled, *with_evidence])
     batches = partial(_batches, card, probes.table, rows)
 

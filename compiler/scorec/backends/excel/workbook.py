@@ -38,7 +38,7 @@ def workbook_bytes(card: Scorecard, evidence: Evidence | None = None) -> bytes:
 class ExcelBackend(Backend):
     """Writes card.xlsx."""
 
-    shows_evidence = True
+    evidence_paths = ("card.xlsx",)
 
     def files(self, card: Scorecard, probes: Table, evidence: Evidence | None) -> Files:
-        return {"card.xlsx": workbook_bytes(card, evidence)}
+        return dict.fromkeys(self.evidence_paths, workbook_bytes(card, evidence))
