@@ -24,15 +24,16 @@ if TYPE_CHECKING:
     from scorec.jobs.freeze.job import FrozenSpec, freeze
     from scorec.jobs.init.job import DraftSpec, init
     from scorec.jobs.monitor import Monitoring, monitor
+    from scorec.jobs.replicate.job import Replication, replicate
     from scorec.jobs.score.job import score
     from scorec.jobs.score.summary import Scoring
     from scorec.jobs.verify.job import verify
     from scorec.jobs.verify.result import Verification
 
 __all__ = [
-    "Build", "Card", "Comparison", "DiffEffect", "Difference", "DraftSpec", "FrozenSpec", "Monitoring", "ScorecError",
-    "Scoring", "SpecCheck", "Verification", "build", "check", "compare", "compile", "demo", "diff", "freeze", "init",
-    "load_card", "monitor", "score", "verify",
+    "Build", "Card", "Comparison", "DiffEffect", "Difference", "DraftSpec", "FrozenSpec", "Monitoring", "Replication",
+    "ScorecError", "Scoring", "SpecCheck", "Verification", "build", "check", "compare", "compile", "demo", "diff",
+    "freeze", "init", "load_card", "monitor", "replicate", "score", "verify",
 ]  # fmt: skip
 
 _MODULES = {
@@ -56,6 +57,8 @@ _MODULES = {
     "init": "jobs.init.job",
     "Monitoring": "jobs.monitor",
     "monitor": "jobs.monitor",
+    "Replication": "jobs.replicate.job",
+    "replicate": "jobs.replicate.job",
     "score": "jobs.score.job",
     "Scoring": "jobs.score.summary",
     "Verification": "jobs.verify.result",

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 import scorec
+from scorec.development.population.count_table import CountTable
 from scorec.development.population.outcome import Outcome
 from scorec.evidence.measures.calibration import CalibrationBasis
-from scorec.evidence.measures.count_table import CountTable
 
 DRIVERS = ["a", "b", "c", "d", "e"]
 

@@ -17,6 +17,7 @@ COMMANDS = (
     "compile",
     "score",
     "verify",
+    "replicate",
     "compare",
     "diff",
     "monitor",

@@ -14,6 +14,9 @@ DataOption = Annotated[
         "--data", metavar="FILE", help="A file, glob or database URL in place of data.source. Repeat it for more files."
     ),
 ]
+PopulationRateOption = Annotated[
+    float | None, Option("--population-bad-rate", metavar="RATE", help="The true bad rate, if goods were thinned.")
+]
 NoEscapeOption = Annotated[
     bool, Option("--no-escape-formulas", help="Write text such as =2+2 to a text file with no apostrophe before it.")
 ]

@@ -21,6 +21,7 @@ from scorec.spec.load import Document, SpecSource, load_spec
 from scorec.spec.plan import Plan
 
 if TYPE_CHECKING:
+    from scorec.development.population.definition import PopulationDefinition
     from scorec.development.population.engine.source import EngineSource
     from scorec.development.population.memory import MemoryPopulation
     from scorec.development.population.population import Population
@@ -33,6 +34,7 @@ class BuildInputs:
     document: Document
     plan: Plan
     population: "Population"
+    definition: "PopulationDefinition"
     source: SourceRecord
     warnings: tuple[Problem, ...]
     files: tuple[Path, ...] = ()  # those that the data was read from
@@ -40,9 +42,13 @@ class BuildInputs:
     from_database: bool = False
 
 
-def open_inputs(spec: SpecSource, data: "Data | None" = None, resources: ExitStack | None = None) -> BuildInputs:
+def open_inputs(
+    spec: SpecSource | Document, data: "Data | None" = None, resources: ExitStack | None = None
+) -> BuildInputs:
     """If an engine does the counting, its connection lasts as long as `resources`."""
-    document = load_spec(spec, tolerant=True)
+    from scorec.development.population.definition import PopulationDefinition
+
+    document = spec if isinstance(spec, Document) else load_spec(spec, tolerant=True)
     dataset, engine_source = open_spec_data(document, data, resources or ExitStack())
     plan, warnings = bind_to_data(document, dataset, engine_source)
     with document.locating():
@@ -52,9 +58,10 @@ def open_inputs(spec: SpecSource, data: "Data | None" = None, resources: ExitSta
             nothing = Table.of({name: Column.of(type, []) for name, type in plan.columns.items()}, 0)
             dataset = Dataset(nothing, (), None, None, SourceRecord(name="no data", rows=0, columns=0), ())
         population, record = _population(plan, dataset, engine_source)
+        definition = PopulationDefinition.of(plan).at_bad_rate(population, plan.spec.model.population_bad_rate)
     files = tuple(source_files(document, data))
     from_database = url_in(document.spec.data.source if data is None else data) is not None
-    return BuildInputs(document, plan, population, record, warnings, files, dataset.storage, from_database)
+    return BuildInputs(document, plan, population, definition, record, warnings, files, dataset.storage, from_database)
 
 
 def _population(

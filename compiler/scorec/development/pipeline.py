@@ -3,20 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from scorec.development.classing.classify import class_candidates
 from scorec.development.inputs import BuildInputs
-from scorec.development.models.fit import Fit
-from scorec.development.models.fitting import fit_model
+from scorec.development.out_of_fold import out_of_fold
 from scorec.development.population.rejects import decision_leaks
-from scorec.development.population.rules import require_both_classes, require_usable_weights
+from scorec.development.population.rules import has_test_sample, require_both_classes, require_usable_weights
 from scorec.development.population.sample import Sample
 from scorec.development.reject_inference import (
     FittedModel,
+    class_and_fit,
     leak_warnings,
     method_warnings,
     refit_with_rejects,
-    with_inferred_rejects,
-    without_leaks,
 )
 from scorec.development.result import Development, FitSummary
 from scorec.development.strategy.assemble import assemble
@@ -31,9 +28,9 @@ from scorec.spec.plan import Plan
 from scorec.support.progress import Progress, silent
 
 
-def develop(inputs: BuildInputs, progress: Progress = silent) -> Development:
-    """The card, and all that was found on the way to it."""
-    development = _develop(inputs, progress)
+def develop(inputs: BuildInputs, progress: Progress = silent, *, cross_validate: bool = False) -> Development:
+    """The card, and all that was found on the way to it. `cross_validate` applies if no sample can test the card."""
+    development = _develop(inputs, progress, cross_validate)
     facts = SpecFacts(
         inputs.document,
         inputs.plan,
@@ -46,10 +43,10 @@ def develop(inputs: BuildInputs, progress: Progress = silent) -> Development:
     return replace(development, warnings=(*development.warnings, *unused_keys(facts)))
 
 
-def _develop(inputs: BuildInputs, progress: Progress) -> Development:
+def _develop(inputs: BuildInputs, progress: Progress, cross_validate: bool) -> Development:
     plan, population = inputs.plan, inputs.population
     if not plan.spec.model.description.fitted:
-        scaled, given = fixed_card(plan, population)
+        scaled, given = fixed_card(inputs)
         window = (
             outside_the_window(plan, population.modelled_rows())
             if plan.spec.target and plan.spec.target.horizon
@@ -61,36 +58,32 @@ def _develop(inputs: BuildInputs, progress: Progress) -> Development:
     counts = population.count()
     require_usable_weights(plan, counts)
     require_both_classes(plan, counts, population.waterfall.rows)
-    accepts = population.modelled_rows()
-    rejects = population.rejected_rows()
+    accepts, rejects = _learning_rows(inputs, all_samples=False)
     leaks = decision_leaks(plan.candidates, accepts, rejects)
 
     # Classing, selection and the model
-    def class_and_fit(sample: Sample) -> Fit:
-        progress("Classing", 0.2)
-        candidates = without_leaks(plan, class_candidates(plan.candidates, sample), leaks)
-        progress("Selecting and fitting", 0.4)
-        return fit_model(plan.spec, candidates, sample)
-
-    fitted = FittedModel(class_and_fit(accepts), accepts)
-    if plan.spec.rejects:
-        progress("Inferring the outcomes of rejects", 0.5)
-        applicants, _ = with_inferred_rejects(plan, fitted.fit, accepts, rejects)
-        # One more round on the final bins makes the result depend on them alone, so a frozen spec can rebuild it.
-        fitted = refit_with_rejects(plan, class_and_fit(applicants), accepts, rejects)
+    fitted = class_and_fit(plan, accepts, rejects, leaks, progress)
     summary = _summary(plan, fitted, leaks, spec_warnings(plan, counts, accepts, fitted.fit))
+    if cross_validate and not has_test_sample(counts):
+        progress("Cross-validating", 0.55)
+        summary = replace(summary, out_of_fold=out_of_fold(plan, fitted.fit.model.type, accepts, rejects, leaks))
 
     # Scaling and strategy
     first = assemble(inputs, scale(fitted.fit, fitted.sample, plan.spec.scaling), summary)
     if not plan.spec.model.refit:
         return first
-
     progress("Refitting on all samples", 0.6)
-    accepts = population.modelled_rows(all_samples=True)
-    rejects = population.rejected_rows(all_samples=True)
-    again = refit_with_rejects(plan, fitted.fit, accepts, rejects)
-    final = assemble(inputs, scale(again.fit, again.sample, plan.spec.scaling), replace(summary, model=again.fit.model))
+    again = refit_with_rejects(plan, fitted.fit, *_learning_rows(inputs, all_samples=True))
+    summary = replace(summary, model=again.fit.model, solution=again.fit.solution)
+    final = assemble(inputs, scale(again.fit, again.sample, plan.spec.scaling), summary)
     return replace(final, first_card=first.card, first_model=first.model)
+
+
+def _learning_rows(inputs: BuildInputs, *, all_samples: bool) -> tuple[Sample, Sample]:
+    """The accounts and the rejects. Where both enter the fit, thinned goods must first regain their weight."""
+    accepts = inputs.population.modelled_rows(all_samples=all_samples)
+    accepts = inputs.definition.weighted(accepts) if inputs.plan.spec.rejects else accepts
+    return accepts, inputs.population.rejected_rows(all_samples=all_samples)
 
 
 def _summary(plan: Plan, fitted: FittedModel, leaks: Mapping[str, DecisionLeak], of_spec: list[Problem]) -> FitSummary:
@@ -98,4 +91,4 @@ def _summary(plan: Plan, fitted: FittedModel, leaks: Mapping[str, DecisionLeak],
     of_classing = [warning for candidate in fit.candidates for warning in candidate.warnings]
     warnings = (*of_classing, *fit.warnings, *leak_warnings(plan, fit, leaks), *of_spec, *method_warnings(plan))
     rejects = fitted.rejects.model_copy(update={"leaks": tuple(leaks)}) if fitted.rejects else None
-    return FitSummary(fit.candidates, fit.model, fit.selection, rejects, warnings)
+    return FitSummary(fit.candidates, fit.model, fit.selection, rejects, warnings, fit.solution)

@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 
 from scorec.card.score import add_up, pd_at
 from scorec.development.classing.candidate import Candidate
+from scorec.development.classing.classify import class_candidates
 from scorec.development.models.fit import Fit
-from scorec.development.models.fitting import refit_model
+from scorec.development.models.fitting import fit_model, refit_model
 from scorec.development.population.rejects import infer_rejects
 from scorec.development.population.sample import Sample
 from scorec.development.strategy.assemble import bare_card
@@ -18,6 +19,7 @@ from scorec.errors import Problem
 from scorec.records.strategy import RejectsRecord
 from scorec.reports.wording.selection_reasons import DecisionLeak
 from scorec.spec.plan import Plan
+from scorec.support.progress import Progress, silent
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,27 @@ class FittedModel:
     rejects: RejectsRecord | None = None
 
 
-def with_inferred_rejects(plan: Plan, fit: Fit, accepts: Sample, rejects: Sample) -> tuple[Sample, RejectsRecord]:
+def class_and_fit(
+    plan: Plan, accepts: Sample, rejects: Sample, leaks: Mapping[str, DecisionLeak], progress: Progress = silent
+) -> FittedModel:
+    """Classing, selection and the model; with reject inference, all of them again on all applicants."""
+
+    def fitted(sample: Sample) -> Fit:
+        progress("Classing", 0.2)
+        candidates = _without_leaks(plan, class_candidates(plan.candidates, sample), leaks)
+        progress("Selecting and fitting", 0.4)
+        return fit_model(plan.spec, candidates, sample)
+
+    fit = fitted(accepts)
+    if not plan.spec.rejects:
+        return FittedModel(fit, accepts)
+    progress("Inferring the outcomes of rejects", 0.5)
+    applicants, _ = _with_inferred_rejects(plan, fit, accepts, rejects)
+    # One more round on the final bins makes the result depend on them alone, so a frozen spec can rebuild it.
+    return refit_with_rejects(plan, fitted(applicants), accepts, rejects)
+
+
+def _with_inferred_rejects(plan: Plan, fit: Fit, accepts: Sample, rejects: Sample) -> tuple[Sample, RejectsRecord]:
     """The sample of all applicants, by the scores of a fit on the accepts alone."""
     assert plan.spec.rejects is not None
     options = plan.spec.rejects.model_copy(update={"method": "reweight"} if _must_reweight(plan) else {})
@@ -46,11 +68,11 @@ def refit_with_rejects(plan: Plan, fit: Fit, accepts: Sample, rejects: Sample) -
     fit = refit_model(plan.spec, fit, accepts)
     if not plan.spec.rejects:
         return FittedModel(fit, accepts)
-    sample, record = with_inferred_rejects(plan, fit, accepts, rejects)
+    sample, record = _with_inferred_rejects(plan, fit, accepts, rejects)
     return FittedModel(refit_model(plan.spec, fit, sample), sample, record)
 
 
-def without_leaks(plan: Plan, candidates: Sequence[Candidate], leaks: Mapping[str, DecisionLeak]) -> list[Candidate]:
+def _without_leaks(plan: Plan, candidates: Sequence[Candidate], leaks: Mapping[str, DecisionLeak]) -> list[Candidate]:
     """The candidates, with those that would leak the old decision into reject inference made unusable."""
     return [
         replace(each, unusable=leaks[each.name]) if each.name in leaks and _is_barred(plan, each.name) else each

@@ -1,7 +1,9 @@
 """The parts of the evidence that are not measured: the analyst's words, the spec's definitions, and versions."""
 
+from scorec.development.population.definition import PopulationDefinition
 from scorec.development.population.population import Population
 from scorec.records.evidence import AboutRecord, Definitions, ExclusionRecord
+from scorec.reports.wording.strategy import calibration_basis
 from scorec.spec.spec import Spec
 
 
@@ -19,12 +21,14 @@ def about(spec: Spec, logo: str | None) -> AboutRecord:
     )
 
 
-def definitions(spec: Spec, rows: int) -> Definitions:
+def definitions(spec: Spec, definition: PopulationDefinition, rows: int) -> Definitions:
     """`rows` is the size of the data, on which the reasons' default baseline depends."""
     target = spec.target.model_dump(include=set(Definitions.model_fields)) if spec.target else {}
     return Definitions(
         **target,
         indeterminates="modelled" if spec.model.description.classes == 3 else spec.model.indeterminates,
+        population_bad_rate=spec.model.population_bad_rate,
+        good_weight=definition.good_weight,
         holdout=spec.samples.holdout,
         out_of_time=spec.samples.out_of_time,
         date=spec.data.date,
@@ -36,6 +40,11 @@ def definitions(spec: Spec, rows: int) -> Definitions:
         loss=spec.decision.loss,
         reason_baseline=spec.reasons.baseline_for(rows),
     )
+
+
+def basis(definition: PopulationDefinition) -> str:
+    """What a bad rate is, and so what a PD is compared with."""
+    return calibration_basis(definition.indeterminates, definition.good_weight, censored=bool(definition.times))
 
 
 def exclusion_records(spec: Spec, population: Population) -> tuple[ExclusionRecord, ...]:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,14 +11,13 @@ from scorec.card.card import Scorecard
 from scorec.card.file import read_card
 from scorec.card.score import DECISIONS, add_up, decide, pd_at
 from scorec.data.options import fallback_options
+from scorec.development.population.count_table import CountTable, Indeterminates
+from scorec.development.population.scored import ACCEPT, DECLINE, ScoredPopulation
 from scorec.errors import ScorecError
-from scorec.evidence.about import about, exclusion_records
+from scorec.evidence.about import about, basis, exclusion_records
 from scorec.evidence.measures import discrimination, strategy
-from scorec.evidence.measures.calibration import CalibrationBasis
-from scorec.evidence.measures.count_table import CountTable
 from scorec.evidence.measures.discrimination import gini_test
 from scorec.evidence.measures.groups import ranked_group
-from scorec.evidence.measures.scored import ACCEPT, DECLINE, ScoredPopulation
 from scorec.evidence.measures.swaps import cutoff_for_approval_rate, stand_in_cutoff, swap_sets
 from scorec.evidence.new_data import Folder, NewData, evidence_of, folder_of, nothing_to_count, warnings_of
 from scorec.expr.columns import Column, Floats
@@ -27,6 +26,7 @@ from scorec.expr.parse import resolve_name
 from scorec.expr.tree import Output, Type
 from scorec.records.compare import Challenge, ComparedCard, CompareRecord
 from scorec.records.evidence import Evidence
+from scorec.records.performance import Group
 from scorec.reports.wording.strategy import OWN_POLICY, StandInCutoff, policy_without_cutoff
 from scorec.spec.model_types import model_type
 from scorec.spec.sections.data import DataSpec
@@ -56,7 +56,7 @@ class _CardOutputs:
 
 def compare_cards(new_data: NewData, stored_cards: Sequence[StoredCard]) -> CompareRecord:
     """The first card is the champion."""
-    counts = CountTable.of(new_data.population.count())
+    counts = new_data.definition.count(new_data.population)
     if counts.total() == 0:
         raise nothing_to_count(new_data)
     champion = _card_outputs(new_data, stored_cards[0].card, None)
@@ -74,12 +74,15 @@ def compare_cards(new_data: NewData, stored_cards: Sequence[StoredCard]) -> Comp
         source=new_data.source,
         waterfall=exclusion_records(spec, new_data.population),
         bad=spec.target.bad if spec.target and counts.has_both_classes else None,
+        sample=new_data.sample,
+        basis=basis(new_data.definition),
+        reweighted=new_data.definition.good_weight != 1,
         cards=(first, *others),
         score_correlations=scores,
         pd_correlations=pds,
         warnings=(
             *warnings_of(new_data, {each.name: each.card for each in stored_cards[1:]}),
-            *_warnings(new_data, stored_cards, counts),
+            *_warnings(new_data, stored_cards, [first, *others], counts),
         ),
     )
 
@@ -126,7 +129,7 @@ def _card_outputs(new_data: NewData, card: Scorecard, approval_rate: float | Non
     score = outputs["score"]
     if card.cutoffs:
         return _CardOutputs(score, outputs["decision"], OWN_POLICY)
-    counts = CountTable.of(population.with_outputs({"score": score}).count({"score": Output("score")}))
+    counts = new_data.definition.count(population.with_outputs({"score": score}), {"score": Output("score")})
     cutoff, stand_in = stand_in_cutoff(counts)
     if approval_rate is not None:
         cutoff = cutoff_for_approval_rate(counts, approval_rate)
@@ -147,9 +150,7 @@ def _compared_card(
         "incumbent_decision": rival.decision,
     }
     card, plan = stored.card, new_data.plan
-    scored = ScoredPopulation(
-        new_data.population.with_outputs(columns), card, plan, CalibrationBasis.of(card, plan), decides=True
-    )
+    scored = ScoredPopulation(new_data.population.with_outputs(columns), card, plan, new_data.definition, decides=True)
     counts = scored.count(
         {"incumbent": Output("incumbent"), "incumbent_decision": Output("incumbent_decision", "text")}
     )
@@ -159,7 +160,8 @@ def _compared_card(
         fingerprint=card.fingerprint,
         model_type=stored.evidence.model.type if stored.evidence else None,
         characteristics=tuple(each.name for each in card.characteristics),
-        overall=ranked_group(stored.name, counts, counts, None),
+        overall=_overall(new_data, stored, counts),
+        rows_fitted=new_data.rows_fitted(card, stored.evidence) if stored.evidence else 0,
         with_indeterminates=discrimination.with_indeterminates(counts),
         curve=discrimination.curve(counts),
         policy=outputs.policy,
@@ -167,6 +169,40 @@ def _compared_card(
         confusion=strategy.confusion(counts),
         challenge=_challenge(counts) if champion else None,
     )
+
+
+def _overall(new_data: NewData, stored: StoredCard, counts: CountTable) -> Group:
+    """Its PD is set against the rate that it was built to predict, if the champion's target can give that."""
+    treatment = _own_indeterminates(new_data, stored)
+    counts = replace(counts, indeterminates=treatment or counts.indeterminates)
+    overall = ranked_group(stored.name, counts, counts, None)
+    return (
+        overall if treatment else overall.model_copy(update=dict.fromkeys(("observed", "observed_interval", "p_value")))
+    )
+
+
+def _own_indeterminates(new_data: NewData, stored: StoredCard) -> Indeterminates | None:
+    """What the champion's indeterminates count as in this card's PD. None if that is the PD of another event."""
+    target, probability = new_data.plan.spec.target, stored.card.probability
+    if probability and probability.second:
+        own: Indeterminates = "good" if probability.second.kind == "cumulative" else "drop"
+    elif stored.evidence and stored.evidence.definitions.indeterminates != "modelled":
+        own = stored.evidence.definitions.indeterminates
+    else:
+        own = new_data.definition.indeterminates
+    if target is None or stored.evidence is None or (stated := stored.evidence.definitions).bad is None:
+        return own
+    survival = model_type(stored.evidence.model.type).family == "survival"
+    horizon = new_data.plan.target.horizon if new_data.plan.target else None
+    if not _same(stated.bad, target.bad) or (stated.horizon if survival else None) != horizon:
+        return None
+    if _same(stated.indeterminate, target.indeterminate):
+        return own
+    return "good" if stated.good is None and (stated.indeterminate is None or own == "good") else None
+
+
+def _same(first: str | None, second: str | None) -> bool:
+    return "".join((first or "").split()) == "".join((second or "").split())
 
 
 def _challenge(counts: CountTable) -> Challenge:
@@ -190,7 +226,8 @@ def _correlations(
 ) -> tuple[_Matrix, _Matrix]:
     """Of the scores, and of the PDs."""
     columns = {f"score_{position}": each.score for position, each in enumerate(outputs)}
-    counts = CountTable.of(new_data.population.with_outputs(columns).count({name: Output(name) for name in columns}))
+    population = new_data.population.with_outputs(columns)
+    counts = new_data.definition.count(population, {name: Output(name) for name in columns})
     counts = counts.where(counts["weight"] > 0)
     scores = [counts[name] for name in columns]
     pds = [
@@ -208,12 +245,18 @@ def _pearson(series: Floats, weights: Floats) -> _Matrix:
     return tuple(tuple(float(matrix[i, j]) if varies[i] and varies[j] else None for j in positions) for i in positions)
 
 
-def _warnings(new_data: NewData, stored_cards: Sequence[StoredCard], counts: CountTable) -> list[str]:
+def _warnings(
+    new_data: NewData, stored_cards: Sequence[StoredCard], compared: Sequence[ComparedCard], counts: CountTable
+) -> list[str]:
     warnings = [] if counts.has_both_classes else ["the data lacks goods or bads, so only scores and decisions compare"]
-    target, sha256 = new_data.plan.spec.target, new_data.source.sha256
-    for name, evidence in ((each.name, each.evidence) for each in stored_cards if each.evidence):
-        if sha256 and sha256 == evidence.source.sha256 and model_type(evidence.model.type).fitted:
-            warnings.append(f"{name} was fitted on this data, which flatters it")
-        if target and evidence.definitions.bad not in (None, target.bad):
-            warnings.append(f"{name} was built for another definition of bad: {evidence.definitions.bad}")
+    target = new_data.plan.spec.target
+    advice = "use later data" if new_data.sample else "use later data, or --sample holdout or out_of_time"
+    for stored, card in zip(stored_cards, compared, strict=True):
+        if card.rows_fitted:
+            rows = f"about {card.rows_fitted:,} of its {card.overall.rows:,} rows"
+            warnings.append(f"{card.name} was fitted on this data, which flatters it ({rows}); {advice}")
+        if target and stored.evidence and not _same(stored.evidence.definitions.bad or target.bad, target.bad):
+            warnings.append(f"{card.name} was built for another definition of bad: {stored.evidence.definitions.bad}")
+        elif _own_indeterminates(new_data, stored) is None:
+            warnings.append(f"{card.name} has another horizon or other indeterminates, so its PD is not tested")
     return warnings

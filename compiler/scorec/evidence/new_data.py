@@ -1,28 +1,39 @@
 """What `monitor` and `compare` share: new data, read as a build describes it."""
 
+import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from scorec.card.card import Scorecard
 from scorec.card.file import read_card
 from scorec.card.ranges import RangeCounts, range_warnings
+from scorec.card.score import add_up
 from scorec.data.naming import take_development_names
 from scorec.data.read import Data, SecondReading, open_data, read_data
 from scorec.data.readings import CELLS_AS_HELD, card_readings, in_unit, spec_readings
 from scorec.data.values.reading import ColumnReading
 from scorec.development.inputs import columns_of, memory_population
+from scorec.development.population.count_table import SAMPLE_NAMES
+from scorec.development.population.definition import PopulationDefinition
 from scorec.development.population.memory import MemoryPopulation
+from scorec.development.population.outcome import SampleKind
 from scorec.errors import Key, Problem, ScorecError
+from scorec.evidence.fitted_rows import rows_in_common
 from scorec.expr.columns import Table
+from scorec.expr.evaluate import with_derived
 from scorec.expr.parse import names_in, resolve_name
 from scorec.records.data import SourceRecord
 from scorec.records.evidence import Evidence
 from scorec.records.file import read_evidence
+from scorec.records.performance import SampleName
 from scorec.records.seal import EVIDENCE
 from scorec.spec.binding.bind import bind_what_fits, wanted_columns
 from scorec.spec.load import Document, load_spec
+from scorec.spec.model_types import model_type
 from scorec.spec.plan import Plan
 from scorec.spec.sections.data import DataSpec
 from scorec.spec.spec import Spec
@@ -44,6 +55,29 @@ class NewData:
     warnings: tuple[Problem, ...]
     columns: Mapping[str, Mapping[str, str]]  # by a card's fingerprint, the column of the table for each of its inputs
     misfits: Mapping[Key, str]  # why a condition was left out, if not for lack of its columns
+    definition: PopulationDefinition
+    sample: SampleName | None = None  # the one that the population was narrowed to
+
+    def rows_fitted(self, card: Scorecard, evidence: Evidence) -> int:
+        """About how many of the rows this card learnt from: by id, or else by the file's hash."""
+        if not model_type(evidence.model.type).fitted:
+            return 0
+        table, population = self.population.table, self.population
+        kept = np.flatnonzero(population.sample_kind == SampleKind.DEVELOPMENT)
+        if evidence.fitted_rows and _id_column(card) in table:
+            scores = add_up(card, with_derived(self.inputs_of(card), card.derived_trees)).score
+            return rows_in_common(evidence, card, table[_id_column(card)].take(kept), scores[kept])
+        if self.source.sha256 is None or self.source.sha256 != evidence.source.sha256:
+            return 0
+        if self.sample and self.sample != "development" and not evidence.refit and self._is_split_as(evidence):
+            return 0
+        learnt = evidence.samples.values() if evidence.refit else [evidence.samples["development"]]
+        return min(sum(each.rows for each in learnt), len(kept))
+
+    def _is_split_as(self, evidence: Evidence) -> bool:
+        spec, stated = self.plan.spec, evidence.definitions
+        own = (spec.samples.holdout, spec.samples.out_of_time, spec.samples.seed, spec.target and spec.target.bad)
+        return own == (stated.holdout, stated.out_of_time, evidence.seed, stated.bad)
 
     def inputs_of(self, card: Scorecard) -> Table:
         """For every row, excluded or not, as this card reads them."""
@@ -52,9 +86,14 @@ class NewData:
 
 
 def open_new_data(
-    build: Folder, data: Data, options: DataSpec, others: Sequence[tuple[Scorecard, DataSpec]] = ()
+    build: Folder,
+    data: Data,
+    options: DataSpec,
+    others: Sequence[tuple[Scorecard, DataSpec]] = (),
+    *,
+    split: bool = False,
 ) -> NewData:
-    """Reads new data as a build's card and spec describe it. All its rows count as one sample.
+    """Reads new data as a build's card and spec describe it. All its rows count as one sample, unless it is `split`.
 
     Only the card's inputs must be there: the parts of the spec that need other columns are left out of the plan.
     `options` say how to read this data. `others` are further cards to read it for, each with its own spec's options.
@@ -70,7 +109,10 @@ def open_new_data(
     for source in open_data(data, options, spec.data):
         take_development_names(cards, source)
         header += source.names
-    roles = {"date": spec.data.date, "weight": spec.data.weight}
+    for each in cards:
+        if each.id and (column := resolve_name(each.id, dict.fromkeys(header))):
+            further[_id_column(each)] = SecondReading(column, ColumnReading("text"))
+    roles = {"date": spec.data.date, "weight": spec.data.weight, "id": spec.data.id if split else None}
     present = {role: name for role, name in roles.items() if name and resolve_name(name, dict.fromkeys(header))}
     reading = options.model_copy(
         update={"missing": (*spec.data.missing, *options.missing), "file_column": spec.data.file_column, **present}
@@ -90,9 +132,9 @@ def open_new_data(
         raise ScorecError(f"{dataset.source.name} has no column {', '.join(absent)}, which the card needs")
     renamed = {found: name for name, found in spelt.items()}
     table = Table.of({renamed.get(name, name): dataset.table[name] for name in dataset.table.types}, dataset.table.rows)
-    dataset = replace(dataset, table=table, names=tuple(table.types), ids=None)
+    dataset = replace(dataset, table=table, names=tuple(table.types), ids=dataset.ids if split else None)
     plan, problems = bind_what_fits(document, columns_of(dataset))
-    plan = replace(plan, spec=spec, holdout=0.0, out_of_time=None)
+    plan = replace(plan, spec=spec) if split else replace(plan, spec=spec, holdout=0.0, out_of_time=None)
     misfits = _misfits(spec, table, problems)
     skipped = [
         Problem(f'the exclusion "{each.name}" was not applied: {misfits.get(("exclusions", n), LACKS_COLUMNS)}')
@@ -105,7 +147,60 @@ def open_new_data(
         if key[0] == "target"
     ]
     population = memory_population(plan, dataset)
-    return NewData(card, document, plan, population, dataset.source, (*dataset.warnings, *skipped), columns, misfits)
+    warnings = (*dataset.warnings, *skipped)
+    return NewData(
+        card, document, plan, population, dataset.source, warnings, columns, misfits, PopulationDefinition.of(plan)
+    )
+
+
+def _id_column(card: Scorecard) -> str:
+    return f"{card.id}\nas text"  # no column's name has a line break
+
+
+def only_sample(new_data: NewData, sample: SampleName, evidence: Evidence | None) -> NewData:
+    """One sample of data that was `split`. A hold-out by share needs all the rows that it was drawn from."""
+    kind = next(kind for kind, name in SAMPLE_NAMES.items() if name == sample)
+    population, name = new_data.population, new_data.source.name
+    if evidence and sample != "out_of_time" and isinstance(new_data.plan.holdout, float) and new_data.plan.holdout:
+        found = new_data.definition.count(population).samples.get(sample)
+        then = evidence.samples.get(sample)
+        lacks_id = new_data.card.id is not None and population.id_hashes is None
+        reordered = new_data.card.id is None and new_data.source.sha256 != evidence.source.sha256
+        if found is None or then is None or int(found["rows"].sum()) != then.rows or lacks_id or reordered:
+            how = "with its ids" if new_data.card.id else "in the very file, since its spec has no `data.id`"
+            message = f"{name} is not the data that the champion's samples were drawn from"
+            raise ScorecError(message, hint=f"give all of that data, {how}")
+    if not (population.sample_kind == kind).any():
+        raise ScorecError(f"{name} has no row in the champion's {sample} sample", hint="see `samples` in its spec")
+    return replace(new_data, population=population.only(kind), sample=sample)
+
+
+def at_population_rate(new_data: NewData, evidence: Evidence | None, rate: float | None) -> NewData:
+    """Weights the goods to a given bad rate; or as the build did, if this is the thinned data that it was built on."""
+    if rate is not None:
+        if isinstance(rate, bool) or not isinstance(rate, int | float) or not 0 < rate < 1:
+            raise ScorecError(f"the population's bad rate must be above 0 and below 1, not {rate!r}", hint="4% is 0.04")
+        return replace(new_data, definition=new_data.definition.at_bad_rate(new_data.population, rate))
+    stated = new_data.plan.spec.model.population_bad_rate
+    if stated is None or evidence is None:
+        return new_data
+    if evidence.definitions.population_bad_rate is None:
+        message = "the build's figures are those of its oversampled data, and not of the population: build it again"
+        return replace(new_data, warnings=(*new_data.warnings, Problem(message)))
+    weight = evidence.definitions.good_weight
+    thinned = new_data.definition.at_bad_rate(new_data.population, stated).good_weight
+    if abs(math.log(thinned)) <= abs(math.log(thinned / weight)):  # its bad rate is nearer the stated one
+        return new_data
+    rows = int((new_data.population.sample_kind == SampleKind.DEVELOPMENT).sum())
+    is_own = new_data.source.sha256 is not None and new_data.source.sha256 == evidence.source.sha256
+    is_drawn = new_data.sample in ("development", "holdout") and isinstance(new_data.plan.holdout, float)
+    if is_own or is_drawn or new_data.rows_fitted(new_data.card, evidence) > rows / 4:
+        return replace(new_data, definition=replace(new_data.definition, good_weight=weight))
+    message = (
+        f"this data's bad rate is nearer that of the oversampled development data than the stated {stated:.2%}; "
+        "it is taken as it is, so if its goods were thinned too, give --population-bad-rate"
+    )
+    return replace(new_data, warnings=(*new_data.warnings, Problem(message)))
 
 
 def _misfits(spec: Spec, table: Table, problems: Sequence[Problem]) -> dict[Key, str]:
@@ -185,6 +280,8 @@ def warnings_of(new_data: NewData, others: Mapping[str, Scorecard] = {}) -> list
     """The reader's; the parts of the spec that this data has no columns for; and columns far off a card's range."""
     plan, spec = new_data.plan, new_data.plan.spec
     warnings = [warning.message for warning in new_data.warnings]
+    if (weight := new_data.definition.good_weight) != 1:
+        warnings.append(f"each good counts {weight:.3g} times, so bad rates rest on a stated rate and are not observed")
     if spec.data.weight and not plan.weight:
         warnings.append(f'the data has no column "{spec.data.weight}", so each row has a weight of 1')
     own = _off_range(new_data, new_data.card)

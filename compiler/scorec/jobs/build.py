@@ -13,6 +13,7 @@ from scorec.backends.pmml.limits import pmml_limits
 from scorec.backends.registry import evidence_files, scoring_files
 from scorec.card.card import Scorecard
 from scorec.card.file import card_text
+from scorec.data.databases.connection import is_url
 from scorec.data.read import Data
 from scorec.development.inputs import open_inputs
 from scorec.development.pipeline import develop
@@ -25,11 +26,14 @@ from scorec.proof.artefacts import check_files
 from scorec.proof.probes import make_probes
 from scorec.records.evidence import Evidence
 from scorec.records.file import evidence_text
+from scorec.records.seal import Origin
 from scorec.records.verification import VerificationRecord
 from scorec.reports.notebook import result_fragment
 from scorec.reports.pack.branding import logo_uri, template_folder
 from scorec.reports.pack.pack import pack_html
+from scorec.reports.wording.selection import filter_warning
 from scorec.spec.load import SpecSource
+from scorec.support.passwords import without_password
 from scorec.support.progress import Progress, silent
 
 VERIFIED_ROWS = 1000
@@ -68,10 +72,11 @@ class Build:
         templates: Path | None,
         warnings: Sequence[Problem],
         inputs: Sequence[Path],
+        origin: Origin,
     ) -> None:
         self._card, self._evidence, self._templates = card, evidence, templates
         self._compiled, self._spec_text = compiled, spec_text
-        self._warnings, self._inputs = warnings, inputs
+        self._warnings, self._inputs, self._origin = warnings, inputs, origin
 
     @property
     def card(self) -> Card:
@@ -114,7 +119,7 @@ class Build:
             "pack.html": pack_html(card, evidence, self._templates),
             **evidence_files(card, self._compiled.probes, evidence),
         }
-        write_build(Path(folder), card, files, self._spec_text, self._inputs, force=force)
+        write_build(Path(folder), card, files, self._spec_text, self._inputs, self._origin, force=force)
 
     def __repr__(self) -> str:
         ginis = (
@@ -150,7 +155,7 @@ def build(spec: SpecSource, data: "Data | None" = None, *, progress: Progress = 
         resources.enter_context(document.locating())
         presentation = Presentation(document.text, logo_uri(document))
         templates = template_folder(document)
-        development = develop(inputs, progress)
+        development = develop(inputs, progress, cross_validate=True)
         card = development.card
 
         progress("Compiling, verifying and measuring", 0.7)
@@ -159,10 +164,22 @@ def build(spec: SpecSource, data: "Data | None" = None, *, progress: Progress = 
         evidence = gather(development, presentation)
         compiled = compiling.result()
         proved = {"verification": compiled.verification, "pmml_limits": tuple(pmml_limits(card))}
-    warnings = document.locate(development.warnings)
+    costs = (filter_warning(each, evidence.selection) for each in evidence.filter_costs)
+    warnings = document.locate([*development.warnings, *costs])
     read = [*([] if isinstance(spec, Mapping) else [Path(spec)]), *inputs.files]
     files = [path.absolute() for path in read]
-    return Build(card, evidence.model_copy(update=proved), compiled, document.text, templates, warnings, files)
+    evidence = evidence.model_copy(update=proved)
+    return Build(card, evidence, compiled, document.text, templates, warnings, files, _origin(document.folder, data))
+
+
+def _origin(spec_folder: Path, data: "Data | None") -> Origin:
+    given = data if isinstance(data, list | tuple) else [data]
+    named = tuple(
+        without_password(str(each)) if is_url(str(each)) else str(Path(each).expanduser())
+        for each in given
+        if isinstance(each, str | Path)
+    )
+    return Origin(spec_folder=str(spec_folder), data=None if data is None else named).seen_from(os.path.realpath)
 
 
 def _compile_and_verify(card: Scorecard, rows: Table) -> _Compiled:

@@ -1,7 +1,9 @@
 """Writes a sealed folder for `build` and `compile`, over an earlier build and over nothing else."""
 
+import os
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import count
 from pathlib import Path
 
@@ -11,7 +13,7 @@ from scorec.card.file import read_card
 from scorec.errors import ScorecError
 from scorec.proof.folder import carries
 from scorec.records.file import read_evidence
-from scorec.records.seal import DOCUMENTS, EVIDENCE, SEAL, SPEC, Seal, read_seal, seal_text
+from scorec.records.seal import DOCUMENTS, EVIDENCE, SEAL, SPEC, Origin, Seal, read_seal, seal_text
 from scorec.spec.edits import sections_of, spec_edit
 from scorec.support.folder import (
     MANIFEST,
@@ -29,7 +31,9 @@ from scorec.support.version import __version__
 _LIMITS_ADVICE = "monitoring limits are safe in a file of their own, for `scorec monitor --limits`; "
 
 
-def write_build(folder: Path, card: Scorecard, files: Files, spec: str, inputs: Sequence[Path], *, force: bool) -> None:
+def write_build(
+    folder: Path, card: Scorecard, files: Files, spec: str, inputs: Sequence[Path], origin: Origin, *, force: bool
+) -> None:
     """`spec` is the text for spec.yaml. Users give their own spec that name too, and it stays theirs."""
     with locked(folder):
         earlier = dict(_earlier_files(folder, files))
@@ -45,7 +49,24 @@ def write_build(folder: Path, card: Scorecard, files: Files, spec: str, inputs: 
                 advice = _LIMITS_ADVICE
                 if checks == sections_of(spec).get("checks"):
                     earlier[SPEC] = None  # the new spec has the edit too
-        _write(folder, card, files, {}, earlier, inputs, force=force, advice=advice)
+        _write(
+            folder,
+            card,
+            files,
+            {},
+            earlier,
+            inputs,
+            origin.seen_from(partial(_relative, folder)),
+            force=force,
+            advice=advice,
+        )
+
+
+def _relative(folder: Path, path: str) -> str:
+    """So that the seal holds no path of one machine, and a project can be moved whole."""
+    with suppress(ValueError):  # on another drive
+        return Path(os.path.relpath(path, folder.resolve())).as_posix()
+    return path
 
 
 def write_compiled(folder: Path, card: Scorecard, files: Files, *, force: bool) -> None:
@@ -62,7 +83,9 @@ def write_compiled(folder: Path, card: Scorecard, files: Files, *, force: bool) 
         ]
         copies = {} if force else {_free_name(folder, name): (folder / name).read_bytes() for name in edited}
         earlier |= dict.fromkeys(edited)
-        _write(folder, card, files, kept, earlier, (), force=force, unsealed=copies)
+        _write(
+            folder, card, files, kept, earlier, (), origin_of(folder) if kept else None, force=force, unsealed=copies
+        )
 
 
 def _write(
@@ -72,6 +95,7 @@ def _write(
     kept: Hashes,
     earlier: Hashes,
     inputs: Sequence[Path],
+    origin: Origin | None,
     *,
     force: bool,
     advice: str = "",
@@ -79,11 +103,19 @@ def _write(
 ) -> None:
     """`kept` files stay as they are, under their earlier hashes, so that an edit to one still shows."""
     hashes = {**kept, **{name: file_hash(content) for name, content in files.items()}}
-    seal = Seal(scorec=__version__, fingerprint=card.fingerprint, files=dict(sorted(hashes.items())))
+    seal = Seal(scorec=__version__, fingerprint=card.fingerprint, files=dict(sorted(hashes.items())), origin=origin)
     files = {SEAL: seal_text(seal), **files, **(unsealed or {})}
     stale = [name for name in earlier if name not in files and name not in kept and (folder / name).is_file()]
     refuse_losses(folder, [*changed(folder, files), *stale], earlier, inputs, force=force, advice=advice)
     replace_files(folder, {**files, MANIFEST: seal.manifest_text(folder)}, stale)
+
+
+def origin_of(folder: Path) -> Origin | None:
+    """None if the folder has no seal that can be read."""
+    with suppress(ScorecError):
+        if seal := read_seal(folder):
+            return seal.origin
+    return None
 
 
 def _earlier_files(folder: Path, wanted: Iterable[str]) -> Hashes:

@@ -8,10 +8,12 @@ from typing import Any
 
 from scorec.data.options import reading_options
 from scorec.data.read import Data, input_files
+from scorec.development.population.count_table import SAMPLE_NAMES
 from scorec.errors import ScorecError
 from scorec.evidence.compare import compare_cards, input_types, read_stored_cards
-from scorec.evidence.new_data import Folder, evidence_of, folder_of, open_new_data
+from scorec.evidence.new_data import Folder, at_population_rate, evidence_of, folder_of, only_sample, open_new_data
 from scorec.records.compare import CompareRecord
+from scorec.records.performance import SampleName
 from scorec.records.seal import EVIDENCE, SPEC
 from scorec.reports.compare import compare_html
 from scorec.reports.notebook import compare_fragment
@@ -62,12 +64,22 @@ class Comparison:
         return compare_fragment(self._record)
 
 
-def compare(builds: Sequence[Folder], data: Data, *, progress: Progress = silent, **reading: object) -> Comparison:
+def compare(
+    builds: Sequence[Folder],
+    data: Data,
+    *,
+    sample: str | None = None,
+    population_bad_rate: float | None = None,
+    progress: Progress = silent,
+    **reading: object,
+) -> Comparison:
     """Scores one population with a champion and its challengers.
 
     Args:
         builds: Build folders. The first is the champion, whose spec gives the exclusions and the target for all.
         data: The population: a data frame, a path, a list of paths, or a database URL.
+        sample: Only the rows of this sample of the champion's: `development`, `holdout` or `out_of_time`.
+        population_bad_rate: The true bad rate, if this data's goods were thinned.
         progress: Called with each step's name, and the share of the job that is done, if that is known.
         **reading: Keys of a spec's `data` section that say how to read the data, such as `date_order="dmy"`.
 
@@ -86,9 +98,19 @@ def compare(builds: Sequence[Folder], data: Data, *, progress: Progress = silent
     progress("Reading", 0.0)
     cards = read_stored_cards(builds)
     options = reading_options(reading)
-    new_data = open_new_data(builds[0], data, options, input_types(cards))
+    new_data = open_new_data(builds[0], data, options, input_types(cards), split=sample is not None)
+    if sample is not None:
+        new_data = only_sample(new_data, _sample_named(sample), cards[0].evidence)
+    new_data = at_population_rate(new_data, cards[0].evidence, population_bad_rate)
     if (folder_of(builds[0]) / EVIDENCE).is_file():
         edits = edit_warnings(folder_of(builds[0]) / SPEC, evidence_of(builds[0], new_data.card).spec)
         new_data = replace(new_data, warnings=(*new_data.warnings, *edits))
     progress("Measuring", 0.6)
     return Comparison(compare_cards(new_data, cards), [path.absolute() for path in input_files(data, options)])
+
+
+def _sample_named(text: str) -> SampleName:
+    for name in SAMPLE_NAMES.values():
+        if name.replace("_", "") == str(text).replace("-", "").replace("_", ""):
+            return name
+    raise ScorecError(f'there is no sample "{text}"', hint="give development, holdout or out_of_time")

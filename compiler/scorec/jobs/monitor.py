@@ -10,7 +10,7 @@ from scorec.data.read import Data, input_files
 from scorec.errors import Problem, ScorecError
 from scorec.evidence.checks.run import monitoring_limits
 from scorec.evidence.monitoring.gather import monitor_record
-from scorec.evidence.new_data import Folder, evidence_of, folder_of, open_new_data
+from scorec.evidence.new_data import Folder, at_population_rate, evidence_of, folder_of, open_new_data
 from scorec.records.monitor import MonitorRecord
 from scorec.records.seal import EVIDENCE, SPEC, breaks_seal
 from scorec.reports.monitor.report import monitor_html
@@ -72,7 +72,13 @@ class Monitoring:
 
 
 def monitor(
-    build: Folder, data: Data, *, limits: SpecSource | None = None, progress: Progress = silent, **reading: object
+    build: Folder,
+    data: Data,
+    *,
+    limits: SpecSource | None = None,
+    population_bad_rate: float | None = None,
+    progress: Progress = silent,
+    **reading: object,
 ) -> Monitoring:
     """Compares new data with a build's development sample: its stability and, where outcomes are known, performance.
 
@@ -80,6 +86,7 @@ def monitor(
         build: A build folder.
         data: The new applicants: a data frame, a path, a list of paths, or a database URL.
         limits: A YAML file or a mapping, whose `checks` replace those of the same name in the build's spec.
+        population_bad_rate: The true bad rate, if this data's goods were thinned.
         progress: Called with each step's name, and the share of the job that is done, if that is known.
         **reading: Keys of a spec's `data` section that say how to read the data, such as `date_order="dmy"`.
 
@@ -98,6 +105,7 @@ def monitor(
     if evidence.baseline is None:
         message = f"{build}: the card was built without data, so there is no development sample to compare with"
         raise ScorecError(message, hint="build it again with --data")
+    new_data = at_population_rate(new_data, evidence, population_bad_rate)
     spec = new_data.plan.spec
     spec = spec.model_copy(update={"checks": spec.checks.model_copy(update=stated)})
     warnings = (*new_data.warnings, *warnings, *edit_warnings(folder_of(build) / SPEC, evidence.spec))

@@ -5,7 +5,7 @@ from typing import Literal
 from scorec.records.data import SourceRecord
 from scorec.records.decisions import Confusion, Decisions, GiniTest, Slice, SwapSet
 from scorec.records.evidence import AboutRecord, ExclusionRecord
-from scorec.records.performance import Curve, Group, Measures
+from scorec.records.performance import Curve, Group, Measures, SampleName
 from scorec.support.stored import Frozen
 
 
@@ -29,6 +29,9 @@ class ComparedCard(Measures):
     model_type: str | None
     characteristics: tuple[str, ...]
     overall: Group
+    """Its `observed` is the rate that this card's PD is of; null if the champion's target cannot give that."""
+    rows_fitted: int = 0
+    """About how many of the rows it learnt from."""
     with_indeterminates: Measures | None
     curve: Curve
     policy: str
@@ -49,6 +52,12 @@ class CompareRecord(Frozen):
     waterfall: tuple[ExclusionRecord, ...]
     bad: str | None
     """The definition of a bad; null where the data has no outcomes, and only decisions are compared."""
+    sample: SampleName | None = None
+    """The champion's sample that the data was narrowed to."""
+    basis: str = ""
+    """What the champion's PD is compared with. The bad rates of all cards' decisions are of that kind."""
+    reweighted: bool = False
+    """Whether the goods were weighted to a stated bad rate."""
     cards: tuple[ComparedCard, ...]
     """The champion first."""
     score_correlations: tuple[tuple[float | None, ...], ...]

@@ -14,7 +14,7 @@ class Slice(Frozen):
     goods: float
     bads: float
     bad_rate: float | None
-    """Of those with a known outcome."""
+    """Of those with a known outcome, as the evidence's `calibration_basis` defines it."""
     mean_pd: float | None
     """Of all of them, with an outcome or not."""
 

@@ -6,9 +6,9 @@ from scorec.records.characteristics import CharacteristicRecord, FieldRecord
 from scorec.records.checks import CheckRecord, MonitoringLimit
 from scorec.records.data import SourceRecord
 from scorec.records.decisions import AdjustmentCost, BenchmarkRecord, StrategyRecord
-from scorec.records.model import ModelRecord
-from scorec.records.performance import FairnessRecord, Group, SampleName, SampleRecord
-from scorec.records.selection import SelectionRecord
+from scorec.records.model import ModelRecord, ReplicationRecord
+from scorec.records.performance import FairnessRecord, GiniSource, Group, OutOfFold, SampleName, SampleRecord
+from scorec.records.selection import FilterCost, SelectionRecord
 from scorec.records.strategy import AdjustmentRecord, RejectsRecord, ScalingRecord
 from scorec.records.verification import VerificationRecord
 from scorec.support.stored import Frozen
@@ -43,6 +43,11 @@ class Definitions(Frozen):
     alternatives: dict[str, str] = {}
     indeterminates: Literal["drop", "good", "bad", "modelled"] = "drop"
     """What the fit did with them."""
+    entry: str | None = None
+    population_bad_rate: float | None = None
+    """As the spec states it. Counts of goods and bads stay the data's; rates and shares are then the population's."""
+    good_weight: float = 1.0
+    """How many goods of that population each good in the data stands for."""
     holdout: float | str = 0
     """A share, or a condition."""
     out_of_time: str | None = None
@@ -54,6 +59,11 @@ class Definitions(Frozen):
     gain: str | None = None
     loss: str | None = None
     reason_baseline: str | None = None
+
+    @property
+    def reweighted(self) -> bool:
+        """Whether the bad rates rest on a stated one."""
+        return self.population_bad_rate is not None
 
 
 class ExclusionRecord(Frozen):
@@ -73,6 +83,32 @@ class Baseline(Frozen):
     score_shares: tuple[float, ...]
     size: float
     """The number of applicants that a test should see."""
+
+
+class GroupBaseline(Frozen):
+    """The development applicants of one group of a segment."""
+
+    size: float
+    score_shares: tuple[float, ...]
+    """In the ranges of the whole baseline."""
+    bin_shares: dict[str, tuple[float, ...]]
+    """By characteristic."""
+
+
+class SegmentBaseline(Frozen):
+    """One segment in development, so that later data is grouped alike, and each group is compared with itself."""
+
+    cuts: tuple[float, ...] | None
+    """Between the ranges of a number with many values."""
+    groups: dict[str, GroupBaseline]
+
+
+class FittedRows(Frozen):
+    """Enough to tell whether other data holds the rows that the card learnt from, and too little to list them."""
+
+    rows: int
+    hashes: str
+    """Of a few hundred ids, ten hex digits each. The last bit is that of the row's score."""
 
 
 class Refit(Frozen):
@@ -117,6 +153,8 @@ class Evidence(Frozen):
     """Fields that were no candidates, each with the reason."""
     samples: dict[SampleName, SampleRecord]
     """Those that have rows."""
+    out_of_fold: OutOfFold | None = None
+    """Where no other sample has goods and bads."""
     calibration_basis: str
     """What a PD is compared with, in a sentence."""
     periods: tuple[Group, ...] = ()
@@ -126,7 +164,10 @@ class Evidence(Frozen):
     characteristics: dict[str, CharacteristicRecord]
     """The card's first, in its order; then the other candidates."""
     selection: SelectionRecord
+    filter_costs: tuple[FilterCost, ...] = ()
     model: ModelRecord
+    replication: ReplicationRecord | None = None
+    """Null in format 1."""
     refit: Refit | None = None
     rejects: RejectsRecord | None = None
     scaling: ScalingRecord | None
@@ -140,6 +181,9 @@ class Evidence(Frozen):
     fairness: dict[str, FairnessRecord] = {}
     baseline: Baseline | None
     """Null for a fixed card that was built without data."""
+    segment_baselines: dict[str, SegmentBaseline] = {}
+    fitted_rows: FittedRows | None = None
+    """Null without `data.id`, and for a fixed card."""
     monitoring: tuple[MonitoringLimit, ...] = ()
     limits: tuple[str, ...] = ()
     """Limits of the model that the build detected, in sentences. The analyst's own are in `about`."""
@@ -152,3 +196,12 @@ class Evidence(Frozen):
     """Of scorec, Python and the libraries."""
     spec: str
     """The spec's text, without passwords."""
+
+    @property
+    def honest_gini(self) -> tuple[GiniSource, SampleRecord | OutOfFold]:
+        """The best figure for rows that the card did not learn from; development's only if there is no other."""
+        tests: tuple[SampleName, ...] = ("holdout", "out_of_time")
+        for name in tests:
+            if name in self.samples and self.samples[name].gini is not None:
+                return name, self.samples[name]
+        return ("out_of_fold", self.out_of_fold) if self.out_of_fold else ("development", self.samples["development"])

@@ -17,6 +17,11 @@ class Term(Frozen):
     equation: str | None = None
     """Where slopes differ between equations: `bad`, `not good` or `indeterminate`."""
     estimate: float
+    penalty: float = 0.0
+    """The fit maximised the log-likelihood less the sum of penalty / 2 * estimate ** 2; for `aft`, with the estimate
+    over `scale`. An additive model has `penalties` instead."""
+    plain_estimate: float | None = None
+    """In a penalised fit: the estimate by plain maximum likelihood, if that is finite."""
     std_error: float | None = None
     z: float | None = None
     p_value: float | None = None
@@ -29,6 +34,14 @@ class Term(Frozen):
     """The change in PD at the means: for each unit, or for a dummy from 0 to 1."""
     elasticity: float | None = None
     """The relative change in PD for a relative change in the term, at the means."""
+
+
+class PenalisedParameter(Frozen):
+    """One parameter u of an additive model. It adds u times a loading to each of some terms' estimates."""
+
+    penalty: float
+    """The fit was charged penalty / 2 * u ** 2."""
+    loadings: dict[str, float]
 
 
 class Test(Frozen):
@@ -95,6 +108,10 @@ class ModelRecord(Frozen):
     """The number that AIC and BIC count; the effective number in a penalised fit."""
     penalty: float = 0.0
     """The ridge; the largest, where terms differ."""
+    penalties: tuple[PenalisedParameter, ...] = ()
+    """Of `additive`, whose penalty ties a characteristic's terms together. The intercept bears none."""
+    weight_scale: float = 1.0
+    """The factor on sampling weights in the likelihood, against which the penalties are set."""
     robust_errors: bool = False
     log_likelihood: float | None = None
     null_log_likelihood: float | None = None
@@ -115,11 +132,15 @@ class ModelRecord(Frozen):
     ratio against the ordered logit), `autofit` (Wald, of all ties), `proportional_hazards`, `merged_bins`."""
     characteristic_tests: dict[str, Test] = {}
     """The joint Wald test of each characteristic's terms."""
+    binning_tests: dict[str, Test] = {}
+    """The same without any penalty, on degrees of freedom that allow for the bins and for the search for them."""
     brant: dict[str, Test] = {}
     """The Brant test of equal slopes, by characteristic or by dummy."""
     proportional_hazards: dict[str, Test] = {}
     """The score test that each characteristic's effect does not change with time."""
     autofit: tuple[AutofitStep, ...] = ()
+    reversed_curves: tuple[str, ...] = ()
+    """Of `additive`: the characteristics whose points run against their bad rates taken alone."""
     negative_probability_rows: float | None = None
     """With free slopes: the weighted development rows whose middle class gets a negative probability."""
     vif: dict[str, float] = {}
@@ -132,3 +153,18 @@ class ModelRecord(Frozen):
     cross_validation: tuple[Trial, ...] = ()
     """For `auto`: the models that it tried, simplest first."""
     notes: tuple[str, ...] = ()
+
+
+class ReplicationRecord(Frozen):
+    """The final model, estimated again by statsmodels on the same rows and under the same penalties."""
+
+    library: str | None
+    """Null if the card has no estimate."""
+    largest_difference: float | None
+    """Between two estimates of a term: per standard deviation of a linear term, and relative where it is above 1.
+    Null if there was nothing to compare, or the comparison could not be made."""
+    model: str | None = None
+    """The class of statsmodels. Null where it has none, and its optimiser ran on a likelihood of our own."""
+    rows: int = 0
+    all_rows: bool = True
+    """False for a large book, on a sample of which both solvers then ran."""

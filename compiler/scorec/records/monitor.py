@@ -6,7 +6,7 @@ from scorec.records.checks import CheckRecord
 from scorec.records.data import SourceRecord
 from scorec.records.decisions import Decisions, RuleRecord
 from scorec.records.evidence import AboutRecord, ExclusionRecord
-from scorec.records.performance import Curve, Group, Measures
+from scorec.records.performance import Curve, GiniSource, Group, Measures
 from scorec.support.stored import Frozen
 
 
@@ -47,8 +47,8 @@ class CharacteristicShift(Drift):
     bins: tuple[BinShift, ...]
     periods: tuple[Drift, ...] = ()
     """One for each of `periods`."""
-    segments: dict[str, tuple[Drift, ...]] = {}
-    """One for each group in `segments`."""
+    segments: dict[str, tuple[Drift | None, ...]] = {}
+    """One for each group in `segments`; null for a group that development did not have."""
 
 
 class ScoreShift(Frozen):
@@ -63,8 +63,11 @@ class Outcomes(Frozen):
 
     measures: Measures
     development: Measures
+    baseline: GiniSource = "development"
+    """Where the Gini that this one is held to was measured: on rows that the card did not learn from, if any."""
+    baseline_gini: float | None = None
     gini_p_value: float | None
-    """A small value says that the Gini has fallen below development's."""
+    """A small value says that the Gini has fallen below the baseline. It allows for the errors of both."""
     curve: Curve
     development_curve: Curve
     calibration_basis: str
@@ -88,6 +91,10 @@ class MonitorRecord(Frozen):
     characteristics: dict[str, CharacteristicShift]
     periods: tuple[Group, ...] = ()
     segments: dict[str, tuple[Group, ...]] = {}
+    segments_against_own: bool = False
+    """Whether each group is compared with itself in development. A build of format 1 has only the whole."""
+    reweighted: bool = False
+    """Whether the goods were weighted to a stated bad rate."""
     decisions: Decisions | None = None
     development_decisions: Decisions | None = None
     rules: tuple[RuleRecord, ...] = ()

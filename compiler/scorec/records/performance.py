@@ -1,6 +1,8 @@
 """The evidence about how a score ranks and how right its PDs are.
 
-Counts are weighted unless they are called `rows`. Rates, shares and Gini are fractions; null is "cannot be measured".
+Counts are weighted unless they are called `rows`. Where the spec states a bad rate, the counts of outcomes stay those
+of the data, while `applicants` and every rate and share are the population's.
+Rates, shares and Gini are fractions; null is "cannot be measured".
 """
 
 from typing import Literal
@@ -10,6 +12,7 @@ from scorec.support.stored import Frozen
 
 SampleName = Literal["development", "holdout", "out_of_time"]
 
+GiniSource = SampleName | Literal["out_of_fold"]
 # The names of the groups that hold rows without a value. A real category of the same name is put in quotes.
 MISSING_GROUP = "missing"
 UNDATED_PERIOD = "no date"
@@ -41,6 +44,18 @@ class Measures(Frozen):
     good_deviation: float | None
     bad_mean: float | None
     bad_deviation: float | None
+
+
+class OutOfFold(Frozen):
+    """Ranking by cards that did not see the row: classing, selection and the fit are done again in each fold."""
+
+    gini: float
+    gini_std_error: float | None
+    gini_interval: tuple[float, float] | None
+    ks: float
+    folds: int
+    share: float
+    """Of development that was measured. A large book is thinned."""
 
 
 class Curve(Frozen):
@@ -86,7 +101,7 @@ class Group(Frozen):
     indeterminates: float
     rejected: float
     bad_rate: float | None
-    """Bads over goods and bads; where accounts are immature, `observed`."""
+    """Without indeterminates. Under censoring it is Kaplan and Meier's estimate."""
     lowest_score: float | None
     highest_score: float | None
     mean_score: float | None
@@ -105,7 +120,7 @@ class Group(Frozen):
     gini_std_error: float | None = None
     ks: float | None = None
     psi: float | None = None
-    """Of the score, against development."""
+    """Of the score, against development; for a group of a segment, against that group in development."""
 
 
 class ClassShares(Frozen):
@@ -185,3 +200,5 @@ class FairnessRecord(Frozen):
     """Each group's approval rate over the reference's. Empty without a cut-off."""
     proxies: tuple[Proxy, ...]
     """The strongest first."""
+    in_ranges: bool = False
+    """Whether the groups are ranges of a number. The check then also tests each common value."""

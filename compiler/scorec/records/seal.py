@@ -1,6 +1,7 @@
 """seal.json: which files make up a build, with the hash of each."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import Literal
 
@@ -13,6 +14,20 @@ SEAL = "seal.json"
 EVIDENCE, PACK, SPEC = DOCUMENTS = ("evidence.json", "pack.html", "spec.yaml")
 
 
+class Origin(Frozen):
+    """Where a build's sources lay, for `replicate`. Paths are relative to the build folder."""
+
+    spec_folder: str
+    """That which the spec's own paths are relative to."""
+    data: tuple[str, ...] | None = None
+    """What was given in place of `data.source`: paths, or a URL without its password. Empty for a data frame."""
+
+    def seen_from(self, change: Callable[[str], str]) -> "Origin":
+        """With each path changed."""
+        data = self.data and tuple(each if "://" in each else change(each) for each in self.data)
+        return Origin(spec_folder=change(self.spec_folder), data=data)
+
+
 class Seal(Frozen):
     """It shows an accident or an edit. It is no signature: whoever can write the folder can write a new seal."""
 
@@ -23,6 +38,8 @@ class Seal(Frozen):
     """The card's."""
     files: dict[str, str | None]
     """The SHA-256 of each file that scorec wrote. Null for one that `compile` kept from a build of format 1."""
+    origin: Origin | None = None
+    """Null where only `compile` wrote the folder."""
 
     @property
     def sha256(self) -> str:

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import ConfigDict, Field, PlainSerializer, PlainValidator
 
 from scorec.records.model import Correlations
+from scorec.records.performance import SampleName
 from scorec.support.stored import Frozen
 
 
@@ -59,6 +60,18 @@ class Association(Frozen):
     """Between two candidates: that of their WOE, which `max_correlation` limits."""
 
 
+class FilterCost(Frozen):
+    """A strong candidate that a default filter removed, and about what it would add to the card."""
+
+    characteristic: str
+    filter: str
+    sample: SampleName
+    """Where it would add the most."""
+    gini: float
+    gini_with_it: float
+    """Of a regression, fitted in development, on the card's score and the candidate's WOE."""
+
+
 @dataclass(frozen=True)
 class SelectionStatus:
     """Whether a candidate is in the model, and why. A fixed card's characteristics are `given`."""
@@ -103,6 +116,8 @@ class SelectionRecord(Frozen):
     """The limits that were applied, by their keys in the spec."""
     statuses: Annotated[dict[str, StoredStatus], Field(alias="fates")] = {}
     """For every candidate, why it is in or out."""
+    default_filters: dict[str, str] = {}
+    """The candidates that a filter removed although the spec does not set it, each with the filter's key."""
     steps: tuple[Step, ...] = ()
     search: SubsetSearch | None = None
     associations: tuple[Association, ...] = ()

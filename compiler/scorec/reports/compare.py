@@ -8,7 +8,8 @@ from scorec.reports.exhibits.correlations import strongest_pairs
 from scorec.reports.exhibits.decisions import confusion_table, decision_table, slice_line, swap_table
 from scorec.reports.exhibits.exhibit import Figure, TableExhibit, TableLine, code, tabulate, words
 from scorec.reports.exhibits.glossary import terms
-from scorec.reports.exhibits.groups import size
+from scorec.reports.exhibits.groups import observed_head, size
+from scorec.reports.exhibits.samples import in_sample
 from scorec.reports.exhibits.source import source_table, waterfall_table
 from scorec.reports.formats import count, fixed, p_value, percent, rate, signed
 from scorec.reports.page import Page, Section
@@ -29,6 +30,7 @@ _TERMS = (
     "Swap",
 )
 _MOST_CHALLENGERS = 3
+_FEW_FITTED = 0.02  # a share of the rows that flatters no card by much
 
 
 def compare_html(record: CompareRecord) -> str:
@@ -69,8 +71,9 @@ def _side_by_side(record: CompareRecord) -> list[dict[str, ComparedCard]]:
 def summary_section(record: CompareRecord) -> Section:
     champion = record.cards[0]
     applicants = size(champion.overall)
-    findings = [_finding(card, challenge) for card, challenge in _challenges(record)]
-    lead = f"{len(record.cards)} cards scored the same {applicants}, with “{champion.name}” as the champion."
+    where = f" {in_sample(record.sample)}" if record.sample else ""
+    findings = [_finding(card, challenge, champion) for card, challenge in _challenges(record)]
+    lead = f"{len(record.cards)} cards scored the same {applicants}{where}, with “{champion.name}” as the champion."
     ginis = Values("", [card.gini for card in record.cards], [card.gini_interval for card in record.cards])
     chart = row_chart([card.name for card in record.cards], [Panel(Axis("Gini"), [ginis], "dots")])
     note = (
@@ -80,11 +83,18 @@ def summary_section(record: CompareRecord) -> Section:
     return Section("Summary", " ".join([lead, *findings]), parts, in_order=True)
 
 
-def _finding(card: ComparedCard, challenge: Challenge) -> str:
+def _is_flattered(card: ComparedCard) -> bool:
+    return card.rows_fitted > _FEW_FITTED * card.overall.rows
+
+
+def _finding(card: ComparedCard, challenge: Challenge, champion: ComparedCard) -> str:
     test = challenge.test
     agrees = f"makes the same decision for {percent(challenge.agreement)} of applicants"
     if test.difference is None:
         return f"The challenger “{card.name}” {agrees}."
+    if _is_flattered(card) or _is_flattered(champion):
+        why = "These rows cannot show which ranks better, since a card was fitted on them."
+        return f"The challenger “{card.name}” {agrees}. {why}"
     if test.p_value is not None and test.p_value < 0.05:
         ranks = "better" if test.difference > 0 else "worse"
     else:
@@ -122,7 +132,11 @@ def _discrimination(record: CompareRecord) -> Section:
         ranking.measure_line("Card", c.name, c.with_indeterminates) for c in record.cards if c.with_indeterminates
     ]
     pds = [
-        {"Card": card.name, "Predicted": rate(card.overall.predicted), "Observed": rate(card.overall.observed)}
+        {
+            "Card": card.name,
+            "Predicted": rate(card.overall.predicted),
+            observed_head(record.reweighted): rate(card.overall.observed),
+        }
         for card in record.cards
         if card.overall.predicted is not None
     ]
@@ -136,6 +150,8 @@ def _discrimination(record: CompareRecord) -> Section:
     }
     meaning = ranking.gini_meaning(best.gini or 0)
     lead = f"On these accounts “{best.name}” has the highest Gini, {fixed(best.gini)}. {meaning}"
+    if any(map(_is_flattered, record.cards)):
+        lead = "A card was fitted on these accounts, so the measures favour whichever follows their noise most closely."
     return Section("Discrimination", lead, parts, in_order=True)
 
 
@@ -197,5 +213,8 @@ def _appendix(record: CompareRecord) -> Section:
         "glossary": terms(*_TERMS),
     }
     return Section(
-        "Appendix", "The champion’s spec sets the exclusions and the target for all cards.", parts, in_order=True
+        "Appendix",
+        f"The champion’s spec sets the exclusions and the target for all cards. {record.basis}",
+        parts,
+        in_order=True,
     )

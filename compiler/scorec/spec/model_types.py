@@ -15,7 +15,7 @@ class ModelType:
 
     name: str
     title: str  # completes "The model is ..."
-    method: str  # its paragraph in the pack, in which {ties}, {distribution} and {horizon} are filled in
+    method: str  # its paragraph in the pack; {penalised}, {ties}, {distribution} and {horizon} are filled in
     family: Family = "binary"
     encodings: tuple[Encoding, ...] = ("dummies", "woe")  # how bins can enter it; the first is the default
     own_keys: tuple[str, ...] = ()  # of the spec's `model`, which other types refuse
@@ -29,6 +29,7 @@ class ModelType:
     cuts_curves: bool = False  # it cuts smooth curves into bins, so its points follow their trend and not their WOE
     positive_is_safer: bool = False  # of its estimates
     assumption: str | None = None  # the key, in the evidence's `model.tests`, of the test of what it takes for granted
+    indeterminates: Literal["drop", "good"] | None = None  # with three classes: what they count as in its PD
     complexity: int | None = None  # `auto` can choose the types that have one, and prefers the lower
 
     @property
@@ -38,17 +39,17 @@ class ModelType:
 
 
 _ORDERED = (
-    "of good < indeterminate < bad, fitted by maximum likelihood: the chance of a class up to j is the logistic curve "
-    "at cut j less the sum of the terms, so a positive term is riskier."
+    "of good < indeterminate < bad, fitted by {penalised}maximum likelihood: the chance of a class up to j is the "
+    "logistic curve at cut j less the sum of the terms, so a positive term is riskier."
 )
 
 _TYPES = (
     ModelType(
         "woe",
         "a logistic regression on weights of evidence",
-        "A logistic regression of the log odds of bad, fitted by maximum likelihood. A higher WOE is safer, so a "
-        "coefficient is negative where the model agrees with the characteristic's own evidence, and -1 where it takes "
-        "that evidence at face value.",
+        "A logistic regression of the log odds of bad, fitted by {penalised}maximum likelihood. A higher WOE is "
+        "safer, so a coefficient is negative where the model agrees with the characteristic's own evidence, and -1 "
+        "where it takes that evidence at face value.",
         encodings=_ON_WOE,
         merges_bins=False,
         complexity=3,
@@ -56,20 +57,22 @@ _TYPES = (
     ModelType(
         "logit",
         "a logistic regression",
-        "A logistic regression of the log odds of bad, fitted by maximum likelihood.",
+        "A logistic regression of the log odds of bad, fitted by {penalised}maximum likelihood.",
         complexity=4,
     ),
     ModelType(
         "probit",
         "a probit regression",
-        "A probit regression, fitted by maximum likelihood: the PD is the normal curve at the sum of the terms.",
+        "A probit regression, fitted by {penalised}maximum likelihood: the PD is the normal curve at the sum of the "
+        "terms.",
         complexity=5,
     ),
     ModelType(
         "linear",
         "a linear probability model",
-        "A linear probability model, fitted by least squares: the PD is the sum of the terms, clipped to [0, 1]. "
-        "The variance of a yes-or-no outcome changes with its PD, so the standard errors are robust (White's).",
+        "A linear probability model, fitted by {penalised}least squares: the PD is the sum of the terms, clipped to "
+        "[0, 1]. The variance of a yes-or-no outcome changes with its PD, so the standard errors are robust "
+        "(White's).",
         complexity=6,
     ),
     ModelType(
@@ -118,6 +121,7 @@ _TYPES = (
         "an ordered logit of good, indeterminate and bad",
         f"An ordered logit {_ORDERED} Both cuts share one set of slopes, which the Brant test examines.",
         family="ordinal",
+        indeterminates="good",
         own_keys=("slopes_by",),
         assumption="brant",
     ),
@@ -126,6 +130,7 @@ _TYPES = (
         "a generalized ordered logit of good, indeterminate and bad",
         f"A generalized ordered logit {_ORDERED} Each cut has slopes of its own.",
         family="ordinal",
+        indeterminates="good",
         own_keys=("slopes_by",),
     ),
     ModelType(
@@ -133,22 +138,24 @@ _TYPES = (
         "a partial proportional odds model of good, indeterminate and bad",
         f"A partial proportional odds model {_ORDERED} Only some slopes differ between cuts.",
         family="ordinal",
+        indeterminates="good",
         own_keys=("free", "autofit_p_value", "slopes_by"),
     ),
     ModelType(
         "multinomial",
         "a multinomial logit of good, indeterminate and bad",
-        "A multinomial logit, fitted by maximum likelihood: one equation gives the log odds of indeterminate against "
-        "good, and another those of bad against good. The score is the second, so the PD is that of an account that "
-        "ends good or bad.",
+        "A multinomial logit, fitted by {penalised}maximum likelihood: one equation gives the log odds of "
+        "indeterminate against good, and another those of bad against good. The score is the second, so the PD is "
+        "that of an account that ends good or bad.",
         family="ordinal",
+        indeterminates="drop",
     ),
     ModelType(
         "cox",
         "a Cox model of the time to default",
-        "A Cox proportional hazards model, fitted by partial likelihood with {ties}'s treatment of ties: the terms add "
-        "to the log of the hazard of default. An account that has not defaulted is censored. The PD is the chance of "
-        "default by time {horizon:g}, from Breslow's baseline hazard.",
+        "A Cox proportional hazards model, fitted by {penalised}partial likelihood with {ties}'s treatment of ties: "
+        "the terms add to the log of the hazard of default. An account that has not defaulted is censored. The PD is "
+        "the chance of default by time {horizon:g}, from Breslow's baseline hazard.",
         family="survival",
         own_keys=("ties",),
         assumption="proportional_hazards",
@@ -156,9 +163,9 @@ _TYPES = (
     ModelType(
         "aft",
         "an accelerated failure time model of the time to default",
-        "An accelerated failure time model with {distribution} times, fitted by maximum likelihood: the log of the "
-        "time to default is the sum of the terms, plus noise times `scale`, so a positive term is safer. An account "
-        "that has not defaulted is censored. The PD is the chance of default by time {horizon:g}.",
+        "An accelerated failure time model with {distribution} times, fitted by {penalised}maximum likelihood: the "
+        "log of the time to default is the sum of the terms, plus noise times `scale`, so a positive term is safer. "
+        "An account that has not defaulted is censored. The PD is the chance of default by time {horizon:g}.",
         family="survival",
         own_keys=("distribution",),
         positive_is_safer=True,

@@ -9,7 +9,7 @@ RATE_TOLERANCE = 1e-12  # a sum of weights may miss a rate by this much through 
 
 def at_or_above(weights: Floats) -> Floats:
     """The weight from each position on, and lastly 0."""
-    return np.concatenate([weights[::-1].cumsum()[::-1], [0.0]])
+    return np.concatenate([weights[::-1].cumsum(axis=0)[::-1], np.zeros((1, *weights.shape[1:]))])
 
 
 def highest_approving(approval_rates: Floats, rate: float) -> int:

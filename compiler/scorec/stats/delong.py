@@ -10,6 +10,7 @@ from scipy.special import ndtr
 
 from scorec.expr.columns import Floats
 from scorec.stats.discrimination import share_below
+from scorec.stats.significance import Z_95
 
 
 def placements(scores: Floats, goods: Floats, bads: Floats) -> Floats:
@@ -35,8 +36,13 @@ def delong_std_error(placed: Floats, goods: Floats, bads: Floats, variances: Flo
     return 2 * math.sqrt(variance)
 
 
+def gini_interval(gini: float, std_error: float | None) -> tuple[float, float] | None:
+    """At 95%."""
+    return None if std_error is None else (max(gini - Z_95 * std_error, -1), min(gini + Z_95 * std_error, 1))
+
+
 def fall_p_value(then: float | None, now: float | None, std_error: float | None) -> float | None:
-    """The one-sided test that a Gini has fallen, with the earlier one taken as given."""
+    """The one-sided test that a Gini has fallen. The error is that of the difference."""
     if then is None or now is None or not std_error:
         return None
     return float(ndtr((now - then) / std_error))

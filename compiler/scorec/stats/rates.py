@@ -1,5 +1,7 @@
 """Shares and bad rates of weighted counts, and how well a bad rate fits."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.special import xlogy
 
@@ -7,6 +9,26 @@ from scorec.expr.columns import Floats
 
 # Sums of fractional weights differ in their last digits with the order of the rows.
 SLACK = 1e-9
+
+
+@dataclass(frozen=True)
+class EffectiveScale:
+    """What turns weighted counts into those that a significance test should see. Each class has its own factor, since
+    a book often holds all of its bads and only some of its goods."""
+
+    goods: float = 1.0
+    bads: float = 1.0
+
+    def counts(self, goods: Floats, bads: Floats) -> tuple[Floats, Floats]:
+        return goods * self.goods, bads * self.bads
+
+    def rows(self, goods: Floats, bads: Floats) -> Floats:
+        return goods * self.goods + bads * self.bads
+
+
+def kish_scale(weights: Floats) -> float:
+    """Kish's effective size of rows with these sampling weights, over their sum."""
+    return ratio(weights.sum(), (weights**2).sum()) or 1.0
 
 
 def ratio(part: float, whole: float) -> float | None:

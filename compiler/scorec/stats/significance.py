@@ -1,9 +1,9 @@
 """Critical values, and allowances for making many tests."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from scipy.special import ndtr, ndtri
+
+from scorec.expr.columns import Floats
 
 Z_95 = 1.959963984540054  # the normal quantile of a two-sided 95% interval
 
@@ -18,7 +18,8 @@ def critical_z(tests: int, risk: float = 0.05) -> float:
     return -float(ndtri(risk / max(tests, 1)))
 
 
-def discovery_limit(p_values: Sequence[float], level: float) -> float:
-    """The p-value up to which Benjamini and Hochberg's procedure accepts. It is stricter the more noise there is."""
-    limits = level * np.arange(1, len(p_values) + 1) / max(1, len(p_values))
-    return float(limits[np.sort(p_values) <= limits].max(initial=level / max(1, len(p_values))))
+def share_of_real(log_bayes_factors: Floats) -> float:
+    """The posterior mean of the share of effects that are real, from each one's Bayes factor and a flat prior."""
+    shares = np.linspace(0.005, 0.995, 100)[:, None]
+    fits = np.logaddexp(np.log1p(-shares), np.log(shares) + log_bayes_factors).sum(axis=1)
+    return float(np.average(shares[:, 0], weights=np.exp(fits - fits.max())))

@@ -18,6 +18,17 @@ def kaplan_meier(times: Floats, events: Mask, weights: Floats, at: Floats, entri
     return result
 
 
+def life_table(defaults: Floats, arrivals: Floats, departures: Floats) -> Floats:
+    """The same estimate at the last step of time, for each line of three tables that have a column for each step.
+
+    A weight is at risk from the step in which it arrives, and no longer in that in which it departs.
+    """
+    at_risk = (arrivals - departures).cumsum(axis=1)
+    hazard = np.divide(defaults, at_risk, out=np.zeros(defaults.shape), where=(defaults > 0) & (at_risk > 0))
+    surviving: Floats = (1 - np.minimum(hazard, 1)).prod(axis=1)
+    return surviving
+
+
 def harrell_c(
     scores: Floats, times: Floats, events: Mask, weights: Floats, entries: Floats | None = None
 ) -> float | None:

@@ -5,7 +5,7 @@ from importlib import metadata
 
 from scorec.support.version import __version__
 
-_LIBRARIES = ("numpy", "scipy", "pandas", "pyarrow", "pydantic", "sqlglot", "markdown-it-py")
+_LIBRARIES = ("numpy", "scipy", "statsmodels", "pandas", "pyarrow", "pydantic", "sqlglot", "markdown-it-py")
 
 
 def library_versions() -> dict[str, str]:

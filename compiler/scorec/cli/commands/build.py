@@ -57,6 +57,8 @@ def _summarise(card: "Scorecard", evidence: "Evidence", out: Path) -> None:
             for name, each in evidence.samples.items()
         )
         say_table([["sample", "rows", "bads", "Gini", "KS"], *figures])
+    if folded := evidence.out_of_fold:
+        say(f"  No sample tests the card. Out of fold, its Gini is {folded.gini:.3f} and its KS {folded.ks:.3f}.")
     if evidence.refit:
         say("  These figures are the first fit's. The card was then refitted on all samples.")
     say()

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from scorec.cli.console import figure, say, say_table, showing_progress, warn
-from scorec.cli.options import with_reading_options
+from scorec.cli.options import PopulationRateOption, with_reading_options
 from scorec.cli.overwriting import ForceOption
 
 
@@ -17,6 +17,10 @@ def compare(
         list[str], Option(metavar="FILE", help="The population: a file, a glob or a database's URL. May be repeated.")
     ],
     out: Annotated[Path, Option(metavar="DIR", help="Where to write compare.html and compare.json.")],
+    sample: Annotated[
+        str | None, Option(metavar="NAME", help="Only the champion's development, holdout or out_of_time sample.")
+    ] = None,
+    population_bad_rate: PopulationRateOption = None,
     force: ForceOption = False,
     **reading: object,
 ) -> None:
@@ -24,7 +28,7 @@ def compare(
     from scorec.jobs.compare import compare as job
 
     with showing_progress() as progress:
-        result = job(builds, data, progress=progress, **reading)
+        result = job(builds, data, sample=sample, population_bad_rate=population_bad_rate, progress=progress, **reading)
         result.write(out, force=force)
     record = result._record
     warn(record.warnings)

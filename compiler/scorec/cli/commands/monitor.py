@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from scorec.cli.console import figure, say, say_checks, say_table, showing_progress, warn
-from scorec.cli.options import with_reading_options
+from scorec.cli.options import PopulationRateOption, with_reading_options
 from scorec.cli.overwriting import ForceOption
 
 
@@ -21,14 +21,16 @@ def monitor(
         Path | None,
         Option(metavar="FILE", help="A YAML file whose `checks` replace those of the same name in the build's spec."),
     ] = None,
+    population_bad_rate: PopulationRateOption = None,
     force: ForceOption = False,
     **reading: object,
 ) -> None:
     """Compare a later population with development: stability, and with outcomes also performance."""
     from scorec.jobs.monitor import monitor as job
+    from scorec.reports.exhibits.samples import in_sample
 
     with showing_progress() as progress:
-        result = job(build, data, limits=limits, progress=progress, **reading)
+        result = job(build, data, limits=limits, population_bad_rate=population_bad_rate, progress=progress, **reading)
         result.write(out, force=force)
     record = result._record
     warn(record.warnings)
@@ -48,6 +50,8 @@ def monitor(
         for title, name, form in measures
     ]
     say_table([["", "development", "now"], *rows])
+    if (outcomes := record.outcomes) and outcomes.baseline != "development":
+        say(f"  The Gini is held to that {in_sample(outcomes.baseline)}: {figure(outcomes.baseline_gini, '.3f')}.")
     say()
     say_checks(record.checks)
     say(f"Next, open {out / 'monitor.html'}.")

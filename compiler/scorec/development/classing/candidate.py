@@ -1,7 +1,7 @@
-"""A candidate after classing. It depends on the bins and the rows, never on how the bins were found."""
+"""A candidate after classing. What a fit reads of it depends on the bins and the rows, never on how they were found."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from scorec.reports.wording import notes
 from scorec.reports.wording.selection_reasons import PlainReason, SelectionReason
 from scorec.spec.plan import CandidatePlan
 from scorec.spec.sections.characteristics import Trend
+from scorec.stats.curve_prior import log_bayes_factor
 from scorec.stats.rates import SLACK, bad_rates
 from scorec.stats.woe import information_parts, weight_of_evidence
 
@@ -38,6 +39,7 @@ class Candidate:
     # empty or neutral, and the lowest of the others where it is to be the worst.
     woe: Floats
     iv: float
+    log_bayes_factor: float = 0.0  # for a link to the outcome; see `with_support`
     trend: Trend = "none"  # the spec's, or else the one that the bins follow; never `auto`
     neutral: tuple[int, ...] = ()  # bins that must get the points of average risk: empty ones, or by the spec
     worst: tuple[int, ...] = ()  # bins that must get the lowest points of the others
@@ -70,8 +72,10 @@ def make_candidate(plan: CandidatePlan, sample: Sample, bins: Characteristic | B
     neutral = ((treatments == "neutral") | (rows + counts.indeterminates + counts.immature == 0)) & ~worst
 
     kept = np.ones(len(rows))
-    kept[binned.ordinary :] = np.minimum(1, rows[binned.ordinary :] * sample.effective_scale / THIN_ROWS)
-    woe = np.where(neutral, 0.0, weight_of_evidence(counts.goods, counts.bads) * kept)
+    effective = sample.effective_scale.rows(counts.goods, counts.bads)
+    kept[binned.ordinary :] = np.minimum(1, effective[binned.ordinary :] / THIN_ROWS)
+    # Smoothing adds half a row, whatever the unit of the sampling weights.
+    woe = np.where(neutral, 0.0, weight_of_evidence(*sample.sampling_scale.counts(counts.goods, counts.bads)) * kept)
     woe[worst] = min(woe[~worst], default=0.0)
     # A linear term's one ordinary bin says nothing about it, so it is judged on its deciles.
     ranges = Binned.of(even_classes(plan, sample, 10), sample) if characteristic.line else binned
@@ -81,7 +85,7 @@ def make_candidate(plan: CandidatePlan, sample: Sample, bins: Characteristic | B
         binned.bins,
         counts,
         woe,
-        iv=float(information_parts(ranges.counts.goods, ranges.counts.bads).sum()),
+        iv=float(information_parts(*sample.sampling_scale.counts(ranges.counts.goods, ranges.counts.bads)).sum()),
         trend=_trend(plan, ranges),
         neutral=tuple(np.flatnonzero(neutral).tolist()),
         worst=tuple(np.flatnonzero(worst).tolist()),
@@ -89,6 +93,13 @@ def make_candidate(plan: CandidatePlan, sample: Sample, bins: Characteristic | B
         warnings=tuple(reversal(plan, ranges, sample.effective_scale)) if characteristic.line else (),
         unusable=_unusable(binned),
     )
+
+
+def with_support(candidate: Candidate, classes: Binned, sample: Sample) -> Candidate:
+    """With its Bayes factor, from `classes` that were made without a look at the outcomes."""
+    goods, bads = sample.known_counts(classes.bins, classes.counts)
+    support = log_bayes_factor(goods, bads, classes.ordinary, ordered=is_ordered(candidate.plan))
+    return replace(candidate, log_bayes_factor=support)
 
 
 def _trend(plan: CandidatePlan, binned: Binned) -> Trend:

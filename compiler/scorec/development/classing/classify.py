@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from scorec.development.classing.binned import Binned
-from scorec.development.classing.candidate import Candidate, apply_merges, make_candidate
+from scorec.development.classing.candidate import Candidate, apply_merges, make_candidate, with_support
 from scorec.development.classing.coarse import coarse_classes
 from scorec.development.classing.combine import cross_of, grouped_by_risk
-from scorec.development.classing.fine import fine_classes
+from scorec.development.classing.fine import even_classes, fine_classes
 from scorec.development.classing.layout import as_written, is_hand_set, is_ordered
 from scorec.development.classing.linear import linear_term
 from scorec.development.classing.review import hand_set_warnings, outside_order
@@ -36,19 +36,20 @@ def class_candidate(plan: CandidatePlan, sample: Sample) -> Candidate:
 
 def _classed(plan: CandidatePlan, sample: Sample) -> Candidate:
     if plan.options.kind == "linear":
-        return make_candidate(plan, sample, apply_merges(plan, Binned.of(linear_term(plan, sample), sample)))
+        candidate = make_candidate(plan, sample, apply_merges(plan, Binned.of(linear_term(plan, sample), sample)))
+        return with_support(candidate, Binned.of(even_classes(plan, sample, 20), sample), sample)
     if is_hand_set(plan):
         return _by_hand(plan, sample)
     if plan.parts:
         cross = Binned.of(cross_of(plan, sample), sample)
         grouped = grouped_by_risk(plan, cross, Standards.of(plan.options, cross.counts, sample.effective_scale))
-        return make_candidate(plan, sample, apply_merges(plan, grouped))
+        return with_support(make_candidate(plan, sample, apply_merges(plan, grouped)), cross, sample)
     return _automatic(plan, sample)
 
 
 def _by_hand(plan: CandidatePlan, sample: Sample) -> Candidate:
     binned = apply_merges(plan, Binned.of(cross_of(plan, sample) if plan.parts else as_written(plan), sample))
-    candidate = make_candidate(plan, sample, binned)
+    candidate = with_support(make_candidate(plan, sample, binned), binned, sample)
     warnings = hand_set_warnings(plan, binned, Standards.of(plan.options, binned.counts, sample.effective_scale))
     return replace(candidate, warnings=(*candidate.warnings, *warnings))
 
@@ -56,7 +57,7 @@ def _by_hand(plan: CandidatePlan, sample: Sample) -> Candidate:
 def _automatic(plan: CandidatePlan, sample: Sample) -> Candidate:
     fine = fine_classes(plan, sample)
     coarse = coarse_classes(plan, fine, Standards.of(plan.options, fine.counts, sample.effective_scale))
-    candidate = make_candidate(plan, sample, apply_merges(plan, coarse))
+    candidate = with_support(make_candidate(plan, sample, apply_merges(plan, coarse)), fine, sample)
     unusable = candidate.unusable
     if unusable is PlainReason.ONE_BIN:
         unusable = _why_one_bin(plan, fine, coarse)

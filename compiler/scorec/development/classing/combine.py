@@ -67,7 +67,8 @@ def grouped_by_risk(plan: CandidatePlan, cross: Binned, standards: Standards) ->
 
     # A thin cell's own bad rate is mostly noise, so it is ranked near where its parts would put it.
     rows = standards.goods + standards.bads
-    prior = _PRIOR_ROWS * rows / min(standards.goods, standards.bads) / standards.effective_scale
+    scale = standards.effective_scale
+    prior = _PRIOR_ROWS * rows / min(standards.goods * scale.goods, standards.bads * scale.bads)
     expected = expit(np.log(standards.bads / standards.goods) - woe)
     risk = ((cross.counts.bads + prior * expected) / (cross.rows + prior)).round(11)
     order = sorted(placed, key=lambda position: -risk[position])
@@ -105,8 +106,8 @@ def _part(plan: CandidatePlan, sample: Sample, *, by_hand: bool) -> Characterist
             return coarsen(plan, fine, [[level] for level in levels]).characteristic
         return coarse_classes(plan, fine, standards).characteristic
     coarse = coarse_classes(plan, fine, standards)
-    goods, bads = coarse.ordinary_counts
+    goods, bads = sample.effective_scale.counts(*coarse.ordinary_counts)
     explained = log_likelihood(goods, bads).sum() - log_likelihood(goods.sum(keepdims=True), bads.sum(keepdims=True))[0]
-    if fine.ordinary > standards.max_bins and 2 * explained * sample.effective_scale >= _PART_DEVIANCE:
+    if fine.ordinary > standards.max_bins and 2 * explained >= _PART_DEVIANCE:
         return coarse.characteristic
     return even_classes(plan, sample, standards.max_bins)

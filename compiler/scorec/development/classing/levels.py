@@ -48,16 +48,18 @@ def case_folded(category: Category) -> Category:
 def trusted(goods: Floats, bads: Floats, standards: Standards) -> Mask:
     """Which levels are placed by their own bad rate. The others are rare, and pooled."""
     rows, total = goods + bads, standards.goods + standards.bads
-    enough = rows * standards.effective_scale >= _LEAST_ROWS * (1 - SLACK)
+    effective = standards.effective_scale.rows(goods, bads)
+    enough = effective >= _LEAST_ROWS * (1 - SLACK)
     large = _largest(rows, max(_TRUSTED, int(_CHANCE_IV / standards.chance_iv))) & enough
     large |= rows >= _AMPLE_SHARE * total * (1 - SLACK)
     rest = ~large & (rows > 0)
-    credible = enough & (rows * _spread(goods[rest], bads[rest], standards.effective_scale) >= _SIGNAL_TO_NOISE)
+    spread = _spread(*standards.effective_scale.counts(goods[rest], bads[rest]))
+    credible = enough & (effective * spread >= _SIGNAL_TO_NOISE)
     others = np.maximum(0, standards.goods - goods), np.maximum(0, standards.bads - bads)
     return large | credible | standards.beyond_doubt(goods, bads, *others, tries=len(rows))
 
 
-def _spread(goods: Floats, bads: Floats, effective_scale: float) -> float:
+def _spread(goods: Floats, bads: Floats) -> float:
     """The real variance of these levels' bad rates, over the sampling variance of one row.
 
     It is what Pearson's statistic holds beyond chance, less three standard errors, so noise gives 0.
@@ -65,7 +67,7 @@ def _spread(goods: Floats, bads: Floats, effective_scale: float) -> float:
     rows = goods + bads
     if len(rows) < 2 or not goods.any() or not bads.any():
         return 0.0
-    pearson = effective_scale * pearson_statistic(np.column_stack([goods, bads]))
+    pearson = pearson_statistic(np.column_stack([goods, bads]))
     freedom = len(rows) - 1
     return float(max(0, pearson - freedom - 3 * np.sqrt(2 * freedom)) / rows.sum())
 

@@ -12,7 +12,7 @@ from scorec.development.classing.standards import Standards
 from scorec.development.population.sample import Sample
 from scorec.errors import Problem, ScorecError
 from scorec.spec.plan import CandidatePlan
-from scorec.stats.rates import log_likelihood
+from scorec.stats.rates import EffectiveScale, log_likelihood
 
 # Ten noisy rates are seldom in perfect order, so a reversal counts only below this p-value.
 REVERSAL_P_VALUE = 0.01
@@ -37,15 +37,16 @@ def linear_term(plan: CandidatePlan, sample: Sample) -> Characteristic:
     return with_cuts(plan, (), Line(low=low, high=high))
 
 
-def reversal(plan: CandidatePlan, ranges: Binned, effective_scale: float) -> list[Problem]:
+def reversal(plan: CandidatePlan, ranges: Binned, effective_scale: EffectiveScale) -> list[Problem]:
     """A warning if the ranges' own bad rates fit significantly better than the best monotone ones."""
-    goods, bads = ranges.ordinary_counts
+    goods, bads = effective_scale.counts(*ranges.ordinary_counts)
     free = Standards(float(goods.sum()), float(bads.sum()), max_bins=len(goods))
     monotone = (optimise(goods, bads, free, "up"), optimise(goods, bads, free, "down"))
     fit, bins = max((log_likelihood(each.sums(goods), each.sums(bads)).sum(), len(each.runs)) for each in monotone)
-    deviance = 2 * (log_likelihood(goods, bads).sum() - fit) * effective_scale
+    deviance = 2 * (log_likelihood(goods, bads).sum() - fit)
     if bins == len(goods) or chdtrc(len(goods) - bins, max(deviance, 0)) >= REVERSAL_P_VALUE:
         return []
+    goods, bads = ranges.ordinary_counts
     rates = ", ".join(f"{bad / (good + bad):.1%}" for good, bad in zip(goods, bads, strict=True) if good + bad)
     message = f'"{plan.name}" enters as a straight line, but its risk is not monotone: bad rates by decile are {rates}'
     return [Problem(message, "remove `as: linear` to bin it", ("characteristics", plan.name, "as"))]

@@ -159,13 +159,13 @@ def optimise(goods: Floats, bads: Floats, standards: Standards, trend: Trend) ->
         max_bins=standards.max_bins,
     )
     if trend == "auto":
-        trend = _evident_trend(search, goods, bads, standards.effective_scale)
+        trend = _evident_trend(search, *standards.effective_scale.counts(goods, bads))
     return search.best(trend, standards.bin_cost)
 
 
-def _evident_trend(search: BinSearch, goods: Floats, bads: Floats, effective_scale: float) -> Trend:
+def _evident_trend(search: BinSearch, goods: Floats, bads: Floats) -> Trend:
     def deviance(coarse: CoarseBins) -> float:
-        return float(-2 * log_likelihood(coarse.sums(goods), coarse.sums(bads)).sum() * effective_scale)
+        return float(-2 * log_likelihood(coarse.sums(goods), coarse.sums(bads)).sum())
 
     straight = _better(search.best("up"), search.best("down"))
     turning = _better(search.best("peak"), search.best("valley"))

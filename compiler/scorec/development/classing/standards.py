@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from scorec.development.population.sample import Counts
 from scorec.expr.columns import Floats, Mask
 from scorec.spec.sections.characteristics import Binning
-from scorec.stats.rates import SLACK, log_likelihood
+from scorec.stats.rates import SLACK, EffectiveScale, log_likelihood
 
 # A bin differs "beyond doubt" from another with this many rows, this ratio of odds, and this likelihood-ratio
 # statistic (p = 0.001). The ratio keeps `min_share` meaningful in a large book, where any difference is significant.
@@ -20,6 +20,7 @@ DOUBTLESS_DEVIANCE = 10.8
 # Where the spec states no standard, a further bin must add more to the chi-squared statistic than chance would.
 # That spares the reader neighbours of all but equal risk.
 LEAST_CHI_SQUARED = 1.0
+_UNWEIGHTED = EffectiveScale()
 _LIMITS = {"max_bins", "min_share", "min_bads", "min_bad_share", "max_p_value"}
 
 
@@ -34,11 +35,11 @@ class Standards:
     min_bads: float = 0
     max_p_value: float | None = None
     small_bins: bool = False
-    effective_scale: float = 1  # see `Sample.effective_scale`
+    effective_scale: EffectiveScale = _UNWEIGHTED
     least_chi_squared: float = 0
 
     @classmethod
-    def of(cls, options: Binning, counts: Counts, effective_scale: float) -> Self:
+    def of(cls, options: Binning, counts: Counts, effective_scale: EffectiveScale) -> Self:
         goods, bads = float(counts.goods.sum()), float(counts.bads.sum())
         return cls(
             goods,
@@ -55,7 +56,8 @@ class Standards:
     @property
     def chance_iv(self) -> float:
         """What one more bin adds to the IV by chance alone: IV is about chi-squared times this."""
-        return (1 / self.goods + 1 / self.bads) / self.effective_scale if self.goods and self.bads else 0.0
+        scale = self.effective_scale
+        return 1 / (self.goods * scale.goods) + 1 / (self.bads * scale.bads) if self.goods and self.bads else 0.0
 
     @property
     def bin_cost(self) -> float:
@@ -72,8 +74,10 @@ class Standards:
         """Whether two bad rates differ at `max_p_value`, by the pooled two-sided z test."""
         if self.max_p_value is None:
             return np.ones(len(goods), bool)
+        goods, bads = self.effective_scale.counts(goods, bads)
+        other_goods, other_bads = self.effective_scale.counts(other_goods, other_bads)
         margins = (goods + bads) * (other_goods + other_bads) * (goods + other_goods) * (bads + other_bads)
-        rows = (goods + bads + other_goods + other_bads) * self.effective_scale
+        rows = goods + bads + other_goods + other_bads
         cross = (goods * other_bads - bads * other_goods) ** 2
         z_squared = rows * np.divide(cross, margins, out=np.zeros(len(goods)), where=margins > 0)
         differ: Mask = z_squared >= ndtri(self.max_p_value / 2) ** 2
@@ -88,12 +92,10 @@ class Standards:
         """
         one, two = goods * other_bads, bads * other_goods
         plain: Mask = np.maximum(one, two) >= DOUBTLESS_ODDS * (1 - SLACK) * np.minimum(one, two)
-        plain &= (goods + bads) * self.effective_scale >= DOUBTLESS_ROWS * (1 - SLACK)
-        goods = goods[plain]
-        bads = bads[plain]
-        other_goods = other_goods[plain]
-        other_bads = other_bads[plain]
+        plain &= self.effective_scale.rows(goods, bads) >= DOUBTLESS_ROWS * (1 - SLACK)
+        goods, bads = self.effective_scale.counts(goods[plain], bads[plain])
+        other_goods, other_bads = self.effective_scale.counts(other_goods[plain], other_bads[plain])
         apart = log_likelihood(goods, bads) + log_likelihood(other_goods, other_bads)
         together = log_likelihood(goods + other_goods, bads + other_bads)
-        plain[plain] = 2 * (apart - together) * self.effective_scale >= DOUBTLESS_DEVIANCE + np.log(max(1, tries))
+        plain[plain] = 2 * (apart - together) >= DOUBTLESS_DEVIANCE + np.log(max(1, tries))
         return plain

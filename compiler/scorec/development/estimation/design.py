@@ -1,7 +1,7 @@
 """The design matrix. It is never held whole: its rows are looked up from the bin codes, a block at a time."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -42,8 +42,7 @@ class Regressor:
     number: Standardised | None = None
     reference: str | None = None  # the label of the bin that a dummy is measured against
     direction: float = 0.0  # a characteristic has the wrong sign if its directions times its coefficients are below 0
-    ridge: float = 0.0  # the fit is charged ridge / 2 * (coefficient - centre) ** 2
-    centre: float = 0.0
+    ridge: float = 0.0  # the fit is charged ridge / 2 * coefficient ** 2
     restrained: bool = False  # under a weak prior, without which its estimate would be infinite
     free: bool = False  # with a coefficient of its own in each equation
     lacks_a_class: bool = False
@@ -68,6 +67,19 @@ def characteristics_of(design: Design) -> list[str]:
 def restricted_to(design: Design, characteristics: Collection[str]) -> Design:
     wanted = set(characteristics)
     return tuple(regressor for regressor in design if regressor.characteristic in wanted)
+
+
+def without_ridge(design: Design) -> Design:
+    return tuple(replace(regressor, ridge=0.0) if regressor.ridge else regressor for regressor in design)
+
+
+def on_rows(design: Design, rows: Codes) -> Design:
+    return tuple(
+        replace(
+            each, bins=each.bins[rows], number=each.number and replace(each.number, values=each.number.values[rows])
+        )
+        for each in design
+    )
 
 
 def row_blocks(design: Design, start: int, stop: int, every: int = 1) -> Iterator[tuple[slice, Floats]]:

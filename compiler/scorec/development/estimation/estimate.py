@@ -42,23 +42,21 @@ class SeparationError(CannotFitError):
 
 @dataclass(frozen=True)
 class Penalty:
-    """A charge of half the sum of `precision * (parameters - centre) ** 2`."""
+    """A charge of half the sum of `precision * parameters ** 2`."""
 
     precision: Floats
-    centre: Floats
 
     @staticmethod
     def of(likelihood: Likelihood, design: Design) -> "Penalty":
         deviation = PRIOR_DEVIATION * LINKS[likelihood.link].unit
         precisions = [r.ridge + ((r.span / deviation) ** 2 if r.restrained else 0) for r in design]
-        owners = owners_of(likelihood, design)
-        return Penalty(np.array([*precisions, 0.0])[owners], np.array([*(r.centre for r in design), 0.0])[owners])
+        return Penalty(np.array([*precisions, 0.0])[owners_of(likelihood, design)])
 
     def charge(self, parameters: Floats) -> float:
-        return float(self.precision @ (parameters - self.centre) ** 2 / 2)
+        return float(self.precision @ parameters**2 / 2)
 
     def applied(self, point: Point) -> Point:
-        gradient = point.gradient - self.precision * (point.parameters - self.centre)
+        gradient = point.gradient - self.precision * point.parameters
         information = point.information + np.diag(self.precision) if point.information.size else point.information
         return Point(point.parameters, point.value - self.charge(point.parameters), gradient, information)
 
@@ -153,8 +151,12 @@ def solution_at(likelihood: Likelihood, design: Design, peak: Point, *, robust: 
     ridges = np.array([*(regressor.ridge for regressor in design), 0.0])[owners_of(likelihood, design)]
     size = len(peak.parameters) - float(ridges @ covariance.diagonal())
     penalty = Penalty.of(likelihood, design)
+    # An inferred outcome repeats what the known ones say, so the errors rest on those alone.
+    known = likelihood.on_known_outcomes
+    if known is not likelihood:
+        covariance = inverse(penalty.applied(known.evaluate(design, peak.parameters)).information)
     if robust:
-        middle = likelihood.score_variance(design, peak.parameters) + np.diag(penalty.precision)
+        middle = known.score_variance(design, peak.parameters) + np.diag(penalty.precision)
         covariance = covariance @ middle @ covariance
     return Solution(likelihood, design, peak.parameters, peak.value + penalty.charge(peak.parameters), covariance, size)
 

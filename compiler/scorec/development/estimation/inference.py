@@ -23,7 +23,7 @@ def model_record(solution: Solution, type: str, method: str, offset: float = 0.0
     """The inference that all estimated models share. `offset` completes a predictor that has no constant."""
     likelihood = solution.likelihood
     constants = len(solution.likelihood.constants)
-    estimates, covariance = _published(solution)
+    estimates, covariance = published(solution)
     null = estimate(likelihood, ()).log_likelihood
     terms = _terms(solution, estimates, covariance, _Average.of(solution, offset))
     names = [term.name for term in terms]
@@ -32,6 +32,7 @@ def model_record(solution: Solution, type: str, method: str, offset: float = 0.0
         type=type,
         method=method,
         observations=likelihood.observations,
+        weight_scale=likelihood.sample.likelihood_scale,
         parameters=solution.size,
         penalty=max(regressor.ridge for regressor in solution.design),
         robust_errors=likelihood.robust,
@@ -44,7 +45,7 @@ def model_record(solution: Solution, type: str, method: str, offset: float = 0.0
         terms=terms,
         references={r.characteristic: r.reference for r in solution.design if r.reference is not None},
         tests={
-            "likelihood_ratio": chi_squared(2 * (solution.log_likelihood - null), solution.size - constants),
+            "likelihood_ratio": chi_squared(2 * (solution.log_likelihood - null), len(estimates) - constants),
             "wald": wald(estimates[constants:], covariance[constants:, constants:]),
         },
         characteristic_tests={
@@ -60,7 +61,7 @@ def correlations(names: list[str], covariance: Floats) -> Correlations:
     return Correlations(names=tuple(names), values=tuple(map(tuple, values.tolist())))
 
 
-def _published(solution: Solution) -> tuple[Floats, Floats]:
+def published(solution: Solution) -> tuple[Floats, Floats]:
     """The estimates and their covariance, with linear terms in their own units and with the textbook's signs."""
     to_units = np.eye(len(solution.parameters))
     for position, regressor in enumerate(solution.design, start=1):
@@ -112,20 +113,35 @@ def regressor_means(solution: Solution) -> Floats:
     return means
 
 
+def term_names(solution: Solution) -> list[tuple[str, str | None]]:
+    """For each parameter, its name; and its equation, unless all share it."""
+    likelihood = solution.likelihood
+    names: list[tuple[str, str | None]] = []
+    for slot, owner in enumerate(owners_of(likelihood, solution.design).tolist()):
+        if owner < 0:
+            names.append(
+                (likelihood.constants[slot], likelihood.equations[slot] if len(likelihood.equations) > 1 else None)
+            )
+        elif (regressor := solution.design[owner]).free:
+            equation = likelihood.equations[solution.slots[:, owner + 1].tolist().index(slot)]
+            names.append((f"{regressor.name} [{equation}]", equation))
+        else:
+            names.append((regressor.name, None))
+    return names
+
+
 def _terms(solution: Solution, estimates: Floats, covariance: Floats, average: _Average) -> tuple[Term, ...]:
     """One for each parameter. Only those of the equation for bad have a marginal effect."""
     likelihood, terms = solution.likelihood, []
     errors = np.sqrt(np.maximum(covariance.diagonal(), 0))
-    for slot, owner in enumerate(owners_of(likelihood, solution.design).tolist()):
+    owners = owners_of(likelihood, solution.design).tolist()
+    for slot, (owner, (name, equation)) in enumerate(zip(owners, term_names(solution), strict=True)):
         if owner < 0:
-            several = len(likelihood.equations) > 1
-            term = _term(likelihood.constants[slot], estimates[slot], errors[slot], ratio=False)
-            terms.append(term.model_copy(update={"equation": likelihood.equations[slot] if several else None}))
+            term = _term(name, estimates[slot], errors[slot], ratio=False)
+            terms.append(term.model_copy(update={"equation": equation}))
             continue
         regressor = solution.design[owner]
         slots = solution.slots[:, owner + 1].tolist()
-        equation = likelihood.equations[slots.index(slot)] if regressor.free else None
-        name = f"{regressor.name} [{equation}]" if equation else regressor.name
         effect, elasticity = average.response(owner) if slots[likelihood.main] == slot else (None, None)
         term = _term(name, estimates[slot], errors[slot], ratio=likelihood.ratio_name is not None)
         place = {"characteristic": regressor.characteristic, "bin": regressor.bin, "equation": equation}
@@ -158,3 +174,5 @@ def _notes(solution: Solution) -> Iterator[str]:
         yield notes.RIDGE
     if solution.likelihood.sampling_weights:
         yield notes.SAMPLING_WEIGHTS
+    if solution.likelihood.sample.inferred is not None:
+        yield notes.INFERRED_OUTCOMES

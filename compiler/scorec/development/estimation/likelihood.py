@@ -32,9 +32,10 @@ class Likelihood(ABC):
 
     def __init__(self, sample: Sample, classes: Codes) -> None:
         self.classes = classes  # each row's, from 0
-        self.sampling_weights = sample.sampling_weights
+        self.sample = sample
+        self.sampling_weights = sample.sampling_weights or sample.uplift is not None
         # Sampling weights are scaled to the effective size of the sample, so that their unit changes no test.
-        self.weight = sample.weight * sample.effective_scale if sample.sampling_weights else sample.weight
+        self.weight = sample.weight * sample.likelihood_scale if self.sampling_weights else sample.weight
         self.class_weights: Floats = np.bincount(classes, self.weight, 2).astype(np.float64)
 
     @property
@@ -49,6 +50,23 @@ class Likelihood(ABC):
     def observations(self) -> float:
         return float(self.class_weights.sum())
 
+    @cached_property
+    def variance(self) -> Floats:
+        """What each row adds to the variance of a weighted sum."""
+        return self.sample.variance * self.sample.likelihood_scale**2 * (self.weight > 0)
+
+    @cached_property
+    def on_known_outcomes(self) -> "Likelihood":
+        """The same without the rows whose outcomes were inferred, which hold no evidence of their own."""
+        if self.sample.inferred is None:
+            return self
+        known = copy(self)
+        vars(known).pop("variance", None)
+        known.weight = self.weight * ~self.sample.inferred
+        known.class_weights = np.bincount(self.classes, known.weight, 2).astype(np.float64)
+        known.on_known_outcomes = known
+        return known
+
     @abstractmethod
     def start(self) -> Floats:
         """The constants of the model without slopes, or a guess at them."""
@@ -60,6 +78,10 @@ class Likelihood(ABC):
     @abstractmethod
     def score_variance(self, design: Design, parameters: Floats) -> Floats:
         """The observed variance of the gradient: the middle of a robust covariance."""
+
+    @abstractmethod
+    def on_rows(self, rows: Codes) -> "Likelihood":
+        """The same model of some of the rows."""
 
     def thinned(self) -> "Likelihood | None":
         """The same on a part of the rows, if they are so many that a rough fit is worth having first."""
@@ -133,8 +155,7 @@ class RowLikelihood(Likelihood):
         coefficients = self.coefficients(design, parameters)
 
         def work(rows: slice, matrix: Floats) -> list[Floats]:
-            weight = self.weight[rows] ** (2 if self.sampling_weights else 1)
-            return self._grams(matrix, self.score_products(rows, coefficients @ matrix) * weight)
+            return self._grams(matrix, self.score_products(rows, coefficients @ matrix) * self.variance[rows])
 
         return self._gathered(self.slots(design), sum_over_blocks(design, len(self.weight), work))
 

@@ -27,6 +27,14 @@ def wald(estimates: Floats, covariance: Floats) -> Test:
 
 
 @dataclass(frozen=True, eq=False)
+class Basis:
+    """For a fit on other regressors than it reports: its parameters are `loadings` times those of `fitted`."""
+
+    fitted: "Solution"
+    loadings: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Solution:
     """The estimates for one design, with their covariance."""
 
@@ -38,6 +46,7 @@ class Solution:
     size: float  # the number of parameters; the effective number under a ridge
     aliased: Design = ()  # regressors that were left out because they repeat others
     exact: bool = False  # not an approximation that a search made
+    basis: Basis | None = None
 
     @cached_property
     def slots(self) -> Codes:

@@ -1,23 +1,20 @@
 """`auto`: the best of a list of model types, by cross-validation inside the development sample."""
 
-import zlib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scorec.development.classing.candidate import Candidate
 from scorec.development.classing.classify import class_candidates
 from scorec.development.models.additive.model import reclass_against_trend
-from scorec.development.models.equations import sum_of_effects
 from scorec.development.models.fit import Fit
 from scorec.development.models.fitters import fit_by_type, fits
+from scorec.development.models.folds import FOLDS, folds, risks_of
 from scorec.development.models.regression import extended
 from scorec.development.population.outcome import Outcome
 from scorec.development.population.sample import Sample
 from scorec.errors import ScorecError
-from scorec.expr.columns import Column, Floats
 from scorec.records.model import Trial
 from scorec.reports.wording.selection import type_chosen_by_auto
 from scorec.spec.model_types import AUTO_CHOICES
@@ -27,11 +24,6 @@ from scorec.stats.discrimination import gini_of_rows
 # A less simple type must gain this many standard errors, and this much Gini, to be preferred.
 _STANDARD_ERRORS = 1.0
 _LEAST_GAIN = 0.001
-
-FOLDS = 5
-# A large sample is thinned, but never to fewer rows than this, nor to fewer of the rarer class than that.
-_AMPLE_ROWS = 50_000
-_AMPLE_RARER = 3_000
 
 
 @dataclass(frozen=True)
@@ -78,13 +70,10 @@ def _fold_result(spec: Spec, candidates: Sequence[Candidate], learning: Sample, 
         fit = fit_by_type(spec.model_copy(update={"selection": selection}), candidates, learning)
     except ScorecError:
         return _FoldResult(0.0, 0)
-    assigned = [replace(each, bins=each.characteristic.assign(measured.table)) for each in fit.selected]
-    return _FoldResult(_gini(sum_of_effects(fit.equation.effects, assigned, measured), measured), len(assigned))
-
-
-def _gini(risks: Floats, sample: Sample) -> float:
-    goods, bads = (sample.weight * (sample.outcome == each) for each in (Outcome.GOOD, Outcome.BAD))
-    return gini_of_rows(-risks.round(9), goods, bads)
+    known = measured.weight if measured.inferred is None else measured.weight * ~measured.inferred
+    goods, bads = (known * (measured.outcome == each) for each in (Outcome.GOOD, Outcome.BAD))
+    gini = gini_of_rows(-risks_of(fit, measured), goods, bads) if goods.any() and bads.any() else 0.0
+    return _FoldResult(gini, len(fit.selected))
 
 
 def _compared(results: Mapping[str, Sequence[_FoldResult]]) -> tuple[Trial, ...]:
@@ -102,44 +91,3 @@ def _compared(results: Mapping[str, Sequence[_FoldResult]]) -> tuple[Trial, ...]
                 best = type
         trials.append(trial)
     return tuple(trial.model_copy(update={"chosen": trial.name == best}) for trial in trials)
-
-
-def folds(sample: Sample, fields: Iterable[str]) -> Iterator[tuple[Sample, Sample]]:
-    """For each fold, the rows to learn from and the rows to be measured on.
-
-    Goods and then bads are shuffled by a hash of the seed and their fields, and dealt out like cards. A row with a
-    whole frequency of 3 is dealt as three rows.
-    """
-    order = np.lexsort((_hashes(sample, fields), sample.outcome))
-    countable = not sample.sampling_weights and bool((sample.weight % 1 == 0).all())
-    units = sample.weight[order] if countable else np.ones(len(order))
-    rarer = min(units[sample.outcome[order] == outcome].sum() for outcome in (Outcome.GOOD, Outcome.BAD))
-    hands = max(FOLDS, int(FOLDS * min(units.sum() / _AMPLE_ROWS, rarer / _AMPLE_RARER)))
-    dealt = np.append(0, units.cumsum())
-    shares = [np.diff((dealt + hands - 1 - hand) // hands) for hand in range(FOLDS)]
-    used = sum(shares)
-
-    def part(share: Floats) -> Sample:
-        rows = np.flatnonzero(share)
-        taken = sample.take(order[rows])
-        return replace(taken, weight=taken.weight * share[rows] / units[rows] if not countable else share[rows])
-
-    return ((part(used - share), part(share)) for share in shares)
-
-
-def _hashes(sample: Sample, fields: Iterable[str]) -> NDArray[np.uint64]:
-    hashes = np.full(len(sample.weight), sample.seed % 2**64, np.uint64)
-    for field in sorted(set(fields)):
-        hashes ^= _bits(sample.table[field])
-        hashes ^= hashes >> np.uint64(32)
-        hashes *= np.uint64(0x9E3779B97F4A7C15)
-        hashes ^= hashes >> np.uint64(29)
-    return hashes
-
-
-def _bits(column: Column) -> NDArray[np.uint64]:
-    if column.type == "text":  # by the text itself, since the codes follow the order of the rows
-        by_level = [*(zlib.crc32(level.encode(errors="replace")) for level in column.levels), 0]
-        bits: NDArray[np.uint64] = np.array(by_level, np.uint64)[column.values]
-        return bits
-    return np.where(column.missing, np.inf, column.values + 0.0).view(np.uint64)

@@ -6,6 +6,7 @@ from typing import Literal
 
 from scorec.card.probability import Link
 from scorec.development.classing.candidate import Candidate
+from scorec.development.estimation.solution import Solution
 from scorec.errors import Problem
 from scorec.expr.columns import Floats
 from scorec.records.model import ModelRecord
@@ -47,6 +48,7 @@ class Fit:
     second: SecondPredictor | None
     model: ModelRecord
     selection: SelectionRecord
+    solution: Solution  # what `model` reports
     warnings: tuple[Problem, ...] = ()
 
     @property

@@ -21,7 +21,8 @@ def fit_model(spec: Spec, candidates: Sequence[Candidate], sample: Sample, *, re
     fit = fit_by_type(spec, candidates, sample, refit=refit)
     fit = replace(fit, warnings=(*fit.warnings, *extreme_effects(fit)))
     rate = spec.model.population_bad_rate
-    return fit if rate is None else at_population_rate(fit, sample, rate)
+    # With reject inference the rate is in the weights, so that the accepted and the rejected are in proportion.
+    return fit if rate is None or spec.rejects else at_population_rate(fit, sample, rate)
 
 
 def refit_model(spec: Spec, fit: Fit, sample: Sample) -> Fit:

@@ -42,7 +42,8 @@ class Regression:
         solution, candidates = self.solution, self.selection.candidates
         binned = any(candidate.characteristic.line is None for candidate in candidates)
         survival = self.selection.shortlist.sample.survival
-        method = method_paragraph(self.model, survival.horizon if survival else None, self.encoding if binned else None)
+        horizon, penalised = survival.horizon if survival else None, any(each.ridge for each in solution.design)
+        method = method_paragraph(self.model, horizon, self.encoding if binned else None, penalised=penalised)
         record = model_record(solution, self.model.type, method, offset)
         record = extended(record, encoding=self.encoding, vif=self.selection.vif, notes=notes, **fields)
         equation = equation_of(solution, candidates)
@@ -53,6 +54,7 @@ class Regression:
             None,
             self._with_merged_bins(record),
             self.selection.record(),
+            solution,
             self.selection.warnings,
         )
 
@@ -128,7 +130,9 @@ def regress(
         kept = {name: reason for name, reason in selection.kept.items() if name != emptied[0]}
         dropped = {**selection.dropped, emptied[0]: PlainReason.NO_BIN_DIFFERS}
         return regress(model, encoding, replace(selection, kept=kept, dropped=dropped, near=full), likelihood, design)
-    test = chi_squared(2 * (full.log_likelihood - reduced.log_likelihood), round(full.size - reduced.size, 6))
+    test = chi_squared(
+        2 * (full.log_likelihood - reduced.log_likelihood), len(full.parameters) - len(reduced.parameters)
+    )
     left = {regressor.name for regressor in reduced.design}
     merged = tuple(regressor for regressor in full.design if regressor.name not in left)
     return Regression(model, encoding, selection, replace(reduced, aliased=full.aliased), merged, test)

@@ -36,6 +36,7 @@ class MemoryPopulation:
     outcome: Codes
     weight: Floats | None
     waterfall: Waterfall
+    id_hashes: Codes | None = None
     outputs: Mapping[str, Column] = field(default_factory=dict)
     _bins: dict[Hashable, Codes] = field(default_factory=dict)  # shared by all scored copies
     _coded: dict[Node | None, GroupCodes] = field(default_factory=dict)  # under None, by sample and outcome
@@ -47,15 +48,16 @@ class MemoryPopulation:
         outcome = evaluate(outcome_tree(plan), table).values.astype(np.int8)
         sample_kind = evaluate(stated_sample_tree(plan), table).values.astype(np.int8)
         sample_kind[exclusion >= 0] = _EXCLUDED
+        seed = plan.spec.samples.seed
+        id_hashes = None if ids is None else hash_ids(ids, seed)
         if isinstance(plan.holdout, float) and plan.holdout > 0:
-            seed = plan.spec.samples.seed
-            hashes = hash_positions(table.rows, seed) if ids is None else hash_ids(ids, seed)
+            hashes = hash_positions(table.rows, seed) if id_hashes is None else id_hashes
             held = held_out(hashes, outcome, sample_kind == SampleKind.DEVELOPMENT, plan.holdout)
             sample_kind[held] = SampleKind.HOLDOUT
         excluded = np.bincount(exclusion + 1, minlength=len(plan.exclusions) + 1)[1:]
         weight = np.nan_to_num(table[plan.weight].values) if plan.weight else None
         return MemoryPopulation(
-            plan, table, sample_kind, outcome, weight, Waterfall(table.rows, tuple(excluded.tolist()))
+            plan, table, sample_kind, outcome, weight, Waterfall(table.rows, tuple(excluded.tolist())), id_hashes
         )
 
     def count(self, by: Mapping[str, GroupBy] | None = None, sums: Mapping[str, Node] | None = None) -> pd.DataFrame:
@@ -79,6 +81,13 @@ class MemoryPopulation:
         """The same rows with further Output nodes, each a column as long as `table`."""
         return replace(self, outputs={**self.outputs, **outputs}, _coded={})
 
+    def only(self, kind: SampleKind) -> "MemoryPopulation":
+        """The rows of one sample, as a population of their own."""
+        rows = np.flatnonzero(self.sample_kind == kind)
+        weight = None if self.weight is None else self.weight[rows]
+        kinds = np.full(len(rows), SampleKind.DEVELOPMENT, np.int8)
+        return MemoryPopulation(self.plan, self.table.take(rows), kinds, self.outcome[rows], weight, self.waterfall)
+
     def with_excluded(self) -> "MemoryPopulation":
         return replace(self, waterfall=Waterfall(self.waterfall.rows, ()))
 
@@ -97,7 +106,8 @@ class MemoryPopulation:
         rows = np.flatnonzero(chosen if self.weight is None else chosen & (self.weight > 0))
         weight = np.ones(len(rows)) if self.weight is None else self.weight[rows]
         table = self.table if len(rows) == self.table.rows else self.table.take(rows)
-        return make_sample(self.plan, table, self.outcome[rows], weight)
+        id_hashes = None if self.id_hashes is None else self.id_hashes[rows]
+        return make_sample(self.plan, table, self.outcome[rows], weight, id_hashes)
 
     def _groups(self, by: Mapping[str, GroupBy]) -> GroupCodes:
         if None not in self._coded:

@@ -52,9 +52,8 @@ def infer_rejects(
     bads = by_band(accept_band, accepts.weight * (accepts.outcome == Outcome.BAD))
     if options.method == "reweight":
         uplift = (accepted + rejected) / accepted
-        sample = replace(
-            accepts, weight=accepts.weight * uplift[accept_band], sampling_weights=True, engine_counts=None
-        )
+        by_row = uplift[accept_band]
+        sample = replace(accepts, weight=accepts.weight * by_row, uplift=by_row, engine_counts=None)
         inferred = None
         overall = float((bads @ uplift) / (knowns @ uplift))
     else:
@@ -123,6 +122,8 @@ def _augmented(accepts: Sample, rejects: Sample, chance: Floats) -> Sample:
         weight=np.append(accepts.weight, added.weight * np.append(chance[bad], 1 - chance[good])),
         period=None if accepts.period is None or added.period is None else np.append(accepts.period, added.period),
         repeated=np.append(np.zeros(accepts.table.rows + len(bad), bool), chance[good] > 0),
+        id_hashes=None if accepts.id_hashes is None else np.append(accepts.id_hashes, np.full(added.table.rows, -1)),
+        inferred=np.arange(accepts.table.rows + added.table.rows) >= accepts.table.rows,
         engine_counts=None,
     )
 

@@ -94,6 +94,12 @@ def require_both_classes(plan: Plan, counted: pd.DataFrame, read: int) -> None:
         raise ScorecError(f"the target finds no {word}s", hint=hint, key=("target", word if stated else "bad"))
 
 
+def has_test_sample(counted: pd.DataFrame) -> bool:
+    """Whether a sample other than development has both goods and bads."""
+    tests = counted[(counted["weight"] > 0) & (counted["sample"] != SampleKind.DEVELOPMENT)]
+    return any({Outcome.GOOD, Outcome.BAD} <= set(outcomes) for _, outcomes in tests.groupby("sample")["outcome"])
+
+
 def _both(first: Node, second: Node) -> Node:
     return Call("and", (first, second), "boolean")
 

@@ -14,6 +14,7 @@ from scorec.errors import ScorecError
 from scorec.expr.columns import Codes, Floats, Mask, Table
 from scorec.expr.evaluate import evaluate
 from scorec.spec.plan import Plan
+from scorec.stats.rates import EffectiveScale, kish_scale
 
 _NOTHING_LISTED = Disclosure()
 
@@ -61,6 +62,9 @@ class Sample:
     seed: int = 1
     disclosure: Disclosure = _NOTHING_LISTED
     repeated: Mask | None = None  # the second copy of a reject that stands here as both bad and good
+    id_hashes: Codes | None = None  # see `split.py`; -1 for a reject
+    inferred: Mask | None = None  # the rejects, whose outcomes are assumed
+    uplift: Floats | None = None  # the part of each weight by which an accepted account stands for rejects
     # Set where these rows were drawn from a larger table, whose engine then does the counting.
     engine_counts: Callable[[Characteristic], Counts] | None = None
 
@@ -69,17 +73,64 @@ class Sample:
         return bool((self.weight == 1).all())
 
     @cached_property
-    def effective_scale(self) -> float:
-        """Weighted counts times this are the effective counts, which a significance test should see."""
-        return float(self.weight.sum() / (self.weight**2).sum()) if self.sampling_weights else 1.0
+    def sampling_scale(self) -> EffectiveScale:
+        """Undoes the sampling weights of each class."""
+        if not self.sampling_weights:
+            return EffectiveScale()
+        bad = self.outcome == Outcome.BAD
+        return EffectiveScale(kish_scale(self._own_weight[~bad]), kish_scale(self._own_weight[bad]))
+
+    @cached_property
+    def effective_scale(self) -> EffectiveScale:
+        """For a test of goods against bads."""
+        scale = self.sampling_scale
+        return EffectiveScale(scale.goods * self._uplift_scale, scale.bads * self._uplift_scale)
+
+    @cached_property
+    def likelihood_scale(self) -> float:
+        """The one factor on all weights by which a likelihood holds as much evidence as the rows do."""
+        scale = self.effective_scale
+        if scale.goods == scale.bads:
+            return scale.bads
+        bads = float(self.weight[self.outcome == Outcome.BAD].sum())
+        goods = float(self.weight.sum()) - bads
+        return (goods + bads) / (bads / scale.goods + goods / scale.bads)
+
+    @cached_property
+    def row_scale(self) -> float:
+        """For a test that does not look at the outcome."""
+        return (kish_scale(self._own_weight) if self.sampling_weights else 1.0) * self._uplift_scale
+
+    @property
+    def variance(self) -> Floats:
+        """What each row adds to the variance of a weighted sum."""
+        if self.sampling_weights:
+            return self.weight**2
+        return self.weight if self.uplift is None else self.weight * self.uplift
+
+    @property
+    def _own_weight(self) -> Floats:
+        return self.weight if self.uplift is None else self.weight / self.uplift
+
+    @property
+    def _uplift_scale(self) -> float:
+        return 1.0 if self.uplift is None else kish_scale(self.weight) / kish_scale(self._own_weight)
+
+    def known_counts(self, bins: Codes, counts: Counts) -> tuple[Floats, Floats]:
+        """The effective goods and bads of each bin, without inferred outcomes. `counts` are those of all outcomes."""
+        if self.inferred is not None:
+            counts = Counts.of(self._tally(bins, len(counts.goods), self.weight * ~self.inferred))
+        return self.effective_scale.counts(counts.goods, counts.bads)
 
     def count(self, characteristic: Characteristic, bins: Codes) -> Counts:
         """The counts of each bin in all of development. `bins` is `characteristic.assign(self.table)`."""
         if self.engine_counts:
             return self.engine_counts(characteristic)
+        return Counts.of(self._tally(bins, len(characteristic.bins), None if self.unweighted else self.weight))
+
+    def _tally(self, bins: Codes, size: int, weight: Floats | None) -> Floats:
         cells = bins.astype(np.intp) * len(Outcome) + self.outcome
-        counted = np.bincount(cells, None if self.unweighted else self.weight, len(characteristic.bins) * len(Outcome))
-        return Counts.of(counted.reshape(-1, len(Outcome)).astype(np.float64))
+        return np.bincount(cells, weight, size * len(Outcome)).reshape(-1, len(Outcome)).astype(np.float64)
 
     def take(self, rows: Codes) -> "Sample":
         """The rows at these positions, which count only for themselves."""
@@ -95,11 +146,14 @@ class Sample:
             period=None if self.period is None else self.period[rows],
             survival=survival,
             repeated=None if self.repeated is None else self.repeated[rows],
+            id_hashes=None if self.id_hashes is None else self.id_hashes[rows],
+            inferred=None if self.inferred is None else self.inferred[rows],
+            uplift=None if self.uplift is None else self.uplift[rows],
             engine_counts=None,
         )
 
 
-def make_sample(plan: Plan, table: Table, outcome: Codes, weight: Floats) -> Sample:
+def make_sample(plan: Plan, table: Table, outcome: Codes, weight: Floats, id_hashes: Codes | None = None) -> Sample:
     """`outcome` is as the target gives it; indeterminates are recoded here if the spec asks for that."""
     learnt = modelled_outcomes(plan)
     recoded = np.array([learnt.get(each, each) for each in Outcome], np.int8)[outcome]
@@ -115,6 +169,7 @@ def make_sample(plan: Plan, table: Table, outcome: Codes, weight: Floats) -> Sam
         survival=None if (outcome == Outcome.REJECTED).any() else _survival(plan, table, recoded),
         seed=plan.spec.samples.seed,
         disclosure=Disclosure.of(plan),
+        id_hashes=id_hashes,
     )
 
 

@@ -10,6 +10,8 @@ from scorec.expr.columns import Codes, Mask
 
 # The first 15 hex digits of an MD5 fit a signed 64-bit integer, and every engine can compute them.
 HASH_DIGITS = 15
+# Rows are drawn by the hash modulo this. Its low bits say nothing about the high bits that decide the hold-out.
+DRAWS = 2**30
 
 
 def hash_prefix(seed: int) -> str:

@@ -31,13 +31,14 @@ class AssociationTest:
 
 
 def with_target(candidates: Sequence[Candidate], sample: Sample) -> list[AssociationTest]:
-    """Between each candidate and being bad rather than good."""
+    """Between each candidate and being bad rather than good, on known outcomes."""
     weights = sample.weight * (sample.outcome == np.array([[Outcome.GOOD], [Outcome.BAD]], np.int8))
+    weights = np.array(sample.effective_scale.counts(*weights)) * (1 if sample.inferred is None else ~sample.inferred)
 
     def measure(candidate: Candidate) -> AssociationTest:
         if _is_number(candidate):
             return _difference_of_means(candidate, lambda rows: weights[:, rows], sample)
-        return _contingency(np.stack([candidate.counts.goods, candidate.counts.bads], axis=1) * sample.effective_scale)
+        return _contingency(np.column_stack(sample.known_counts(candidate.bins, candidate.counts)))
 
     return parallel_map(measure, candidates)
 
@@ -49,11 +50,11 @@ def between(first: Candidate, second: Candidate, sample: Sample) -> AssociationT
     number, other = (first, second) if _is_number(first) else (second, first)
     if _is_number(number) and len(filled := _filled(other)) == 2:
         return _difference_of_means(
-            number, lambda rows: sample.weight[rows] * (other.bins[rows] == filled[:, None]), sample
+            number, lambda rows: sample.weight[rows] * sample.row_scale * (other.bins[rows] == filled[:, None]), sample
         )
     shape = len(first.woe), len(second.woe)
     table = np.bincount(first.bins.astype(np.intp) * shape[1] + second.bins, sample.weight, shape[0] * shape[1])
-    return _contingency(table.astype(np.float64).reshape(shape) * sample.effective_scale)
+    return _contingency(table.astype(np.float64).reshape(shape) * sample.row_scale)
 
 
 def _filled(candidate: Candidate) -> Codes:
@@ -81,14 +82,14 @@ def _numbers(candidate: Candidate, sample: Sample) -> Iterator[tuple[slice, Floa
 
 
 def _difference_of_means(number: Candidate, weights: Callable[[slice], Floats], sample: Sample) -> AssociationTest:
-    """The U test of a second group against a first. `weights` gives some rows' weights in each."""
+    """The U test of a second group against a first. `weights` gives some rows' effective weights in each."""
     sums = np.zeros((2, 3))
     for rows, values, ordinary in _numbers(number, sample):
         in_groups = weights(rows)
         sums += np.transpose([in_groups @ line for line in (ordinary.astype(np.float64), values, values * values)])
     if not sums[:, 0].all():
         return AssociationTest("u", 0.0, 0.0, 1.0)
-    counts, means = sums[:, 0] * sample.effective_scale, sums[:, 1] / sums[:, 0]
+    counts, means = sums[:, 0], sums[:, 1] / sums[:, 0]
     variances = np.maximum(sums[:, 2] / sums[:, 0] - means**2, 0)
     gap = means[1] - means[0]
     error = np.sqrt((variances / counts).sum())
@@ -105,7 +106,7 @@ def _pearson(first: Candidate, second: Candidate, sample: Sample) -> Association
     for (rows, x, has_x), (_, y, has_y) in zip(_numbers(first, sample), _numbers(second, sample), strict=True):
         lines = np.stack([np.ones(len(x)), x, y])
         sums += (lines * (sample.weight[rows] * (has_x & has_y))) @ lines.T
-    count = sums[0, 0] * sample.effective_scale
+    count = sums[0, 0] * sample.row_scale
     moments = sums / (sums[0, 0] or 1)
     covariance = moments[1:, 1:] - np.outer(moments[0, 1:], moments[0, 1:])
     r = float(correlation_matrix(covariance)[0, 1])

@@ -1,13 +1,15 @@
-"""How much of a characteristic's evidence chance would supply, and how strictly a sample can afford to ask."""
+"""Which candidates are real, how much of their evidence chance would supply, and how strictly a sample can ask."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import expit, logit
 
 from scorec.card.classing import CategoryClassing
 from scorec.development.classing.candidate import Candidate
-from scorec.development.classing.layout import is_hand_set
 from scorec.development.estimation.likelihood import Likelihood
-from scorec.stats.association import pearson_statistic
+from scorec.stats.significance import share_of_real
 
 # Classing finds a pattern in pure noise too. In simulations, each cut that it chose added about this to chi-squared.
 _FREEDOM_OF_A_CUT = 3
@@ -19,7 +21,7 @@ SMALL, AMPLE = 200, 600
 
 def level_for(likelihood: Likelihood, small: float, ample: float) -> float:
     """A limit that moves by equal ratios from its value for a small sample to that for an ample one."""
-    progress = float(np.clip((likelihood.class_weights.min() - SMALL) / (AMPLE - SMALL), 0, 1))
+    progress = float(np.clip((likelihood.on_known_outcomes.class_weights.min() - SMALL) / (AMPLE - SMALL), 0, 1))
     return float(small ** (1 - progress) * ample**progress)
 
 
@@ -36,7 +38,19 @@ def chance_freedom(candidate: Candidate, *, searched: bool = True) -> int:
     return max(1, cuts + len(filled) - len(ordinary))
 
 
-def chance_p_value(candidate: Candidate, effective_scale: float) -> float:
-    """Of Pearson's test that all bins have one bad rate, allowing for the search that found them."""
-    statistic = effective_scale * pearson_statistic(np.column_stack([candidate.counts.goods, candidate.counts.bads]))
-    return float(chdtrc(chance_freedom(candidate, searched=not is_hand_set(candidate.plan)), statistic))
+@dataclass(frozen=True)
+class RealCandidates:
+    """Empirical Bayes: the candidates together show what share of them is real, and each is judged in that light."""
+
+    share: float
+    chances: Mapping[str, float]  # that each is real: 1 less its local false discovery rate
+    least: float  # the chance that a candidate needs
+
+    @staticmethod
+    def of(candidates: Sequence[Candidate], likelihood: Likelihood) -> "RealCandidates":
+        share = share_of_real(np.array([each.log_bayes_factor for each in candidates]))
+        chances = {each.name: float(expit(each.log_bayes_factor + logit(share))) for each in candidates}
+        return RealCandidates(share, chances, level_for(likelihood, small=0.6, ample=0.9))
+
+    def holds(self, name: str) -> bool:
+        return self.chances[name] >= self.least

@@ -35,7 +35,9 @@ class SelectionCriterion:
         """Of the characteristic that is in the one solution and not in the other."""
         if self.name == "wald":
             return larger.wald(larger.characteristics[name])
-        return chi_squared(2 * (larger.log_likelihood - smaller.log_likelihood), round(larger.size - smaller.size, 6))
+        return chi_squared(
+            2 * (larger.log_likelihood - smaller.log_likelihood), len(larger.parameters) - len(smaller.parameters)
+        )
 
     def merit(self, test: Test) -> float:
         """Higher for a characteristic that is more worth having. Rounded, so that exact ties go by the spec's order."""

@@ -13,9 +13,18 @@ from scorec.development.selection.shortlist import FILTER_KEYS, Shortlist, nothi
 from scorec.errors import Problem
 from scorec.records.selection import Association, SelectionRecord, SelectionStatus, Step, SubsetSearch
 from scorec.reports.wording.selection import NO_SEARCH, selection_paragraph
-from scorec.reports.wording.selection_reasons import PlainReason, SelectionReason
+from scorec.reports.wording.selection_reasons import (
+    Correlated,
+    HighVif,
+    LowIv,
+    MostlyRare,
+    PlainReason,
+    SelectionReason,
+    Unstable,
+)
 from scorec.support.parallel import parallel_map
 
+_FILTERS = {LowIv: "min_iv", Unstable: "max_psi", Correlated: "max_correlation", HighVif: "max_vif", MostlyRare: "rare"}
 _PAIRS_SHOWN = 15
 _FAINT = 0.2  # pairs whose WOE are less correlated than this are not worth showing
 
@@ -63,6 +72,11 @@ class SelectionResult:
         short = Problem(message, "add candidates, or relax the filters", ("selection", "min_characteristics"))
         return (*self.shortlist.warnings, short)
 
+    @property
+    def _by_default_filters(self) -> dict[str, str]:
+        keys = {name: _FILTERS.get(type(reason)) for name, reason in self.reasons.items() if name not in self.kept}
+        return {name: key for name, key in keys.items() if key and key not in self.shortlist.stated}
+
     def record(self) -> SelectionRecord:
         settings = self.shortlist.settings
         names = [candidate.name for candidate in self.candidates]
@@ -78,6 +92,7 @@ class SelectionResult:
             description=selection_paragraph(filters, self.description, right_signs=bool(settings.right_signs)),
             filters=filters,
             statuses=statuses,
+            default_filters=self._by_default_filters,
             steps=self.steps,
             search=self.search,
             associations=_associations(self.shortlist),
@@ -92,7 +107,7 @@ def keep_all(shortlist: Shortlist) -> SelectionResult:
 
 
 def _associations(shortlist: Shortlist) -> tuple[Association, ...]:
-    usable = [candidate for candidate in shortlist.all_candidates if not candidate.unusable]
+    usable = shortlist.usable
     measured = with_target(usable, shortlist.sample)
     found = [_association(candidate.name, None, each, None) for candidate, each in zip(usable, measured, strict=True)]
     names = [candidate.name for candidate in shortlist.candidates]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from scorec.development.classing.candidate import Candidate
+from scorec.development.classing.layout import is_hand_set
 from scorec.development.estimation.encoding import separates
 from scorec.development.estimation.estimate import CannotFitError, SeparationError
 from scorec.development.population.sample import Sample
@@ -13,11 +14,13 @@ from scorec.development.selection.overlap import Overlap
 from scorec.errors import Problem, ScorecError, did_you_mean
 from scorec.expr.columns import Codes
 from scorec.expr.parse import resolve_name
-from scorec.reports.wording.selection_reasons import LowIv, SelectionReason, TooOftenMissing, Unstable
+from scorec.reports.wording.selection_reasons import LowIv, MostlyRare, SelectionReason, TooOftenMissing, Unstable
 from scorec.spec.sections.model import Selection
 from scorec.stats.stability import psi
 from scorec.support.parallel import parallel_map
 
+# A field such as a postcode, whose card would name a few of its values and know nothing of most applicants.
+_MOST_UNLISTED = 0.75
 FILTER_KEYS = ("max_missing", "min_iv", "max_psi", "max_correlation", "max_association", "max_vif")
 DEFAULT_FILTERS = Selection(min_iv=0.02, max_psi=0.25, max_correlation=0.8, max_vif=5, right_signs=True)
 
@@ -32,10 +35,16 @@ class Shortlist:
     excluded: Mapping[str, SelectionReason]
     overlap: Overlap
     warnings: tuple[Problem, ...] = ()
+    stated: frozenset[str] = frozenset()  # the keys of `settings` that the spec sets
 
     @property
     def candidates(self) -> list[Candidate]:
         return [candidate for candidate in self.all_candidates if candidate.name not in self.excluded]
+
+    @property
+    def usable(self) -> list[Candidate]:
+        """Before the filters."""
+        return [candidate for candidate in self.all_candidates if not candidate.unusable]
 
     @property
     def forced(self) -> list[str]:
@@ -84,18 +93,23 @@ def screen(
     reasons = parallel_map(lambda candidate: _filtered(candidate, settings, sample, halves), candidates)
     excluded = {candidate.name: reason for candidate, reason in zip(candidates, reasons, strict=True) if reason}
     passed = [candidate for candidate in candidates if candidate.name not in excluded]
-    shortlist = Shortlist(settings, sample, tuple(candidates), excluded, Overlap(passed, sample, settings))
+    stated = frozenset(selection.model_fields_set)
+    shortlist = Shortlist(settings, sample, tuple(candidates), excluded, Overlap(passed, sample, settings), (), stated)
     for candidate in passed:
         if separates(candidate, sample):
             shortlist = shortlist.without(SeparationError(candidate.name, alone=True))
     return shortlist
 
 
+class NothingSelectedError(ScorecError):
+    """No candidate earned a place."""
+
+
 def nothing_selected(excluded: Mapping[str, SelectionReason]) -> ScorecError:
     """The error for an empty card, with the reasons of the first few candidates."""
     shown = [f'\n  "{name}": {reason}' for name, reason in list(excluded.items())[:8]]
     more = f"\n  and {len(excluded) - len(shown)} more" if len(excluded) > len(shown) else ""
-    return ScorecError(
+    return NothingSelectedError(
         f"no candidate was selected, so there is no card{''.join(shown)}{more}",
         hint="check `target`; keep some with `selection.force`, or every usable one with `selection.method: none`",
         key=("selection",),
@@ -136,6 +150,8 @@ def _filtered(
     """Why the filters bar this candidate, if they do."""
     if candidate.unusable or candidate.name in settings.force:
         return candidate.unusable
+    if settings.method != "none" and (rare := _unlisted_share(candidate, sample)) > _MOST_UNLISTED:
+        return MostlyRare(rare)
     if settings.max_missing is not None:
         missing = np.logical_or.reduce([sample.table[field].missing for field in candidate.characteristic.fields])
         if (share := np.average(missing, weights=sample.weight)) > settings.max_missing:
@@ -147,6 +163,21 @@ def _filtered(
         if shift > settings.max_psi:
             return Unstable(shift, settings.max_psi)
     return None
+
+
+def _unlisted_share(candidate: Candidate, sample: Sample) -> float:
+    """Of the rows, those with a category that automatic bins do not name."""
+    [classing, *others] = candidate.characteristic.classings
+    rows = candidate.counts.goods + candidate.counts.bads
+    if (
+        others
+        or is_hand_set(candidate.plan)
+        or "other" not in classing.kinds
+        or rows[-1] <= _MOST_UNLISTED * rows.sum()
+    ):
+        return 0.0
+    kinds = np.array(classing.kinds)[classing.classify(sample.table[classing.field])]
+    return float(np.average(kinds == "other", weights=sample.weight))
 
 
 def _halves(sample: Sample) -> Codes | None:
@@ -164,5 +195,5 @@ def _halves(sample: Sample) -> Codes | None:
 def _psi_between_halves(candidate: Candidate, sample: Sample, halves: Codes) -> float:
     cells = candidate.bins.astype(np.intp) * 3 + halves
     weight = None if sample.unweighted else sample.weight
-    early, late, _ = np.bincount(cells, weight, 3 * len(candidate.woe)).reshape(-1, 3).T * sample.effective_scale
+    early, late, _ = np.bincount(cells, weight, 3 * len(candidate.woe)).reshape(-1, 3).T * sample.row_scale
     return psi(early, late)

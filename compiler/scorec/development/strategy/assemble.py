@@ -30,13 +30,14 @@ def assemble(inputs: BuildInputs, scaled: Scaled, summary: FitSummary) -> Develo
     if high - low > MAX_SCORES:
         message = f"scores from {card.printed(low)} to {card.printed(high)} make more than {MAX_SCORES:,} steps"
         raise ScorecError(message, hint="use fewer decimals, or a narrower scale", key=("scaling",))
-    cutoffs, warnings = resolve_cutoffs(plan, population, card)
-    strategy = {"cutoffs": cutoffs, "bands": resolve_bands(plan, population, card)}
+    cutoffs, warnings = resolve_cutoffs(inputs, card)
+    strategy = {"cutoffs": cutoffs, "bands": resolve_bands(inputs, card)}
     return Development(
         plan=plan,
         source=source_record(inputs, card),
         population=population,
-        card=with_reasons(plan, population, card.model_copy(update=strategy)),
+        definition=inputs.definition,
+        card=with_reasons(inputs, card.model_copy(update=strategy)),
         candidates=summary.candidates,
         model=summary.model,
         selection=summary.selection,
@@ -44,6 +45,8 @@ def assemble(inputs: BuildInputs, scaled: Scaled, summary: FitSummary) -> Develo
         adjustments=adjustments,
         unadjusted=plain.model_copy(update=strategy) if adjustments else None,
         rejects=summary.rejects,
+        solution=summary.solution,
+        out_of_fold=summary.out_of_fold,
         own_warnings=surveyed.record,
         warnings=(*inputs.warnings, *summary.warnings, *unconverted, *surveyed.warnings, *warnings),
     )

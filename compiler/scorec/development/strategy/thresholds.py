@@ -7,24 +7,15 @@ import numpy as np
 
 from scorec.card.card import Scorecard
 from scorec.card.score import pd_at
+from scorec.development.population.count_table import Accepted, Distribution
 from scorec.development.strategy.scaling import lowest_passing
 from scorec.errors import Key, ScorecError
-from scorec.expr.columns import Codes, Floats
+from scorec.expr.columns import Codes
 from scorec.spec.sections.decision import Threshold
-from scorec.stats.cutoffs import RATE_TOLERANCE, at_or_above, highest_approving, lowest_within_bad_rate
+from scorec.stats.cutoffs import RATE_TOLERANCE, highest_approving, lowest_within_bad_rate
 from scorec.stats.discrimination import ks_position, moments
 
 _FAR = 10**10  # beyond any score
-
-
-@dataclass(frozen=True)
-class WeightsByScore:
-    """Weights at each score."""
-
-    applicants: Floats
-    goods: Floats
-    bads: Floats
-    profit: Floats
 
 
 @dataclass(frozen=True)
@@ -32,13 +23,8 @@ class ScoreDistribution:
     """The development sample by score, ascending, in integer points."""
 
     scores: Codes
-    everyone: WeightsByScore
-    undecided: WeightsByScore  # on whom no rule fires
-    accepted_by_rule: WeightsByScore  # whom a rule accepts
-
-    def accepted(self, what: str) -> Floats:
-        """The weight that is accepted if the cut-off is at each score."""
-        return at_or_above(getattr(self.undecided, what))[:-1] + float(getattr(self.accepted_by_rule, what).sum())
+    everyone: Distribution
+    accepted: Accepted  # with the cut-off at each score; then by the rules alone
 
 
 def resolve_threshold(threshold: Threshold, card: Scorecard, distribution: ScoreDistribution | None, key: Key) -> int:
@@ -80,8 +66,8 @@ def lowest_with_pd(card: Scorecard, pd: float, key: Key) -> int:
 
 
 def _by_approval_rate(rate: float, distribution: ScoreDistribution, key: Key) -> int:
-    rates = distribution.accepted("applicants") / distribution.everyone.applicants.sum()
-    least = distribution.accepted_by_rule.applicants.sum() / distribution.everyone.applicants.sum()
+    *_, least, _ = shares = distribution.accepted.applicants / distribution.everyone.applicants.sum()
+    rates = shares[:-2]
     if not least - RATE_TOLERANCE <= rate <= rates[0] + RATE_TOLERANCE or rate == 0:
         reach = f"with the rules, it can be from {rates[-1]:.4f} to {np.floor(rates[0] * 1e4 + 1e-6) / 1e4:.4f}"
         raise ScorecError(f"an approval rate of {rate:g} cannot be reached: {reach}", key=key)
@@ -89,8 +75,7 @@ def _by_approval_rate(rate: float, distribution: ScoreDistribution, key: Key) ->
 
 
 def _by_bad_rate(rate: float, distribution: ScoreDistribution, key: Key) -> int:
-    bads = distribution.accepted("bads")
-    accounts = bads + distribution.accepted("goods")
+    bads, accounts = distribution.accepted.bads[:-2], distribution.accepted.accounts[:-2]
     position = lowest_within_bad_rate(bads, accounts, rate)
     if position is None:
         rates = bads[accounts > 0] / accounts[accounts > 0]
@@ -106,8 +91,9 @@ def _by_method(method: str, distribution: ScoreDistribution, key: Key) -> int:
     if method == "ks":
         return int(scores[min(ks_position(goods, bads), len(scores) - 1)])
     if method == "profit":
-        profit = distribution.accepted("profit")
-        if profit.max() <= distribution.accepted_by_rule.profit.sum():
+        assert distribution.accepted.profit is not None
+        profit, by_rule = distribution.accepted.profit[:-2], distribution.accepted.profit[-2]
+        if profit.max() <= by_rule:
             reach = f"the profit runs from {profit.min():,.0f} to {profit.max():,.0f}"
             raise ScorecError(f"no cut-off makes a profit: {reach}", hint="check `gain` and `loss`", key=key)
         return int(scores[np.argmax(profit)])

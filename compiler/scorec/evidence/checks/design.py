@@ -1,6 +1,7 @@
 """Checks of how the card is made."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -12,14 +13,15 @@ from scorec.development.population.outcome import Outcome, SampleKind
 from scorec.evidence.checks.figures import BuildFigures, at_build
 from scorec.evidence.checks.order import CLEAR_WOE_GAP
 from scorec.evidence.checks.verdict import Finding, Limit, NotChecked, worst
-from scorec.evidence.measures.bins import BinCounts, BinTable
+from scorec.evidence.measures.bins import APPLICANTS, BinCounts, BinTable
 from scorec.expr.columns import Column, Table
 from scorec.expr.parse import resolve_name
 from scorec.expr.tree import number_text
 from scorec.reports.formats import listing
+from scorec.reports.wording.models import replication_finding
 from scorec.spec.model_types import model_type
 from scorec.spec.sections.checks import CHECK_TYPES
-from scorec.stats.rates import risk_contrasts, shares
+from scorec.stats.rates import EffectiveScale, risk_contrasts, shares
 from scorec.stats.significance import critical_z
 from scorec.stats.woe import weight_of_evidence
 from scorec.support.text import plural
@@ -54,7 +56,7 @@ def smallest_bin(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
     excused = 0
     effective_scale = build.counts.effective_scale
     for counts in _classed_counts(build):
-        contrasts = np.abs(risk_contrasts(counts.goods * effective_scale, counts.bads * effective_scale))
+        contrasts = np.abs(risk_contrasts(*effective_scale.counts(counts.goods, counts.bads)))
         parts = shares(counts.applicants)
         ordinary = _ordinary_bins(counts.characteristic)
         if counts.characteristic.line or not parts.any():
@@ -109,7 +111,18 @@ def signs(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
 def significance(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
     p_values = {name: test.p_value for name, test in build.development.model.characteristic_tests.items()}
     finding = _highest(limit, p_values, "p-value", ".2g", "chance could explain")
-    return finding or NotChecked("this model has no such tests")
+    if finding is None:
+        return NotChecked("this model has no such tests")
+    return replace(finding, message=f"{finding.message} This takes the bins and the selection as given.")
+
+
+@at_build("replication")
+def replication(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
+    record = build.evidence.replication
+    if record is None or record.library is None:
+        return NotChecked("this card has no estimates")
+    difference = record.largest_difference
+    return Finding(1.0 if difference is None else difference, limit.value, replication_finding(record))
 
 
 @at_build("collinearity")
@@ -165,6 +178,7 @@ def _as_classed(table: BinTable, candidate: Candidate) -> BinCounts:
     cells[first_cells, Outcome.GOOD], cells[first_cells, Outcome.BAD] = counts.goods, counts.bads
     cells[first_cells, Outcome.INDETERMINATE] = counts.indeterminates
     cells[first_cells, Outcome.IMMATURE] = counts.immature
+    cells[:, APPLICANTS] = cells.sum(axis=1)
     return BinCounts(table.characteristic, cells)
 
 
@@ -202,7 +216,7 @@ def _ordinary_bins(characteristic: Characteristic) -> int:
     return sum(bin.kind == "ordinary" for bin in characteristic.bins)
 
 
-def _against_woe(counts: BinCounts, effective_scale: float, characteristics: int) -> bool:
+def _against_woe(counts: BinCounts, effective_scale: EffectiveScale, characteristics: int) -> bool:
     """Over all its bins; or in two ordinary bins whose risk clearly differs."""
     accounts = counts.goods + counts.bads
     woe = weight_of_evidence(counts.goods, counts.bads)
@@ -212,7 +226,7 @@ def _against_woe(counts: BinCounts, effective_scale: float, characteristics: int
     if (accounts * (points - np.average(points, weights=accounts)) * woe).sum() < -1e-9:
         return True
     count = _ordinary_bins(counts.characteristic)
-    clear = risk_contrasts(counts.goods * effective_scale, counts.bads * effective_scale) > critical_z(
+    clear = risk_contrasts(*effective_scale.counts(counts.goods, counts.bads)) > critical_z(
         characteristics * count * (count - 1) // 2
     )
     reversed_ = clear & (np.subtract.outer(woe, woe) > CLEAR_WOE_GAP) & (np.subtract.outer(points, points) < 0)

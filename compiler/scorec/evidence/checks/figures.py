@@ -6,11 +6,11 @@ from functools import cached_property
 
 from scorec.card.card import Scorecard
 from scorec.development.classing.candidate import Candidate
+from scorec.development.population.count_table import CountTable
+from scorec.development.population.scored import ScoredPopulation
 from scorec.development.result import Development
 from scorec.evidence.checks.verdict import Finding, Limit, NotChecked
 from scorec.evidence.measures.bins import BinTable
-from scorec.evidence.measures.count_table import CountTable
-from scorec.evidence.measures.scored import ScoredPopulation
 from scorec.records.evidence import Evidence
 from scorec.records.monitor import MonitorRecord, Outcomes
 from scorec.records.performance import SampleName, SampleRecord
@@ -33,6 +33,7 @@ class BuildFigures:
     scored: ScoredPopulation
     scores: CountTable
     tables: Mapping[str, BinTable]  # of every candidate
+    running: ScoredPopulation  # by the card that runs
 
     @property
     def card(self) -> Scorecard:

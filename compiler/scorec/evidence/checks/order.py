@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
+from scorec.development.population.count_table import SAMPLE_NAMES
 from scorec.development.population.outcome import SampleKind
 from scorec.evidence.checks.figures import (
     NEW_DATA,
@@ -17,11 +18,10 @@ from scorec.evidence.checks.figures import (
 )
 from scorec.evidence.checks.verdict import Finding, Limit, NotChecked
 from scorec.evidence.measures.bins import BinCounts, BinTable
-from scorec.evidence.measures.count_table import SAMPLE_NAMES
 from scorec.evidence.monitoring.shifts import developed_bins
 from scorec.expr.columns import Floats
 from scorec.records.performance import Group
-from scorec.stats.rates import risk_contrasts
+from scorec.stats.rates import EffectiveScale, risk_contrasts
 from scorec.stats.woe import weight_of_evidence
 
 # Two bins nearer than this, about a tenth in odds, have no order worth defending.
@@ -66,7 +66,7 @@ def _by_period(table: BinTable, periods: Sequence[Group]) -> dict[str, BinCounts
     return {period.name: counts for period, counts in zip(periods, table.groups, strict=False)}
 
 
-def _bin_order(limit: Limit, histories: Sequence[BinHistory], effective_scale: float) -> Finding | NotChecked:
+def _bin_order(limit: Limit, histories: Sequence[BinHistory], effective_scale: EffectiveScale) -> Finding | NotChecked:
     """Every clearly ordered pair of ordinary bins is tested in every period; the p-value allows for their number."""
     tests, lowest, message = 0, np.inf, ""
     for history in histories:
@@ -78,7 +78,7 @@ def _bin_order(limit: Limit, histories: Sequence[BinHistory], effective_scale: f
             if not len(safer) or counts.goods.sum() == 0 or counts.bads.sum() == 0:
                 continue
             tests += len(safer)
-            contrasts = risk_contrasts(counts.goods * effective_scale, counts.bads * effective_scale)[safer, riskier]
+            contrasts = risk_contrasts(*effective_scale.counts(counts.goods, counts.bads))[safer, riskier]
             if contrasts.min() < lowest:
                 lowest = contrasts.min()
                 at = contrasts.argmin()

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from scorec.card.characteristic import Bin
+from scorec.development.population.scored import ScoredPopulation
 from scorec.evidence.checks.figures import BuildFigures, at_build
 from scorec.evidence.checks.verdict import Finding, Limit
-from scorec.evidence.measures.scored import ScoredPopulation
 from scorec.expr.tree import number_text
 from scorec.reports.formats import listing
 from scorec.stats.rates import shares

@@ -1,5 +1,6 @@
 """Counts characteristics by bin."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,15 +9,24 @@ import numpy as np
 
 from scorec.card.characteristic import Characteristic
 from scorec.card.classing import Kind, NumberClassing
+from scorec.development.population.count_table import CountTable
 from scorec.development.population.outcome import Outcome, SampleKind
-from scorec.evidence.measures.count_table import CountTable
+from scorec.development.population.scored import ScoredPopulation
 from scorec.evidence.measures.grouping import Grouping, quantile_cuts
-from scorec.evidence.measures.scored import ScoredPopulation
-from scorec.expr.columns import Column, Floats, Table
+from scorec.expr.columns import Codes, Column, Floats, Table
 from scorec.expr.tree import Field
 from scorec.stats.rates import ratio
 
 _LINEAR_RANGES = 10
+# A cell's figures: its count of each Outcome in the data, and then these of the population.
+APPLICANTS, DEFAULTS, ACCOUNTS = range(len(Outcome), len(Outcome) + 3)
+
+
+def cell_figures(counts: CountTable, positions: Codes, size: int) -> Floats:
+    """A row for each position."""
+    applicants = np.bincount(positions, counts["weight"], size)
+    counted = counts.by_outcome(positions, size, counts["weight"] / counts["factor"])
+    return np.column_stack([counted, applicants, *counts.determinate.bads_and_accounts(positions, size)])
 
 
 @dataclass(frozen=True)
@@ -24,12 +34,12 @@ class BinCounts:
     """One characteristic in some of the applicants."""
 
     characteristic: Characteristic
-    cells: Floats  # a row for each cell, which shows missing values even where they share a bin; a column by Outcome
+    cells: Floats  # a row for each cell, which shows missing values even where they share a bin; see `cell_figures`
 
     @cached_property
     def weights(self) -> Floats:
         """A row for each bin."""
-        weights = np.zeros((len(self.characteristic.bins), len(Outcome)))
+        weights = np.zeros((len(self.characteristic.bins), self.cells.shape[1]))
         np.add.at(weights, self.characteristic.bin_of_cell, self.cells)
         return weights
 
@@ -43,8 +53,11 @@ class BinCounts:
 
     @property
     def applicants(self) -> Floats:
-        applicants: Floats = self.weights.sum(axis=1)
-        return applicants
+        return self.weights[:, APPLICANTS]
+
+    @property
+    def bad_rates(self) -> list[float | None]:
+        return [ratio(bads, accounts) for bads, accounts in self.weights[:, [DEFAULTS, ACCOUNTS]]]
 
     def share_of(self, kind: Kind, field: str | None = None) -> float:
         """The share of applicants with a value of this kind in `field`, or in any of the characteristic's fields."""
@@ -52,7 +65,7 @@ class BinCounts:
         for classing in self.characteristic.classings:
             matches = [each == kind and field in (None, classing.field) for each in classing.kinds]
             found = np.logical_or.outer(found, matches).ravel()
-        return ratio(self.cells[found].sum(), self.cells.sum()) or 0.0
+        return ratio(self.cells[found, APPLICANTS].sum(), self.cells[:, APPLICANTS].sum()) or 0.0
 
 
 @dataclass(frozen=True)
@@ -60,7 +73,7 @@ class BinTable:
     """One characteristic by sample and group."""
 
     characteristic: Characteristic
-    weights: Floats  # axes: SampleKind, group, cell, Outcome
+    weights: Floats  # axes: SampleKind, group, cell, figure
 
     @property
     def overall(self) -> BinCounts:
@@ -85,7 +98,8 @@ def count_bins(
         cell = np.array([bin.cells[0] for bin in plain.bins])[counts["key"].astype(np.intp)]
         group = grouping.positions(counts, "group") if grouping else np.zeros_like(cell)
         shape = (len(SampleKind), len(grouping.names) if grouping else 1, len(plain.bins))
-        tables.append(BinTable(characteristic, counts.by_outcome([counts["sample"], group, cell], shape)))
+        positions = np.ravel_multi_index((counts["sample"], group, cell), shape)
+        tables.append(BinTable(characteristic, cell_figures(counts, positions, math.prod(shape)).reshape(*shape, -1)))
     return tables
 
 

@@ -7,18 +7,18 @@ import numpy as np
 from scorec.card.card import Scorecard
 from scorec.card.classing import NumberClassing
 from scorec.development.classing.candidate import Candidate
+from scorec.development.population.count_table import SAMPLE_NAMES, rounded_series
 from scorec.development.population.outcome import Outcome, SampleKind
 from scorec.development.population.rules import modelled_outcomes
+from scorec.development.population.scored import ScoredPopulation
 from scorec.development.result import Development
 from scorec.evidence.measures.bins import BinCounts, BinTable, count_bins, with_deciles, without_ranges
-from scorec.evidence.measures.count_table import SAMPLE_NAMES, rounded_rates, rounded_series
 from scorec.evidence.measures.grouping import Periods
-from scorec.evidence.measures.scored import ScoredPopulation
 from scorec.records.characteristics import BinFigures, BinRecord, CharacteristicRecord, FieldRecord
 from scorec.records.performance import SampleName
 from scorec.spec.model_types import model_type
 from scorec.stats.discrimination import gini_by_woe
-from scorec.stats.rates import ratio, shares
+from scorec.stats.rates import shares
 from scorec.stats.stability import psi
 from scorec.stats.woe import information_parts, weight_of_evidence
 
@@ -56,13 +56,9 @@ def describe_fields(tables: Mapping[str, BinTable], types: Mapping[str, str]) ->
 def period_series(periods: Sequence[BinCounts], bins: int) -> list[dict[str, tuple[float | None, ...]]]:
     """For each bin, its `period_shares` and `period_bad_rates`."""
     parts = np.array([shares(counts.applicants) for counts in periods]).reshape(-1, bins)
-    weights = np.array([counts.weights for counts in periods]).reshape(-1, bins, len(Outcome))
-    bads = weights[..., Outcome.BAD]
-    accounts = weights[..., [Outcome.GOOD, Outcome.BAD]].sum(axis=-1)
-    # Where most accounts are immature, only the early defaults are known, and the rate would run to 100%.
-    accounts[weights[..., Outcome.IMMATURE].sum(axis=1) > accounts.sum(axis=1)] = 0
+    rates = [[None if rate is None else round(rate, 6) for rate in counts.bad_rates] for counts in periods]
     return [
-        {"period_shares": rounded_series(parts[:, at]), "period_bad_rates": rounded_rates(bads[:, at], accounts[:, at])}
+        {"period_shares": rounded_series(parts[:, at]), "period_bad_rates": tuple(each[at] for each in rates)}
         for at in range(bins)
     ]
 
@@ -132,9 +128,9 @@ def _bins(
 def _figures(counts: BinCounts) -> list[BinFigures]:
     goods, bads = counts.goods, counts.bads
     return [
-        BinFigures(share=share, goods=good, bads=bad, bad_rate=ratio(bad, good + bad), woe=woe)
-        for share, good, bad, woe in zip(
-            shares(counts.applicants), goods, bads, weight_of_evidence(goods, bads), strict=True
+        BinFigures(share=share, goods=good, bads=bad, bad_rate=rate, woe=woe)
+        for share, good, bad, rate, woe in zip(
+            shares(counts.applicants), goods, bads, counts.bad_rates, weight_of_evidence(goods, bads), strict=True
         )
     ]
 
@@ -149,7 +145,8 @@ def _with_fit(bins: Sequence[BinRecord], development: Development, candidate: Ca
     for at, bin in enumerate(bins):
         update = {"model_woe": float(candidate.woe[at])}
         if inferred:
-            goods = candidate.counts.goods[at] - bin.goods - bin.indeterminates * (recoded == Outcome.GOOD)
+            known = (bin.goods + bin.indeterminates * (recoded == Outcome.GOOD)) * development.definition.good_weight
+            goods = candidate.counts.goods[at] - known
             bads = candidate.counts.bads[at] - bin.bads - bin.indeterminates * (recoded == Outcome.BAD)
             update |= {"inferred_goods": max(float(goods), 0.0), "inferred_bads": max(float(bads), 0.0)}
         records.append(bin.model_copy(update=update))

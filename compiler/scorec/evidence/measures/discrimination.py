@@ -1,14 +1,15 @@
 """The records of a score's ranking power and distribution."""
 
 import math
+from typing import Any
 
 import numpy as np
 
+from scorec.development.population.count_table import CountTable, rounded_series
 from scorec.development.population.outcome import Outcome
-from scorec.evidence.measures.count_table import CountTable, rounded_series
 from scorec.records.decisions import GiniTest
 from scorec.records.performance import Curve, Histogram, Measures, Tie
-from scorec.stats.delong import delong_std_error, placements
+from scorec.stats.delong import delong_std_error, gini_interval, placements
 from scorec.stats.discrimination import (
     cumulative,
     divergence,
@@ -21,7 +22,7 @@ from scorec.stats.discrimination import (
     moments,
 )
 from scorec.stats.rates import shares
-from scorec.stats.significance import Z_95, two_sided_p_value
+from scorec.stats.significance import two_sided_p_value
 from scorec.stats.woe import information_parts
 
 REJECT_RATES = (0.05, 0.1, 0.2, 0.3, 0.5)
@@ -31,7 +32,11 @@ _MOST_BARS = 40
 
 def measures(counts: CountTable) -> Measures:
     """On the goods and bads of a table that was counted by `score`."""
-    known = {"goods": counts.total(Outcome.GOOD), "bads": counts.total(Outcome.BAD), "bad_rate": counts.bad_rate}
+    known: dict[str, Any] = {
+        "goods": counts.counted(Outcome.GOOD),
+        "bads": counts.counted(Outcome.BAD),
+        "bad_rate": counts.determinate.bad_rate,
+    }
     if not counts.has_both_classes:
         return Measures.model_validate({**dict.fromkeys(Measures.model_fields), **known, "lift": {}})
     distribution = counts.distribution()
@@ -42,12 +47,10 @@ def measures(counts: CountTable) -> Measures:
     bad_mean, bad_deviation = moments(scores, bads)
     tenths, twentieths = equal_groups(goods + bads, 10), equal_groups(goods + bads, 20)
     return Measures(
-        goods=goods.sum(),
-        bads=bads.sum(),
-        bad_rate=counts.bad_rate,
+        **known,
         gini=value,
         gini_std_error=error,
-        gini_interval=None if error is None else (max(value - Z_95 * error, -1), min(value + Z_95 * error, 1)),
+        gini_interval=gini_interval(value, error),
         ks=ks(goods, bads),
         ks_score=scores[ks_position(goods, bads)],
         ks_grouped=ks(np.add.reduceat(goods, twentieths), np.add.reduceat(bads, twentieths)),
@@ -73,7 +76,7 @@ def with_indeterminates(counts: CountTable) -> Measures | None:
 def on_alternative(counts: CountTable) -> Measures:
     """The measures with the condition in `key` as the definition of bad. Rejects have no outcome under any."""
     counts = counts.where(~counts.has(Outcome.REJECTED) & ~np.isnan(counts["key"]))
-    return measures(counts.with_columns(outcome=np.where(counts["key"] == 1, Outcome.BAD, Outcome.GOOD)))
+    return measures(counts.with_outcomes(counts["key"] == 1))
 
 
 def curve(counts: CountTable) -> Curve:
@@ -107,7 +110,7 @@ def histogram(counts: CountTable, unit: int, span: float) -> Histogram:
     width = next(power * step for step in (1, 2, 5, 10) if power * step >= least)
     bars = points // width
     count = int(np.ptp(bars)) + 1
-    weights = counts.by_outcome([bars - bars.min()], [count])
+    weights = counts.by_outcome(bars - bars.min(), count)
     return Histogram(
         edges=rounded_series((bars.min() + np.arange(count + 1)) * width / unit),
         applicants=rounded_series(shares(weights.sum(axis=1))),

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from scorec.card.characteristic import Characteristic
+from scorec.development.population.scored import ScoredPopulation
 from scorec.evidence.measures.bins import count_bins
 from scorec.evidence.measures.grouping import Grouping
-from scorec.evidence.measures.scored import ScoredPopulation
 from scorec.records.performance import MISSING_GROUP, FairnessRecord, Group, Proxy
 from scorec.stats.association import cramers_v
 
@@ -32,6 +32,7 @@ def fairness(
     return FairnessRecord(
         groups=tuple(groups),
         reference=reference,
+        in_ranges=grouping.cuts is not None,
         impact_ratios={name: rate / rates[reference] for name, rate in rates.items()} if reference else {},
         proxies=tuple(sorted(proxies, key=lambda proxy: -proxy.cramers_v)),
     )
@@ -40,4 +41,5 @@ def fairness(
 def _reference(groups: Sequence[Group], rates: Mapping[str, float]) -> str | None:
     approved = [group for group in groups if rates.get(group.name) and group.name != MISSING_GROUP]
     large = [each for each in approved if each.share >= _REFERENCE_SHARE and each.effective_size >= _REFERENCE_SIZE]
-    return max((group.name for group in large or approved), key=rates.__getitem__, default=None)
+    sizeable = [each for each in approved if each.effective_size >= _REFERENCE_SIZE]
+    return max((group.name for group in large or sizeable or approved), key=rates.__getitem__, default=None)

@@ -7,18 +7,21 @@ import numpy as np
 import pandas as pd
 
 from scorec.card.classing import NumberClassing, category_text
+from scorec.development.population.count_table import CountTable, Distribution
 from scorec.development.population.rare_values import Disclosure
 from scorec.development.population.rules import month_of
-from scorec.evidence.measures.count_table import CountTable, Distribution
-from scorec.evidence.measures.groups import Subgroups, ranked_group
-from scorec.evidence.measures.scored import ScoredPopulation
+from scorec.development.population.scored import ScoredPopulation
+from scorec.evidence.measures.groups import Subgroups, group, ranked_group
 from scorec.expr.columns import Codes
 from scorec.expr.tree import Call, Literal, Node, number, number_text
-from scorec.records.evidence import Baseline
+from scorec.records.evidence import Baseline, SegmentBaseline
 from scorec.records.performance import MISSING_GROUP, UNDATED_PERIOD, Group
 from scorec.stats.discrimination import equal_groups
 
 MOST_GROUPS = 12
+# Of a prohibited attribute, every value with this many rows is a group, up to this many.
+_LARGE_ENOUGH, _MOST_TESTED = 30, 1000
+_OTHER = "other"
 _RANGES = 5
 _PERIOD_MONTHS = (1, 3, 12, 120, 1200, 12000)
 
@@ -30,6 +33,7 @@ class Grouping:
     key: Node
     names: tuple[str, ...]
     group_of: Mapping[str | float, int]
+    cuts: tuple[float, ...] | None  # where the groups are ranges of a number
 
     def positions(self, counts: CountTable, column: str = "key") -> Codes:
         codes, values = pd.factorize(counts[column])
@@ -37,7 +41,9 @@ class Grouping:
 
     def split(self, counts: CountTable) -> Subgroups:
         positions = self.positions(counts)
-        return [(name, counts.where(positions == position)) for position, name in enumerate(self.names)]
+        ends = np.bincount(positions, minlength=len(self.names)).cumsum()
+        cells = np.split(np.argsort(positions, kind="stable"), ends[:-1])
+        return [(name, counts.take(each)) for name, each in zip(self.names, cells, strict=True)]
 
     def describe(self, counts: CountTable, baseline: Baseline | None) -> tuple[Group, ...]:
         return tuple(ranked_group(name, part, counts, baseline) for name, part in self.split(counts))
@@ -63,25 +69,35 @@ def periods_of(scored: ScoredPopulation, most: int) -> Periods | None:
     length = next(n for n in _PERIOD_MONTHS if len({month // n for month in months}) <= most)
     names, group_of = _named({month: _period_name(month, length) for month in months})
     undated = (UNDATED_PERIOD,) if np.isnan(values).any() else ()
-    return Periods(key, names + undated, group_of, (_period_name(months[0], 1), _period_name(months[-1], 1)))
+    return Periods(key, names + undated, group_of, None, (_period_name(months[0], 1), _period_name(months[-1], 1)))
 
 
-def groupings_of(scored: ScoredPopulation, nodes: Mapping[str, Node]) -> dict[str, Grouping]:
-    """Each value is a group; but many numbers form ranges, and the rarest of many texts, or of few rows, are pooled."""
+def groupings_of(
+    scored: ScoredPopulation,
+    nodes: Mapping[str, Node],
+    *,
+    like: Mapping[str, SegmentBaseline] = {},
+    all_large: bool = False,
+) -> dict[str, Grouping]:
+    """Each value is a group; but many numbers form ranges, and the rarest of many texts, or of few rows, are pooled.
+
+    `like` has development's groups, which are then kept. With `all_large`, only texts of few rows are pooled.
+    """
     keys = [_year_if_date(node) for node in nodes.values()]
-    counted = scored.count_unscored(keys)
     disclosure = Disclosure.of(scored.plan)
-    return {name: _grouping(key, counts, disclosure) for name, key, counts in zip(nodes, keys, counted, strict=True)}
-
-
-def describe_groups(
-    scored: ScoredPopulation, groupings: Mapping[str, Grouping], baseline: Baseline
-) -> dict[str, tuple[Group, ...]]:
-    """The figures of every group of each grouping."""
-    counted = scored.count_each([grouping.key for grouping in groupings.values()])
     return {
-        name: each.describe(counts, baseline) for (name, each), counts in zip(groupings.items(), counted, strict=True)
+        name: _grouping(key, counts, disclosure, like.get(name), all_large)
+        for name, key, counts in zip(nodes, keys, scored.count_unscored(keys), strict=True)
     }
+
+
+def single_values(scored: ScoredPopulation, node: Node) -> list[Group]:
+    """For a number that is shown in ranges: each value that is large enough, since it may be a code."""
+    counts = scored.count({"key": _year_if_date(node)})
+    present = counts.where(~np.isnan(counts["key"]))
+    distribution = present.distribution("key")
+    large = distribution.values[distribution.add_up(present["rows"]) >= _LARGE_ENOUGH][:_MOST_TESTED]
+    return [group(number_text(value), present.where(present["key"] == value), counts) for value in large.tolist()]
 
 
 def quantile_cuts(distribution: Distribution, count: int) -> tuple[float, ...]:
@@ -100,32 +116,43 @@ def _shortest(low: float, high: float) -> float:
     return next((option for option in options if low < option <= high), float(high))
 
 
-def _grouping(key: Node, counts: CountTable, disclosure: Disclosure) -> Grouping:
+def _grouping(
+    key: Node, counts: CountTable, disclosure: Disclosure, like: SegmentBaseline | None, all_large: bool
+) -> Grouping:
     """`counts` is the population by `key`."""
     absent = pd.isna(counts["key"])
     present = counts.where(~absent)
     distribution = present.distribution("key")
     values = distribution.values.tolist()
+    in_ranges = like.cuts is not None if like else len(values) > MOST_GROUPS
+    cuts = None
     labels: dict[str | float, str]
     if key.type == "boolean":
         labels = {value: "yes" if value else "no" for value in reversed(values)}
-    elif len(values) <= MOST_GROUPS or key.type == "text":
-        allowed = disclosure.allows(values, distribution.add_up(present["rows"]), distribution.applicants)
+    elif key.type == "text" or not in_ranges:
+        rows = distribution.add_up(present["rows"])
+        allowed = disclosure.allows(values, rows, distribution.applicants)
         largest = [at for at in np.argsort(-distribution.applicants, kind="stable") if allowed[at]]
-        common = sorted(values[at] for at in (largest if len(values) <= MOST_GROUPS else largest[: MOST_GROUPS - 1]))
-        labels = {value: category_text(value) for value in common}
-        labels |= {value: "other" for value in values if value not in labels}
+        named = largest if len(values) <= MOST_GROUPS else largest[: MOST_GROUPS - 1]
+        if all_large:
+            named = [*named, *(at for at in largest[:_MOST_TESTED] if rows[at] >= _LARGE_ENOUGH)]
+        if like:
+            as_before = [at for at, value in enumerate(values) if category_text(value) in like.groups]
+            named = as_before if _OTHER in like.groups else [*as_before, *named]
+        labels = {value: category_text(value) for value in sorted({values[at] for at in named})}
+        labels |= {value: _OTHER for value in values if value not in labels}
     else:
-        cuts = quantile_cuts(distribution, _RANGES)
+        cuts = like.cuts if like and like.cuts is not None else quantile_cuts(distribution, _RANGES)
         key = _range_key(key, cuts)
         labels = dict(enumerate(NumberClassing(field="", cuts=cuts).labels[:-1]))
     names, group_of = _named(labels)
-    return Grouping(key, names + ((MISSING_GROUP,) if absent.any() else ()), group_of)
+    return Grouping(key, names + ((MISSING_GROUP,) if absent.any() else ()), group_of, cuts)
 
 
 def _named(labels: Mapping[str | float, str]) -> tuple[tuple[str, ...], dict[str | float, int]]:
     names = tuple(dict.fromkeys(labels.values()))
-    return names, {value: names.index(label) for value, label in labels.items()}
+    positions = {name: position for position, name in enumerate(names)}
+    return names, {value: positions[label] for value, label in labels.items()}
 
 
 def _range_key(node: Node, cuts: Sequence[float]) -> Node:

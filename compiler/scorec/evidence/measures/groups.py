@@ -1,11 +1,11 @@
 """The figures of a group of applicants, and the groups that the score itself forms."""
 
 from scorec.card.card import Scorecard
+from scorec.development.population.count_table import CountTable
 from scorec.development.population.outcome import Outcome
-from scorec.evidence.measures.calibration import observed, predicted
-from scorec.evidence.measures.count_table import CountTable
+from scorec.development.population.scored import ACCEPT
+from scorec.evidence.measures.calibration import predicted
 from scorec.evidence.measures.discrimination import gini_std_error
-from scorec.evidence.measures.scored import ACCEPT
 from scorec.evidence.measures.stability import baseline_of, score_psi, score_ranges
 from scorec.expr.tree import number_text
 from scorec.records.evidence import Baseline
@@ -18,23 +18,22 @@ Subgroups = list[tuple[str, CountTable]]
 
 def group(name: str, counts: CountTable, whole: CountTable) -> Group:
     """Who is in it, and whether their PDs are right."""
-    default_rate = observed(counts)
+    default_rate = counts.observed
     mean_pd = predicted(counts)
     scores = counts["score"]
     accepted = counts["weight"][counts["decision"] == ACCEPT].sum() if "decision" in counts else None
     observed_rate = default_rate.rate if default_rate else None
-    censored = counts.total(Outcome.IMMATURE) > 0
     return Group(
         name=name,
         rows=int(counts["rows"].sum()),
         applicants=counts.total(),
         effective_size=counts.size,
         share=ratio(counts.total(), whole.total()) or 0.0,
-        goods=counts.total(Outcome.GOOD),
-        bads=counts.total(Outcome.BAD),
-        indeterminates=counts.total(Outcome.INDETERMINATE),
-        rejected=counts.total(Outcome.REJECTED),
-        bad_rate=observed_rate if censored else counts.bad_rate,
+        goods=counts.counted(Outcome.GOOD),
+        bads=counts.counted(Outcome.BAD),
+        indeterminates=counts.counted(Outcome.INDETERMINATE),
+        rejected=counts.counted(Outcome.REJECTED),
+        bad_rate=counts.determinate.bad_rate,
         lowest_score=scores.min() if len(scores) else None,
         highest_score=scores.max() if len(scores) else None,
         mean_score=counts.mean("score"),

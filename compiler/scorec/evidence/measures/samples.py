@@ -4,15 +4,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from scorec.development.population.count_table import CountTable, rounded_series
 from scorec.development.population.outcome import Outcome
 from scorec.development.population.population import GroupBy
 from scorec.development.population.rules import modelled_outcomes
+from scorec.development.population.scored import ScoredPopulation
 from scorec.evidence.measures import discrimination, strategy
-from scorec.evidence.measures.calibration import brier, observed, predicted
-from scorec.evidence.measures.count_table import CountTable, rounded_series
+from scorec.evidence.measures.calibration import brier, predicted
 from scorec.evidence.measures.discrimination import gini_of
 from scorec.evidence.measures.groups import by_band, by_decile, groups, ranked_group
-from scorec.evidence.measures.scored import ScoredPopulation
 from scorec.evidence.measures.stability import baseline_of
 from scorec.expr.tree import Call, Node, Output, number
 from scorec.records.decisions import AdjustmentCost
@@ -52,10 +52,10 @@ def describe_samples(
         records[name] = SampleRecord(
             **dict(discrimination.measures(counts)),
             rows=int(counts["rows"].sum()),
-            indeterminates=counts.total(Outcome.INDETERMINATE),
-            rejected=counts.total(Outcome.REJECTED),
-            immature=counts.total(Outcome.IMMATURE),
-            unknown=counts.total(Outcome.UNKNOWN),
+            indeterminates=counts.counted(Outcome.INDETERMINATE),
+            rejected=counts.counted(Outcome.REJECTED),
+            immature=counts.counted(Outcome.IMMATURE),
+            unknown=counts.counted(Outcome.UNKNOWN),
             overall=ranked_group(name, counts, counts, None if name == "development" else baseline),
             with_indeterminates=discrimination.with_indeterminates(counts),
             alternatives=_alternatives(alternatives, name),
@@ -77,13 +77,12 @@ def adjustment_cost(before: CountTable, after: CountTable) -> dict[SampleName, A
     """From the count tables of the card before and after its manual adjustments."""
     costs = {}
     for (name, old), new in zip(before.samples.items(), after.samples.values(), strict=True):
-        seen = observed(new)
         costs[name] = AdjustmentCost(
             gini_before=gini_of(old),
             gini_after=gini_of(new),
             predicted_before=predicted(old),
             predicted_after=predicted(new),
-            observed=seen.rate if seen else None,
+            observed=new.bad_rate,
             brier_before=brier(old),
             brier_after=brier(new),
         )
@@ -117,7 +116,7 @@ def _survival(scored: ScoredPopulation, fitted: SurvivalCurve) -> dict[SampleNam
     keys |= {"entry": target.entry} if target.entry else {}
     table = scored.count(keys | ({"band": Output("band", "text")} if card.bands else {}))
     table = table.where(table.has(*modelled_outcomes(scored.plan)) & ~np.isnan(table["time"]))
-    table = table.with_columns(event=(table["event"] == 1) | table["default"])
+    table = table.with_columns(event=(table["event"] == 1) | table.defaulted)
     if target.entry:
         table = table.with_columns(entry=np.nan_to_num(table["entry"]))
     records = {}

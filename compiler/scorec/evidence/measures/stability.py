@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scorec.evidence.measures.count_table import CountTable
+from scorec.development.population.count_table import CountTable
 from scorec.expr.columns import Codes, Floats
 from scorec.records.evidence import Baseline
 from scorec.stats.discrimination import equal_groups

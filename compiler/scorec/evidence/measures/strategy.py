@@ -6,10 +6,10 @@ import numpy as np
 
 from scorec.card.card import Scorecard
 from scorec.card.watches import NO_WARNING
+from scorec.development.population.count_table import CountTable
 from scorec.development.population.outcome import Outcome
 from scorec.development.population.rules import first_true
-from scorec.evidence.measures.count_table import CountTable
-from scorec.evidence.measures.scored import ACCEPT, DECLINE, REFER, ScoredPopulation
+from scorec.development.population.scored import ACCEPT, DECLINE, REFER, ScoredPopulation
 from scorec.expr.columns import Floats, Mask
 from scorec.expr.tree import Node
 from scorec.records.decisions import Confusion, CutoffRecord, Decisions, RuleRecord, Slice, StrategyRow
@@ -38,8 +38,8 @@ def slice_of(counts: CountTable, chosen: Mask) -> Slice:
     return Slice(
         applicants=part.total(),
         share=ratio(part.total(), counts.total()) or 0.0,
-        goods=part.total(Outcome.GOOD),
-        bads=part.total(Outcome.BAD),
+        goods=part.counted(Outcome.GOOD),
+        bads=part.counted(Outcome.BAD),
         bad_rate=part.bad_rate,
         mean_pd=part.mean("pd"),
     )
@@ -52,10 +52,8 @@ def decisions(counts: CountTable) -> Decisions:
 
 def confusion(counts: CountTable) -> Confusion:
     """Whoever is not accepted counts as refused."""
-    accepted = counts.where(counts["decision"] == ACCEPT)
-    refused = counts.where(counts["decision"] != ACCEPT)
-    caught, missed = refused.total(Outcome.BAD), accepted.total(Outcome.BAD)
-    lost, kept = refused.total(Outcome.GOOD), accepted.total(Outcome.GOOD)
+    kept, missed = counts.where(counts["decision"] == ACCEPT).determinate.outcomes
+    lost, caught = counts.where(counts["decision"] != ACCEPT).determinate.outcomes
     return Confusion(
         bads_refused=caught,
         bads_accepted=missed,
@@ -104,9 +102,10 @@ def cutoffs(counts: CountTable, card: Scorecard, methods: Sequence[str]) -> tupl
 def strategy_table(counts: CountTable, card: Scorecard) -> tuple[StrategyRow, ...]:
     """Rules apply at every cut-off. A table that has the sums `gain` and `loss` gives the money too."""
     distribution = counts.with_columns(after_rules=_score_after_rules(counts, card)).distribution("after_rules")
-    applicants, bads = at_or_above(distribution.applicants), at_or_above(distribution.bads)
-    accounts = at_or_above(distribution.goods + distribution.bads)
-    amounts = {name: at_or_above(distribution.add_up(values)) for name, values in _amounts(counts).items()}
+    accepted = counts.accepted(distribution.positions, len(distribution.values))
+    applicants, bads, accounts = accepted.applicants, accepted.bads, accepted.accounts
+    amounts = {name: at_or_above(distribution.add_up(values)) for name, values in _expected_amounts(counts).items()}
+    amounts |= {} if accepted.profit is None else {"profit": accepted.profit}
     expected_bads = at_or_above(distribution.add_up(counts["weight"] * counts["pd"])) if "pd" in counts else None
     scores = _cutoffs_to_show(counts, card)
     return tuple(
@@ -143,13 +142,11 @@ def _cutoffs_to_show(counts: CountTable, card: Scorecard) -> Floats:
     return np.union1d(scores, chosen)
 
 
-def _amounts(counts: CountTable) -> dict[str, Floats]:
+def _expected_amounts(counts: CountTable) -> dict[str, Floats]:
     """Each cell's part of the strategy table's sums of money, as far as the spec and the card give them."""
     amounts = {}
     if "loss" in counts and "pd" in counts:
         amounts["expected_loss"] = counts["pd"] * counts["loss"]
-    if "loss" in counts and "gain" in counts:
-        amounts["profit"] = counts.has(Outcome.GOOD) * counts["gain"] - counts.has(Outcome.BAD) * counts["loss"]
-        if "pd" in counts:
+        if "gain" in counts:
             amounts["expected_profit"] = (1 - counts["pd"]) * counts["gain"] - amounts["expected_loss"]
     return amounts

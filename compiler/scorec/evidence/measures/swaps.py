@@ -4,12 +4,12 @@ from typing import Literal
 
 import numpy as np
 
+from scorec.development.population.count_table import CountTable
 from scorec.development.population.outcome import Outcome
-from scorec.evidence.measures.count_table import CountTable
+from scorec.development.population.scored import ACCEPT, ScoredPopulation
 from scorec.evidence.measures.discrimination import gini_test
-from scorec.evidence.measures.scored import ACCEPT, ScoredPopulation
 from scorec.evidence.measures.strategy import slice_of
-from scorec.expr.columns import Floats, Mask
+from scorec.expr.columns import Codes, Floats, Mask
 from scorec.records.decisions import BenchmarkRecord, SwapSet
 from scorec.records.performance import SampleName
 from scorec.reports.wording.strategy import RECORDED_POLICY, StandInCutoff, incumbent_policy
@@ -81,24 +81,27 @@ def _accepted_by_incumbent(counts: CountTable) -> tuple[Mask, str]:
 
 def _cutoff_for_bad_rate(counts: CountTable, incumbent: Mask) -> float | None:
     """The lowest cut-off at which the accepted are no worse than the incumbent's."""
-    bads, accounts = _expected_outcomes(counts)
-    target = ratio(bads[incumbent].sum(), accounts[incumbent].sum())
+    bads, accounts = _expected_outcomes(counts, incumbent.astype(np.intp), 2)
+    target = ratio(bads[1], accounts[1])
     if target is None:
         return None
     distribution = counts.distribution()
-    bads, accounts = at_or_above(distribution.add_up(bads)), at_or_above(distribution.add_up(accounts))
-    position = lowest_within_bad_rate(bads, accounts, target)
+    position = lowest_within_bad_rate(
+        *_expected_outcomes(counts, distribution.positions, len(distribution.values)), target
+    )
     return None if position is None else float(distribution.values[position])
 
 
-def _expected_outcomes(counts: CountTable) -> tuple[Floats, Floats]:
-    """Bads and accounts in each cell. Rejects count at their PD, or accepting them would seem to cost nothing."""
-    weight = counts["weight"]
-    bads, accounts = weight * counts.has(Outcome.BAD), weight * counts.has(Outcome.GOOD, Outcome.BAD)
-    if "pd" not in counts or accounts.sum() == 0:
+def _expected_outcomes(counts: CountTable, positions: Codes, size: int) -> tuple[Floats, Floats]:
+    """Bads and accounts from each position on. Rejects count at their PD, or accepting them would seem to be free."""
+    bads, accounts = counts.bads_and_accounts(positions, size, cumulative=True)
+    if "pd" not in counts or accounts[0] == 0:
         return bads, accounts
-    unseen = weight * counts.has(Outcome.REJECTED, Outcome.IMMATURE, Outcome.UNKNOWN)
-    return bads + unseen * counts["pd"], accounts + unseen
+    unseen = counts["weight"] * counts.has(Outcome.REJECTED, Outcome.UNKNOWN)
+    more_bads, more = (
+        at_or_above(np.bincount(positions, each, size).astype(np.float64)) for each in (unseen * counts["pd"], unseen)
+    )
+    return bads + more_bads, accounts + more
 
 
 def _swap_set(

@@ -1,21 +1,24 @@
 """Gathers the figures of monitor.json."""
 
+import math
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 
 from scorec.card.seen import MOST_WARNED
 from scorec.card.watches import gives, texts_of, watches
+from scorec.development.population.count_table import CountTable
+from scorec.development.population.scored import ScoredPopulation
 from scorec.errors import ScorecError
-from scorec.evidence.about import exclusion_records
+from scorec.evidence.about import basis, exclusion_records
 from scorec.evidence.checks.figures import MonitorFigures
 from scorec.evidence.checks.run import monitor_checks
 from scorec.evidence.measures import discrimination, strategy
 from scorec.evidence.measures.bins import count_bins
-from scorec.evidence.measures.count_table import CountTable
-from scorec.evidence.measures.grouping import describe_groups, groupings_of, periods_of
+from scorec.evidence.measures.grouping import groupings_of, periods_of
 from scorec.evidence.measures.groups import by_band, by_decile, groups, ranked_group
 from scorec.evidence.measures.samples import count_scores
-from scorec.evidence.measures.scored import ScoredPopulation
+from scorec.evidence.measures.segments import describe_segment, split_segments
 from scorec.evidence.monitoring.newest import with_newest
 from scorec.evidence.monitoring.shifts import as_developed, characteristic_shift, score_shift
 from scorec.evidence.new_data import LACKS_COLUMNS, NewData, nothing_to_count, warnings_of
@@ -36,17 +39,21 @@ def monitor_record(new_data: NewData, evidence: Evidence) -> MonitorRecord:
     card, plan, baseline = new_data.card, new_data.plan, evidence.baseline
     assert baseline
     development = (evidence.refit.samples if evidence.refit else evidence.samples)["development"]
-    scored = ScoredPopulation.of(new_data.population, card, plan)
+    scored = ScoredPopulation.of(new_data.population, card, plan, new_data.definition)
     counts = count_scores(scored)
     if counts.total() == 0:
         raise nothing_to_count(new_data)
     overall = ranked_group("now", counts, counts, baseline)
     periods = periods_of(scored, _MOST_PERIODS)
-    segments = groupings_of(scored, plan.segments)
+    segments = groupings_of(scored, plan.segments, like=evidence.segment_baselines)
+    parts = split_segments(scored, segments)
     by_period = periods.split(scored.count({"key": periods.key})) if periods else []
     characteristics = as_developed(card, evidence)
     tables = count_bins(scored, characteristics, periods)
     by_segment = {name: count_bins(scored, characteristics, grouping) for name, grouping in segments.items()}
+    groups_of = {
+        name: describe_segment(parts[name], counts, baseline, evidence.segment_baselines.get(name)) for name in parts
+    }
     record = MonitorRecord(
         name=card.name,
         fingerprint=card.fingerprint,
@@ -59,34 +66,49 @@ def monitor_record(new_data: NewData, evidence: Evidence) -> MonitorRecord:
         score=score_shift(baseline, development, counts, by_period),
         characteristics={
             table.characteristic.name: characteristic_shift(
-                evidence, table, {name: each[at] for name, each in by_segment.items()}, overall, by_period=bool(periods)
+                evidence,
+                table,
+                {name: (groups_of[name], each[at]) for name, each in by_segment.items()},
+                overall,
+                by_period=bool(periods),
             )
             for at, table in enumerate(tables)
         },
         periods=tuple(ranked_group(name, part, counts, baseline) for name, part in by_period),
-        segments=describe_groups(scored, segments, baseline),
+        segments=groups_of,
+        segments_against_own=bool(evidence.segment_baselines),
+        reweighted=new_data.definition.good_weight != 1,
         decisions=strategy.decisions(counts) if card.cutoffs else None,
         development_decisions=development.decisions,
         rules=strategy.rule_hits(scored, counts),
-        outcomes=_outcomes(scored, counts, development) if counts.has_both_classes else None,
+        outcomes=_outcomes(scored, counts, development, evidence) if counts.has_both_classes else None,
         alternatives=_alternatives(scored),
         development_alternatives=development.alternatives,
         notes=tuple(notes),
-        warnings=(*warnings_of(new_data), *_left_out(new_data, counts), *_of_applicants(scored)),
+        warnings=(
+            *warnings_of(new_data),
+            *_left_out(new_data, counts),
+            *_of_applicants(scored),
+            *_of_old_build(evidence, segments),
+        ),
     )
     checks = monitor_checks(MonitorFigures(evidence, record, scored, counts, tables))
     return record.model_copy(update={"checks": checks})
 
 
-def _outcomes(scored: ScoredPopulation, counts: CountTable, development: SampleRecord) -> Outcomes:
+def _outcomes(scored: ScoredPopulation, counts: CountTable, development: SampleRecord, evidence: Evidence) -> Outcomes:
     now = discrimination.measures(counts)
+    source, then = evidence.honest_gini
+    error = now.gini_std_error and math.hypot(now.gini_std_error, then.gini_std_error or 0)
     return Outcomes(
         measures=now,
         development=Measures(**{name: getattr(development, name) for name in Measures.model_fields}),
-        gini_p_value=fall_p_value(development.gini, now.gini, now.gini_std_error),
+        baseline=source,
+        baseline_gini=then.gini,
+        gini_p_value=fall_p_value(then.gini, now.gini, error),
         curve=discrimination.curve(counts),
         development_curve=development.curve,
-        calibration_basis=scored.basis.text,
+        calibration_basis=basis(scored.definition),
         bands=groups(by_band(counts, scored.card) if scored.card.bands else by_decile(counts), counts),
     )
 
@@ -115,6 +137,12 @@ def _left_out(new_data: NewData, counts: CountTable) -> list[str]:
     if counts.bad_rate in (0, 1):
         warnings.append(f"the data has no {'goods' if counts.bad_rate else 'bads'}, so performance is not measured")
     return warnings
+
+
+def _of_old_build(evidence: Evidence, segments: Collection[str]) -> list[str]:
+    if evidence.segment_baselines or not segments:
+        return []
+    return ["the build has no baseline by segment, so each segment's PSI is against all of development: build it again"]
 
 
 def _of_applicants(scored: ScoredPopulation) -> list[str]:

@@ -1,15 +1,16 @@
 """How the score and each characteristic have moved since development."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
 from scorec.card.card import Scorecard
 from scorec.card.characteristic import Characteristic
 from scorec.card.classing import NumberClassing
-from scorec.evidence.measures.bins import BinCounts, BinTable, in_ranges, with_points
+from scorec.development.population.count_table import CountTable
+from scorec.evidence.measures.bins import BinCounts, BinTable, cell_figures, in_ranges, with_points
 from scorec.evidence.measures.characteristics import period_series
-from scorec.evidence.measures.count_table import CountTable
 from scorec.evidence.measures.groups import Subgroups
 from scorec.evidence.measures.stability import score_ranges
 from scorec.expr.columns import Floats
@@ -17,7 +18,7 @@ from scorec.records.characteristics import BinRecord, CharacteristicRecord
 from scorec.records.evidence import Baseline, Evidence
 from scorec.records.monitor import BinShift, CharacteristicShift, Drift, ScoreShift
 from scorec.records.performance import Group, SampleRecord
-from scorec.stats.rates import ratio, shares
+from scorec.stats.rates import shares
 from scorec.stats.stability import psi_parts
 
 
@@ -40,7 +41,7 @@ def score_shift(baseline: Baseline, development: SampleRecord, counts: CountTabl
     ranges = Characteristic.of("score", [NumberClassing(field="score", cuts=baseline.score_cuts)])
 
     def counted(part: CountTable) -> BinCounts:
-        return BinCounts(ranges, part.by_outcome([score_ranges(baseline, part["score"])], [len(ranges.bins)]))
+        return BinCounts(ranges, cell_figures(part, score_ranges(baseline, part["score"]), len(ranges.bins)))
 
     # A number's bins end with a row for missing values, of which a score has none.
     then = np.array([*baseline.score_shares, 0.0])
@@ -51,7 +52,12 @@ def score_shift(baseline: Baseline, development: SampleRecord, counts: CountTabl
 
 
 def characteristic_shift(
-    evidence: Evidence, table: BinTable, segments: Mapping[str, BinTable], overall: Group, *, by_period: bool
+    evidence: Evidence,
+    table: BinTable,
+    segments: Mapping[str, tuple[Sequence[Group], BinTable]],
+    overall: Group,
+    *,
+    by_period: bool,
 ) -> CharacteristicShift:
     """In all the new data, and in each period and segment."""
     assert evidence.baseline
@@ -62,7 +68,7 @@ def characteristic_shift(
     then = np.array([bin.share for bin in bins]) * evidence.baseline.size
     points = [bin.points for bin in bins]
 
-    def drift(counts: BinCounts) -> Drift:
+    def drift(counts: BinCounts, then: Floats = then) -> Drift:
         moved = shares(counts.applicants) - shares(then) if counts.applicants.any() else np.zeros(len(then))
         return Drift(
             psi=psi_parts(then, counts.applicants * effective_scale).sum(),
@@ -71,6 +77,12 @@ def characteristic_shift(
             unlisted=counts.share_of("other"),
         )
 
+    def in_group(segment: str, group: Group, counts: BinCounts) -> Drift | None:
+        if segment not in evidence.segment_baselines:
+            return drift(counts)
+        own = evidence.segment_baselines[segment].groups.get(group.name)
+        return drift(counts, np.array(own.bin_shares[name]) * own.size) if own else None
+
     periods = table.groups if by_period else []
     return CharacteristicShift(
         **dict(drift(table.overall)),
@@ -78,7 +90,10 @@ def characteristic_shift(
         development_unlisted=record.unlisted,
         bins=_bin_shifts(table.overall, overall.effective_size, then, [bin.bad_rate for bin in bins], points, periods),
         periods=tuple(map(drift, periods)),
-        segments={segment: tuple(map(drift, each.groups)) for segment, each in segments.items()},
+        segments={
+            segment: tuple(map(partial(in_group, segment), groups, each.groups))
+            for segment, (groups, each) in segments.items()
+        },
     )
 
 
@@ -103,7 +118,7 @@ def _bin_shifts(
                 "share": now[at],
                 "psi": parts[at],
                 "development_bad_rate": bad_rates_then[at],
-                "bad_rate": ratio(counts.bads[at], counts.goods[at] + counts.bads[at]),
+                "bad_rate": counts.bad_rates[at],
                 **series[at],
             }
         )

@@ -5,12 +5,13 @@ from typing import Literal
 
 from scorec.records.characteristics import BinRecord
 from scorec.records.monitor import BinShift
-from scorec.records.performance import Group
+from scorec.records.performance import GiniSource, Group
 from scorec.reports.charts.grid import Layer, grid
 from scorec.reports.charts.plot import Guide, Series, plot
 from scorec.reports.charts.scale import Axis
 from scorec.reports.charts.svg import FULL, HALF
 from scorec.reports.exhibits.exhibit import Figure, TableExhibit, TableLine, tabulate
+from scorec.reports.exhibits.samples import in_sample
 from scorec.reports.formats import NOTHING, count, counted, fixed, p_value, percent, points, rate
 
 JEFFREYS = (
@@ -27,13 +28,22 @@ def size(group: Group) -> str:
     return applicants if group.applicants == group.rows else f"{applicants} (weighted; {counted(group.rows, 'row')})"
 
 
+def observed_head(stated: bool) -> str:
+    """A bad rate that rests on a stated one was not observed."""
+    return "Reweighted" if stated else "Observed"
+
+
+def titled(title: str, stated: bool) -> str:
+    return title.replace("observed", observed_head(stated).lower())
+
+
 def score_range(group: Group) -> str:
     ends = dict.fromkeys(map(points, (group.lowest_score, group.highest_score)))
     return " to ".join(ends)
 
 
 def calibration_table(
-    title: str, head: str, groups: Mapping[str, Sequence[Group]], *, scores: bool = False
+    title: str, head: str, groups: Mapping[str, Sequence[Group]], *, scores: bool = False, stated: bool = False
 ) -> TableExhibit:
     def line(group: Group) -> TableLine:
         return {
@@ -43,12 +53,12 @@ def calibration_table(
             "Goods": count(group.goods),
             "Bads": count(group.bads),
             "Predicted": rate(group.predicted),
-            "Observed": rate(group.observed),
+            observed_head(stated): rate(group.observed),
             "95% interval": " to ".join(map(rate, group.observed_interval or ())) or NOTHING,
             "Jeffreys p": p_value(group.p_value),
         }
 
-    return tabulate(title, {name: [*map(line, members)] for name, members in groups.items()}, JEFFREYS)
+    return tabulate(titled(title, stated), {name: [*map(line, each)] for name, each in groups.items()}, JEFFREYS)
 
 
 def ranking_table(title: str, head: str, groups: Mapping[str, Sequence[Group]], note: str = "") -> TableExhibit:
@@ -68,21 +78,34 @@ def ranking_table(title: str, head: str, groups: Mapping[str, Sequence[Group]], 
     return tabulate(title, {name: [*map(line, members)] for name, members in groups.items()}, note)
 
 
-def predicted_and_observed(title: str, x_title: str, groups: Sequence[Group], width: int = HALF) -> Figure:
+def predicted_and_observed(
+    title: str, x_title: str, groups: Sequence[Group], width: int = HALF, *, stated: bool = False
+) -> Figure:
     series = [
-        Series("Observed", by_position([g.observed for g in groups]), "dots", [g.observed_interval for g in groups]),
+        Series(
+            observed_head(stated),
+            by_position([g.observed for g in groups]),
+            "dots",
+            [g.observed_interval for g in groups],
+        ),
         Series("Predicted", by_position([g.predicted for g in groups]), "marked line"),
     ]
     chart = plot(series, named_axis(x_title, groups), Axis("Bad rate", percent=True, include=(0,)), width=width)
-    return Figure(title, chart, "Whiskers are 95% intervals. The prediction should mostly fall within them.")
+    return Figure(
+        titled(title, stated), chart, "Whiskers are 95% intervals. The prediction should mostly fall within them."
+    )
 
 
-def gini_by_period(periods: Sequence[Group], reference: float | None, width: int = FULL) -> Figure:
+def gini_by_period(
+    periods: Sequence[Group], reference: float | None, source: GiniSource = "development", width: int = FULL
+) -> Figure:
     spans = [gini_span(period) for period in periods]
     series = [Series("", by_position([period.gini for period in periods]), "marked line", spans)]
     guides = [Guide(y=reference)] if reference is not None else []
     chart = plot(series, named_axis("Period", periods), Axis("Gini", include=(0,)), guides, width=width, height=180)
-    return Figure("Gini by period", chart, "Whiskers are 95% intervals. The dashed line is the Gini in development.")
+    return Figure(
+        "Gini by period", chart, f"Whiskers are 95% intervals. The dashed line is the Gini {in_sample(source)}."
+    )
 
 
 def gini_span(group: Group) -> tuple[float, float] | None:
@@ -112,9 +135,10 @@ def miscalibration(group: Group) -> Literal["too low", "too high"] | None:
     return "too high" if group.predicted > high else None
 
 
-def calibration_finding(group: Group) -> str:
+def calibration_finding(group: Group, *, stated: bool = False) -> str:
     judged = f"{side}, by more than chance" if (side := miscalibration(group)) else "within sampling error"
-    return f"the card predicts a bad rate of {rate(group.predicted)} against {rate(group.observed)} observed: {judged}"
+    against = f"{rate(group.observed)} {observed_head(stated).lower()}"
+    return f"the card predicts a bad rate of {rate(group.predicted)} against {against}: {judged}"
 
 
 def named_axis(title: str, groups: Sequence[Group]) -> Axis:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from scorec.records.performance import Curve, Measures
+from scorec.records.performance import Curve, Measures, OutOfFold
 from scorec.reports.charts.plot import Guide, Series, plot
 from scorec.reports.charts.scale import Axis
 from scorec.reports.exhibits.exhibit import Figure, TableExhibit, TableLine, tabulate
@@ -27,7 +27,7 @@ _MEASURES: dict[str, Callable[[Measures], str]] = {
 }
 
 
-def gini_interval(measures: Measures) -> str:
+def gini_interval(measures: Measures | OutOfFold) -> str:
     return interval(*measures.gini_interval or (None, None))
 
 

@@ -1,7 +1,8 @@
 """The samples' names, and the one that headline figures come from."""
 
 from scorec.records.evidence import Evidence
-from scorec.records.performance import Curve, SampleName, SampleRecord
+from scorec.records.performance import Curve, GiniSource, SampleName, SampleRecord
+from scorec.spec.model_types import model_type
 
 # In the order of their pens, which a sample keeps in every chart.
 SAMPLE_LABELS: dict[SampleName, str] = {
@@ -17,9 +18,8 @@ def sample_pen(name: SampleName) -> int:
 
 def main_test(evidence: Evidence) -> tuple[SampleName, SampleRecord]:
     """The hold-out; failing that the out-of-time sample; failing that, development."""
-    order: tuple[SampleName, ...] = ("holdout", "out_of_time")
-    usable = [name for name in order if name in evidence.samples and evidence.samples[name].gini is not None]
-    name: SampleName = usable[0] if usable else "development"
+    source, _ = evidence.honest_gini
+    name: SampleName = "development" if source == "out_of_fold" else source
     return name, evidence.samples[name]
 
 
@@ -29,11 +29,31 @@ def curves(evidence: Evidence) -> dict[str, Curve]:
     return {label: samples[name].curve if name in samples else Curve() for name, label in SAMPLE_LABELS.items()}
 
 
-def in_sample(name: SampleName) -> str:
-    return f"in the {SAMPLE_LABELS[name].lower()} sample"
+def in_sample(name: GiniSource) -> str:
+    return "out of fold" if name == "out_of_fold" else f"in the {SAMPLE_LABELS[name].lower()} sample"
 
 
 def refit_note(evidence: Evidence) -> str:
     if not evidence.refit:
         return ""
     return "Figures by sample are those of the first fit, made before the card that runs was refitted on all samples."
+
+
+def bad_rate_note(evidence: Evidence) -> str:
+    """Where a bad rate is not simply the bads over the goods and bads beside it."""
+    stated, sample = evidence.definitions, evidence.samples["development"]
+    notes = []
+    if evidence.format == 1:
+        return ""
+    if stated.reweighted:
+        notes.append(
+            f"Goods and bads are counted as in the data. In rates and shares each good counts {stated.good_weight:.3g}"
+            " times, to match the stated bad rate."
+        )
+    if sample.immature or stated.entry:
+        notes.append("Bad rates are Kaplan–Meier estimates, which count an account for as long as it was watched.")
+    treatment = model_type(evidence.model.type).indeterminates or stated.indeterminates
+    if sample.indeterminates and treatment != "drop":
+        counted = "bad" if treatment == "bad" else "not bad"
+        notes.append(f"As in the PD, the bad rate of the accepted counts indeterminates as {counted}.")
+    return " ".join(notes)

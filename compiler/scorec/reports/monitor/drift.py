@@ -95,7 +95,7 @@ def _overview(ranked: Sequence[tuple[str, CharacteristicShift]], shifts: Sequenc
     return tabulate("Each characteristic against development", lines, note)
 
 
-def _by_group(title: str, names: Sequence[str], drifts: Mapping[str, Sequence[Drift]]) -> list[TableExhibit]:
+def _by_group(title: str, names: Sequence[str], drifts: Mapping[str, Sequence[Drift | None]]) -> list[TableExhibit]:
     """As many tables as it takes for the groups to fit a page's width."""
     if len(names) < 2:
         return []
@@ -107,7 +107,7 @@ def _by_group(title: str, names: Sequence[str], drifts: Mapping[str, Sequence[Dr
         lines: list[TableLine] = [
             {
                 "Characteristic": name,
-                **{head: _shaded(d.psi) for head, d in zip(names[shown], each[shown], strict=False)},
+                **{head: _shaded(d.psi) if d else None for head, d in zip(names[shown], each[shown], strict=False)},
             }
             for name, each in drifts.items()
         ]

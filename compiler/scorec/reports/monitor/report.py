@@ -11,6 +11,7 @@ from scorec.reports.exhibits import checks, groups, ranking
 from scorec.reports.exhibits.decisions import decision_table, rule_table
 from scorec.reports.exhibits.exhibit import Figure, TableExhibit, TableLine, tabulate
 from scorec.reports.exhibits.glossary import terms
+from scorec.reports.exhibits.samples import in_sample
 from scorec.reports.exhibits.source import source_table, waterfall_table
 from scorec.reports.formats import count, fixed, p_value, percent, rate, signed
 from scorec.reports.monitor.drift import PSI_GUIDES, drift_section, movement, psi_chart, shift_table
@@ -82,7 +83,9 @@ def _tiles(record: MonitorRecord) -> Iterator[Tile]:
     if now.approval_rate is not None:
         yield Tile("Approval rate", percent(now.approval_rate), f"{percent(then.approval_rate)} in development")
     if outcomes := record.outcomes:
-        yield Tile("Gini", fixed(outcomes.measures.gini), f"{fixed(outcomes.development.gini)} in development")
+        yield Tile(
+            "Gini", fixed(outcomes.measures.gini), f"{fixed(outcomes.baseline_gini)} {in_sample(outcomes.baseline)}"
+        )
         expected = (
             f"{rate(then.observed)} in development" if now.predicted is None else f"{rate(now.predicted)} predicted"
         )
@@ -107,7 +110,7 @@ def _stability(record: MonitorRecord) -> Section:
         ),
         "ranges": shift_table("The score, in development’s deciles", "Scores", bins),
         "periods": _populations("Applicants by period", "Period", {"": periods}),
-        "segments": _populations("Applicants by segment", "Segment", record.segments),
+        "segments": _populations("Applicants by segment", "Segment", record.segments, own=record.segments_against_own),
     }
     lead = f"The mean score is {fixed(now.mean_score, 1)}, against {fixed(then.mean_score, 1)} in development."
     if periods:
@@ -116,7 +119,7 @@ def _stability(record: MonitorRecord) -> Section:
     return Section("Stability", lead, parts, in_order=True)
 
 
-def _populations(title: str, head: str, members: dict[str, tuple[Group, ...]]) -> TableExhibit:
+def _populations(title: str, head: str, members: dict[str, tuple[Group, ...]], *, own: bool = False) -> TableExhibit:
     def line(group: Group) -> TableLine:
         return {
             head: group.name,
@@ -126,7 +129,8 @@ def _populations(title: str, head: str, members: dict[str, tuple[Group, ...]]) -
             "Approval rate": percent(group.approval_rate),
         }
 
-    note = "PSI is against all of development, and is above zero by chance alone in a small group."
+    against = "the same group in development" if own else "all of development"
+    note = f"PSI is against {against}, and is above zero by chance alone in a small group."
     return tabulate(title, {name: [*map(line, each)] for name, each in members.items()}, note)
 
 
@@ -156,7 +160,8 @@ def _discrimination(record: MonitorRecord) -> Section:
     if not (outcomes := record.outcomes):
         lead = "The data has no outcomes yet, or not both goods and bads, so the card cannot be measured on its target."
         return Section("Discrimination", lead, {"early": early}, in_order=True)
-    lead = f"The Gini is {fixed(outcomes.measures.gini)}, against {fixed(outcomes.development.gini)} in development."
+    then = f"{fixed(outcomes.baseline_gini)} {in_sample(outcomes.baseline)}"
+    lead = f"The Gini is {fixed(outcomes.measures.gini)}, against {then}."
     if outcomes.gini_p_value is not None:
         judged = "The fall is more than chance explains" if outcomes.gini_p_value < 0.05 else "There is no clear fall"
         lead += f" {judged} (p-value {p_value(outcomes.gini_p_value)})."
@@ -165,7 +170,7 @@ def _discrimination(record: MonitorRecord) -> Section:
     parts = {
         "measures": ranking.measure_table({"Development": outcomes.development, "Now": outcomes.measures}),
         "curves": (ranking.roc_chart(curves), ranking.lift_chart(curves)),
-        "period_chart": groups.gini_by_period(periods, outcomes.development.gini),
+        "period_chart": groups.gini_by_period(periods, outcomes.baseline_gini, outcomes.baseline),
         "periods": groups.ranking_table("Ranking by period", "Period", {"": periods}),
         "segments": groups.ranking_table("Ranking by segment", "Segment", record.segments),
         "early": early,
@@ -192,18 +197,25 @@ def _calibration(record: MonitorRecord) -> Section:
     if overall.predicted is None:
         return Section("Calibration", "This card gives no probability of default, so there is none to test.")
     periods = record.periods if len(record.periods) > 1 else ()
+    stated = record.reweighted
     named = any(band.name != groups.score_range(band) for band in outcomes.bands)
     parts = {
         "basis": outcomes.calibration_basis,
         "charts": (
-            groups.predicted_and_observed("Predicted and observed by band", "Band, safest first", outcomes.bands),
-            groups.predicted_and_observed("Predicted and observed by period", "Period", periods),
+            groups.predicted_and_observed(
+                "Predicted and observed by band", "Band, safest first", outcomes.bands, stated=stated
+            ),
+            groups.predicted_and_observed("Predicted and observed by period", "Period", periods, stated=stated),
         ),
-        "bands": groups.calibration_table("Bad rates by band", "Band", {"": outcomes.bands}, scores=named),
-        "periods": groups.calibration_table("Bad rates by period", "Period", {"": periods}),
-        "segments": groups.calibration_table("Bad rates by segment", "Segment", record.segments),
+        "bands": groups.calibration_table(
+            "Bad rates by band", "Band", {"": outcomes.bands}, scores=named, stated=stated
+        ),
+        "periods": groups.calibration_table("Bad rates by period", "Period", {"": periods}, stated=stated),
+        "segments": groups.calibration_table("Bad rates by segment", "Segment", record.segments, stated=stated),
     }
-    return Section("Calibration", f"Overall, {groups.calibration_finding(overall)}.", parts, in_order=True)
+    return Section(
+        "Calibration", f"Overall, {groups.calibration_finding(overall, stated=stated)}.", parts, in_order=True
+    )
 
 
 def _appendix(record: MonitorRecord) -> Section:

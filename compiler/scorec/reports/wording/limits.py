@@ -13,7 +13,12 @@ def detected_limits(card: Scorecard, evidence: Evidence) -> Iterator[str]:
     if sample is None or sample.gini is None:
         yield "The card was built without outcomes, so nothing here shows how well it ranks."
         return
-    if len(evidence.samples) == 1 and model_type(evidence.model.type).fitted:
+    if evidence.out_of_fold:
+        yield (
+            "No sample tests the card. The out-of-fold Gini allows for automatic bins and selection, but not for what "
+            "was set by hand. Every other figure comes from the rows that the card was fitted on, and flatters it."
+        )
+    elif len(evidence.samples) == 1 and model_type(evidence.model.type).fitted:
         yield "No rows were held out. Every figure comes from those that the card was fitted on, and flatters it."
     elif "out_of_time" not in evidence.samples:
         yield "There is no out-of-time sample, so the card has not been tested on a later population."
@@ -31,6 +36,16 @@ def detected_limits(card: Scorecard, evidence: Evidence) -> Iterator[str]:
             yield f"{declined} What the fit took for them is an assumption, which no figure here can test."
         else:
             yield f"{declined} The fit saw only the accepted, so it may understate the risk of such applicants."
+    else:
+        yield (
+            "The data is of accepted loans only, as far as the spec says: it defines no rejects. The card may "
+            "understate the risk of those who used to be declined, and approval rates are of the old book."
+        )
+    if (stated := evidence.definitions.population_bad_rate) is not None:
+        yield (
+            f"The population's bad rate of {stated:.2%} is stated, not observed. Only goods are taken to have been "
+            "thinned; if other rows were, the rates need sampling weights instead."
+        )
     if evidence.source.fit_rows is not None:
         yield f"The model was fitted on a sample of {evidence.source.fit_rows:,} rows; the evidence counts all rows."
     if card.probability is None:

@@ -3,8 +3,13 @@
 from collections.abc import Iterable
 
 RIDGE = (
-    "The estimates are shrunk by a ridge penalty. Their standard errors come from the penalised likelihood, "
-    "and AIC and BIC count the effective number of parameters."
+    "The estimates are shrunk: they maximise the log-likelihood less half of each term's penalty times its square. "
+    "Their standard errors come from that penalised likelihood, and AIC and BIC count the effective number of "
+    "parameters."
+)
+INFERRED_OUTCOMES = (
+    "Standard errors and Wald tests rest on the known outcomes alone. The log-likelihood, and the likelihood-ratio "
+    "test, AIC and BIC that follow from it, count inferred outcomes as if they were known."
 )
 SAMPLING_WEIGHTS = (
     "The weights are sampling weights, so standard errors and Wald tests are robust. The log-likelihood is "

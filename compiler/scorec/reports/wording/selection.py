@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
+from scorec.errors import Problem
 from scorec.records.model import Trial
-from scorec.records.selection import SubsetSearch
+from scorec.records.selection import FilterCost, SelectionRecord, SubsetSearch
+from scorec.reports.exhibits.samples import in_sample
 from scorec.reports.wording.selection_reasons import CRITERION_NAMES, best_by
 
 NO_SEARCH = "There was no search: every usable candidate was kept."
@@ -34,11 +36,22 @@ def selection_paragraph(filters: Mapping[str, float], search: str, *, right_sign
     return " ".join(sentences)
 
 
+def filter_warning(cost: FilterCost, selection: SelectionRecord) -> Problem:
+    name = cost.characteristic
+    message = f'a default filter removed "{name}" ({selection.statuses[name].reason}): {cost_of_filter(cost)}'
+    looser = "" if cost.filter == "rare" else f", or set `selection.{cost.filter}`"
+    return Problem(message, f"to keep it, list it under `selection.force`{looser}")
+
+
+def cost_of_filter(cost: FilterCost) -> str:
+    return f"with it, the Gini {in_sample(cost.sample)} would be about {cost.gini_with_it:.3f}, not {cost.gini:.3f}"
+
+
 def stepwise_search(method: str, criterion: str, p_enter: float, p_remove: float) -> str:
     by = CRITERION_NAMES[criterion]
     if criterion not in ("aic", "bic"):
         by += f" test (p below {p_enter:g} to enter, above {p_remove:g} to leave)"
-    return f"A {method} search {_MOVES[method]}, by the {by}."
+    return f"A {method} search {_MOVES[method]}, by the {by}, with no penalty."
 
 
 def exhaustive_search(search: SubsetSearch, candidates: int) -> str:
@@ -59,26 +72,31 @@ def divergence_search(search: SubsetSearch, most_subsets: int) -> str:
     )
 
 
-def default_woe_search(limit: float, level: float, least_gain: float) -> str:
-    """`limit` is the p-value that a candidate needed by itself, and `level` the one beside the others."""
+def _real_candidates(share: float) -> str:
+    return f"Taken together, the candidates suggest that about {share:.0%} of them are real and the rest are noise."
+
+
+def default_woe_search(share: float, least: float, level: float, least_gain: float) -> str:
+    """`least` is the chance of being real that a candidate needed by itself, and `level` the p-value beside others."""
     description = (
-        f"A candidate's bins had to differ by more than chance and the search for them explain (p up to {limit:.2g}, "
-        "by the Benjamini-Hochberg procedure). From a model of all that passed, the least significant was removed "
+        f"{_real_candidates(share)} In that light, each needed a probability of {least:.0%} of being real (empirical "
+        "Bayes). From a model of all that passed, the least significant was removed "
         f"while its Wald p-value was above {level:.2g}, or it added an IV of less than {least_gain:g} to the others."
     )
     if level > 0.05:
         description += (
-            " These levels are looser than usual because the sample is small: tests would miss most real effects, so "
-            "a doubtful characteristic is kept and its points are shrunk."
+            " That level is looser than usual because the sample is small: a characteristic that is probably real is "
+            "kept, and its points are shrunk."
         )
     return description
 
 
-def additive_search(least_share: float) -> str:
+def additive_search(share: float, least: float, least_share: float) -> str:
     return (
-        "The curves of all that passed were fitted together. The weakest were removed, with a refit after each round, "
-        "until each that was left had evidence beside the others and carried at least "
-        f"{least_share:.1%} of the variance of the score."
+        f"{_real_candidates(share)} The curves of all that passed were fitted together. The weakest were removed, with "
+        "a refit after each round, until each that was left had evidence beside the others and carried at least "
+        f"{least_share:.1%} of the variance of the score. That evidence had to be strong where a candidate by itself "
+        f"had a probability under {least:.0%} of being real."
     )
 
 

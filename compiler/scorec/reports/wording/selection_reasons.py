@@ -106,10 +106,20 @@ class Unstable(SelectionReason):
 class ExplainedByChance(SelectionReason):
     """It fails the default search's test against chance."""
 
-    p_value: float
+    chance: float  # that it is real
 
     def __str__(self) -> str:
-        return f"chance could explain the differences between its bins, given the search for them: {_p(self.p_value)}"
+        return f"chance could explain its bad rates: the probability that its effect is real is {self.chance:.0%}"
+
+
+@dataclass(frozen=True)
+class MostlyRare(SelectionReason):
+    """A field with too many categories to name."""
+
+    share: float
+
+    def __str__(self) -> str:
+        return f"{self.share:.0%} of rows have a category that is too rare to be placed in a bin"
 
 
 # Beside another candidate

@@ -52,7 +52,7 @@ def policy_without_cutoff(cutoff: float, stand_in: StandInCutoff) -> str:
 
 
 def calibration_basis(indeterminates: str, good_weight: float, *, censored: bool) -> str:
-    """Which observed rate the PD is compared with. The arguments are those of a `CalibrationBasis`."""
+    """Which observed rate the PD is compared with. The arguments are those of a `PopulationDefinition`."""
     rate = _BAD_RATES[indeterminates]
     if censored:
         rate = "Kaplan and Meier's estimate of default by the horizon, with immature accounts as censored"

@@ -119,7 +119,7 @@ class Checks(SpecSection):
             "Fall in Gini", 0.10, special_default=0.05, special_case="with `absolute`", monitored="with_outcomes"
         ),
     ] = GiniGap()
-    """The fall in Gini from development to each other sample, as a share of development's."""
+    """The fall in Gini from development to each other sample, as a share; in `monitor`, from the headline Gini."""
     bads: Annotated[AtLeast, CheckType("Bads in development", 150, special_default=1200, special_case="on dummies")] = (
         AtLeast()
     )
@@ -154,6 +154,10 @@ class Checks(SpecSection):
     """Each group's approval rate over the best group's, for every prohibited attribute."""
     age_62: Annotated[Age | None, CheckType("Applicants of 62 and over", 0, needs_data=False)] = None
     """Applicants of 62 and over get no fewer points than any younger one. It runs only if it is listed."""
+    ranking: Annotated[ShareAtLeast, CheckType("Better than chance", 0)] = ShareAtLeast()
+    """The low end of the Gini's 95% interval, on rows that the card did not learn from."""
+    replication: Annotated[AtMost, CheckType("Second opinion of statsmodels", 1e-4)] = AtMost()
+    """The largest difference between an estimate and that of statsmodels."""
     missing: Annotated[ShareAtMost, CheckType("Rise in missing values", 0.05, monitored="always")] = ShareAtMost()
     """In `monitor`: the rise in each characteristic's share of missing values."""
     unlisted: Annotated[ShareAtMost, CheckType("Rise in unlisted categories", 0.01, monitored="always")] = ShareAtMost()

@@ -9,7 +9,9 @@ from scorec.development.classing.binned import Binned
 from scorec.development.classing.layout import is_ordered
 from scorec.development.classing.merging import treatment
 from scorec.development.estimation.design import Standardised
-from scorec.development.models.additive.prior import (
+from scorec.expr.columns import Codes, Floats
+from scorec.spec.plan import CandidatePlan
+from scorec.stats.curve_prior import (
     CURVE_SCALE,
     SEPARATE_SCALE,
     Posterior,
@@ -17,8 +19,6 @@ from scorec.development.models.additive.prior import (
     ordered_components,
     posterior,
 )
-from scorec.expr.columns import Codes, Floats
-from scorec.spec.plan import CandidatePlan
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class ShapeLayout:
     ordinary: Codes  # the ordinary classes that have rows
     separate: Codes  # places that are estimated each for itself: missing, special, other, the slope
     worst: Codes  # classes that the spec ties to the riskiest. Any that is in none of these three lists is neutral
-    components: Floats  # [ordinary class, component]; see `prior.py`
+    components: Floats  # [ordinary class, component]; see `stats/curve_prior.py`
     number: Standardised | None
 
     @staticmethod

@@ -40,7 +40,9 @@ class AdditiveDraft:
     def with_candidates(self, changed: Sequence[Candidate]) -> "AdditiveDraft":
         by_name = {candidate.name: candidate for candidate in changed}
         all_candidates = tuple(
-            replace(by_name[old.name], warnings=old.warnings) if old.name in by_name else old
+            replace(by_name[old.name], warnings=old.warnings, log_bayes_factor=old.log_bayes_factor)
+            if old.name in by_name
+            else old
             for old in self.shortlist.all_candidates
         )
         shortlist = replace(self.shortlist, all_candidates=all_candidates)

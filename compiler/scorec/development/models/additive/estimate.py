@@ -13,7 +13,7 @@ from scorec.development.estimation.design import Design, Regressor
 from scorec.development.estimation.encoding import regressors_of, summary_regressor
 from scorec.development.estimation.estimate import PRIOR_DEVIATION, Penalty, estimate, solution_at
 from scorec.development.estimation.likelihood import Likelihood
-from scorec.development.estimation.solution import Solution, chi_squared, wald
+from scorec.development.estimation.solution import Basis, Solution, chi_squared, wald
 from scorec.development.models.additive.backfit import Backfit
 from scorec.development.models.additive.curve import ShapeFunction, ShapeLayout
 from scorec.development.population.sample import Sample
@@ -122,7 +122,14 @@ class AdditiveEstimate:
             line += len(group.terms)
         parameters = loadings @ self.inner.parameters
         covariance = loadings @ self.inner.covariance @ loadings.T
-        return replace(self.inner, design=terms, parameters=parameters, covariance=covariance, aliased=())
+        return replace(
+            self.inner,
+            design=terms,
+            parameters=parameters,
+            covariance=covariance,
+            aliased=(),
+            basis=Basis(self.inner, loadings),
+        )
 
     @property
     def risks(self) -> dict[str, Floats]:

@@ -18,6 +18,7 @@ from scorec.development.models.fit import Fit
 from scorec.development.models.fitters import fits
 from scorec.development.models.regression import design_of, fit_dropping_failures
 from scorec.development.population.sample import Sample
+from scorec.development.selection.chance import RealCandidates
 from scorec.development.selection.result import SelectionResult, keep_all
 from scorec.development.selection.search import search
 from scorec.development.selection.shortlist import Shortlist, screen
@@ -147,4 +148,6 @@ def _selection(draft: AdditiveDraft, backfit: Backfit, searched: SelectionResult
         )
     if draft.shortlist.settings.method == "none":
         return SelectionResult(draft.shortlist, kept, dropped, "none", NO_SEARCH)
-    return SelectionResult(draft.shortlist, kept, dropped, "auto", additive_search(LEAST_SHARE), steps=steps)
+    real = RealCandidates.of(draft.shortlist.usable, backfit.likelihood)
+    description = additive_search(real.share, real.least, LEAST_SHARE)
+    return SelectionResult(draft.shortlist, kept, dropped, "auto", description, steps=steps)

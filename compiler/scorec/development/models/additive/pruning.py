@@ -8,7 +8,7 @@ from scorec.development.estimation.likelihood import Likelihood
 from scorec.development.models.additive.backfit import Backfit
 from scorec.development.models.additive.curve import ShapeFunction, ShapeLayout
 from scorec.development.models.additive.estimate import AdditiveEstimate
-from scorec.development.selection.chance import level_for
+from scorec.development.selection.chance import RealCandidates, level_for
 from scorec.development.selection.shortlist import Shortlist
 from scorec.reports.wording.selection_reasons import (
     AddsTooLittle,
@@ -23,6 +23,8 @@ from scorec.reports.wording.selection_reasons import (
 
 # A curve must carry this share of the predictor's variance. One that just does is worth 0.05% of the Gini.
 LEAST_SHARE = 0.001
+# The Bayes factor that a candidate needs beside the others, if by itself it looks like noise.
+_STRONG = 10.0
 
 
 def with_best_classings(backfit: Backfit, rivals: Sequence[ShapeLayout]) -> tuple[Backfit, dict[str, SelectionReason]]:
@@ -57,11 +59,12 @@ def failing_curves(backfit: Backfit, shortlist: Shortlist) -> dict[str, Selectio
     settings, total = shortlist.settings, backfit.variance
     candidates = {candidate.name: candidate for candidate in shortlist.all_candidates}
     kept = shortlist.forced
-    least = least_bayes_factor(backfit.likelihood)
+    real = RealCandidates.of(shortlist.usable, backfit.likelihood)
     failing: dict[str, SelectionReason] = {}
     for curve in sorted(backfit.curves, key=lambda curve: -round(curve.log_bayes_factor, 6)):
         if curve.name in settings.force:
             continue
+        least = least_bayes_factor(backfit.likelihood) if real.holds(curve.name) else _STRONG
         optional = settings.method == "auto" and len(kept) >= (settings.min_characteristics or 0)
         if settings.max_characteristics and len(kept) >= settings.max_characteristics:
             failing[curve.name] = ModelFull(settings.max_characteristics)
@@ -90,7 +93,7 @@ def insignificant(found: AdditiveEstimate, shortlist: Shortlist) -> dict[str, Se
 
 
 def least_bayes_factor(likelihood: Likelihood) -> float:
-    """An ample sample must speak for a curve. A small one, which says little either way, must not speak against it."""
+    """For a real candidate: an ample sample must speak for its curve, and a small one must not speak against it."""
     return level_for(likelihood, small=0.5, ample=2.0)
 
 

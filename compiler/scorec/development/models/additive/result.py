@@ -19,6 +19,7 @@ def additive_fit(
 ) -> Fit:
     solution = found.solution
     names = [candidate.name for candidate in selection.candidates]
+    against = _reversals(selection, backfit)
     record = extended(
         model_record(solution, model.type, method_paragraph(model)),
         encoding="dummies",
@@ -26,11 +27,18 @@ def additive_fit(
         vif=selection.vif,
         tests={"wald": found.test(names)},
         characteristic_tests={name: found.test([name]) for name in names},
-        notes=[*([ADDITIVE_PENALTY] if penalty else []), ADDITIVE_ERRORS, *_reversals(selection, backfit)],
+        notes=[
+            *([ADDITIVE_PENALTY] if penalty else []),
+            ADDITIVE_ERRORS,
+            *([reversed_curves(against)] if against else []),
+        ],
+        reversed_curves=against,
     )
     equation = equation_of(solution, selection.candidates)
     warnings = (*selection.warnings, *_flat(found))
-    return Fit(selection.shortlist.all_candidates, "logit", equation, None, record, selection.record(), warnings)
+    return Fit(
+        selection.shortlist.all_candidates, "logit", equation, None, record, selection.record(), solution, warnings
+    )
 
 
 def _flat(found: AdditiveEstimate) -> list[Problem]:
@@ -40,7 +48,6 @@ def _flat(found: AdditiveEstimate) -> list[Problem]:
     return [Problem(f'"{each.name}" {cause}', hint, each.plan.key, on_key=True) for each in flat]
 
 
-def _reversals(selection: SelectionResult, backfit: Backfit) -> list[str]:
+def _reversals(selection: SelectionResult, backfit: Backfit) -> tuple[str, ...]:
     curves = {curve.name: curve for curve in backfit.curves}
-    names = [each.name for each in selection.candidates if against_own_evidence(curves[each.name], each)]
-    return [reversed_curves(names)] if names else []
+    return tuple(each.name for each in selection.candidates if against_own_evidence(curves[each.name], each))

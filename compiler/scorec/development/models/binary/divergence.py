@@ -139,4 +139,6 @@ def fit_divergence(spec: Spec, candidates: Sequence[Candidate], sample: Sample) 
         vif=selection.vif,
     )
     equation = Equation(intercept.estimate, woe_effects(chosen, slope.estimate))
-    return Fit(shortlist.all_candidates, "logit", equation, None, record, selection.record(), selection.warnings)
+    return Fit(
+        shortlist.all_candidates, "logit", equation, None, record, selection.record(), solution, selection.warnings
+    )

@@ -8,6 +8,7 @@ import numpy as np
 from scorec.development.classing.candidate import Candidate
 from scorec.development.estimation.design import regressor_moments
 from scorec.development.estimation.encoding import woe_regressor
+from scorec.development.estimation.estimate import estimate
 from scorec.development.models.binary.regressions import Logit
 from scorec.development.models.fit import Effect, Equation, Fit
 from scorec.development.models.fitters import fits
@@ -75,6 +76,9 @@ def fit_independence(spec: Spec, candidates: Sequence[Candidate], sample: Sample
             vif=selection.vif,
         )
         equation = Equation(float(prior[0]), woe_effects(chosen, -1.0))
-        return Fit(shortlist.all_candidates, "logit", equation, None, record, selection.record(), selection.warnings)
+        odds = estimate(likelihood, ())
+        return Fit(
+            shortlist.all_candidates, "logit", equation, None, record, selection.record(), odds, selection.warnings
+        )
 
     return fit_dropping_failures(screen(spec.selection, candidates, sample, _DEFAULT_FILTERS), attempt)

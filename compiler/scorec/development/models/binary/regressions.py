@@ -15,7 +15,7 @@ from scorec.development.models.fitters import fits
 from scorec.development.models.regression import Regression, fit_regression
 from scorec.development.population.outcome import Outcome
 from scorec.development.population.sample import Sample
-from scorec.expr.columns import Floats, Mask
+from scorec.expr.columns import Codes, Floats, Mask
 from scorec.spec.spec import Spec
 from scorec.stats.links import LINKS, LOG_ROOT_TWO_PI, log_normal_cdf, logistic
 from scorec.stats.newton import Point
@@ -26,6 +26,9 @@ class BinaryLikelihood(RowLikelihood):
 
     def __init__(self, sample: Sample) -> None:
         super().__init__(sample, (sample.outcome == Outcome.BAD).view(np.uint8))
+
+    def on_rows(self, rows: Codes) -> "BinaryLikelihood":
+        return type(self)(self.sample.take(rows))
 
     def start(self) -> Floats:
         return LINKS[self.link].predictor(self.class_weights[1:] / self.observations)

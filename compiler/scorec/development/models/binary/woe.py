@@ -13,7 +13,7 @@ from scorec.development.models.fit import Fit
 from scorec.development.models.fitters import fits
 from scorec.development.models.regression import design_of, fit_dropping_failures, regress
 from scorec.development.population.sample import Sample
-from scorec.development.selection.chance import chance_freedom, chance_p_value, level_for
+from scorec.development.selection.chance import RealCandidates, chance_freedom, level_for
 from scorec.development.selection.result import SelectionResult
 from scorec.development.selection.search import search
 from scorec.development.selection.shortlist import DEFAULT_FILTERS, Shortlist, screen
@@ -31,7 +31,6 @@ from scorec.reports.wording.selection_reasons import (
     WeakestOfTooMany,
 )
 from scorec.spec.spec import Spec
-from scorec.stats.significance import discovery_limit
 
 # The usual floor of 0.02 would drop a rare flag of high risk, so the test against chance does that job.
 _AUTOMATIC_FILTERS = DEFAULT_FILTERS.model_copy(update={"min_iv": 0.002})
@@ -84,7 +83,8 @@ def _with_default_ridge(design: Design, candidates: Sequence[Candidate]) -> Desi
 
 def _default_search(shortlist: Shortlist, likelihood: Likelihood, design: Design) -> SelectionResult:
     """A test of each candidate against chance, then backward elimination by sign and Wald test."""
-    dropped, limit = _explained_by_chance(shortlist, likelihood)
+    real = RealCandidates.of(shortlist.usable, likelihood)
+    dropped = _explained_by_chance(shortlist, real)
     level = level_for(likelihood, small=0.5, ample=0.05)
     removals: list[_Removal] = []
     by_iv = sorted(shortlist.candidates, key=lambda candidate: -round(candidate.iv, 10))
@@ -104,20 +104,16 @@ def _default_search(shortlist: Shortlist, likelihood: Likelihood, design: Design
     steps = tuple(
         Step(action="remove", characteristic=each.name, reason=str(each.reason), **dict(each.test)) for each in removals
     )
-    description = default_woe_search(limit, level, _LEAST_GAIN)
+    description = default_woe_search(real.share, real.least, level, _LEAST_GAIN)
     return SelectionResult(shortlist, kept, dropped, "auto", description, "wald", steps, near=solution)
 
 
-def _explained_by_chance(shortlist: Shortlist, likelihood: Likelihood) -> tuple[dict[str, SelectionReason], float]:
-    """The candidates that fail, and the p-value that they had to reach."""
-    usable = [each for each in shortlist.all_candidates if not each.unusable and not each.characteristic.line]
-    p_values = {each.name: chance_p_value(each, shortlist.sample.effective_scale) for each in usable}
-    limit = discovery_limit(list(p_values.values()), level_for(likelihood, small=0.7, ample=0.02))
-    if shortlist.settings.min_characteristics:  # those that fall short may be needed, so the elimination must judge
-        listed = sorted(p_values.get(each.name, 0.0) for each in shortlist.candidates)
-        limit = max(limit, listed[: 2 * shortlist.settings.min_characteristics][-1])
-    failing = [each.name for each in shortlist.candidates if p_values.get(each.name, 0.0) > limit]
-    return {name: ExplainedByChance(p_values[name]) for name in failing if name not in shortlist.forced}, limit
+def _explained_by_chance(shortlist: Shortlist, real: RealCandidates) -> dict[str, SelectionReason]:
+    ranked = sorted(shortlist.candidates, key=lambda each: -round(each.log_bayes_factor, 9))
+    # Those that fall short may be needed for `min_characteristics`, so the elimination must judge them.
+    optional = [each.name for each in ranked[2 * (shortlist.settings.min_characteristics or 0) :]]
+    failing = [name for name in optional if not real.holds(name) and name not in shortlist.forced]
+    return {name: ExplainedByChance(real.chances[name]) for name in failing}
 
 
 def _admissible(shortlist: Shortlist, names: Sequence[str], waiting: Sequence[str]) -> list[str]:
@@ -152,7 +148,7 @@ def _weakest(shortlist: Shortlist, solution: Solution, level: float) -> _Removal
         return None
     test = tests[name]
     spare = size > (settings.min_characteristics or 0)
-    gain = test.statistic * float((1 / solution.likelihood.class_weights).sum())
+    gain = test.statistic * float((1 / solution.likelihood.on_known_outcomes.class_weights).sum())
     if wrong:
         return _Removal(name, PlainReason.WRONG_SIGN, test)
     if spare and test.p_value > level:

@@ -19,6 +19,9 @@ class _OrderedLikelihood(RowLikelihood):
         self.constants = tuple(f"cut {j + 1}" for j in range(cuts))
         self._levels = np.arange(cuts)[:, None]
 
+    def on_rows(self, rows: Codes) -> "_OrderedLikelihood":
+        return type(self)(self.sample.take(rows), self.classes[rows])
+
     def start(self) -> Floats:
         above: Floats = self.class_weights[::-1].cumsum()[-2::-1] / self.observations
         return logit(above)

@@ -25,6 +25,9 @@ class Multinomial(RowLikelihood):
         self.equations = ("indeterminate", "bad") if others == 2 else tuple(f"class {j + 1}" for j in range(others))
         self.constants = tuple(f"intercept [{equation}]" for equation in self.equations)
 
+    def on_rows(self, rows: Codes) -> "Multinomial":
+        return Multinomial(self.sample.take(rows), self.classes[rows])
+
     def start(self) -> Floats:
         odds: Floats = self.class_weights[1:] / self.class_weights[0]
         return np.log(odds)

@@ -69,7 +69,7 @@ def _with_free_slopes(ordered: Regression, *, by_autofit: bool) -> Fit:
     if by_autofit:
         solution, steps, ties = autofit(solution, SLOPES_BY[model.slopes_by], model.autofit_p_value)
         tests = {"autofit": ties} if ties else {}
-    if (df := round(solution.size - tied.size, 6)) > 0:
+    if (df := len(solution.parameters) - len(tied.parameters)) > 0:
         tests["parallel_lines"] = chi_squared(2 * (solution.log_likelihood - tied.log_likelihood), df)
     fit = replace(ordered, solution=replace(solution, aliased=tied.aliased)).with_second_equation("cumulative")
     crossed = _crossed(solution)

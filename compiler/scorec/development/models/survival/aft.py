@@ -17,7 +17,7 @@ from scorec.development.models.regression import Regression, fit_regression
 from scorec.development.models.survival.default_times import survival_curve, survival_of, without_defaults
 from scorec.development.population.sample import Sample, Survival
 from scorec.errors import ScorecError
-from scorec.expr.columns import Floats, Mask
+from scorec.expr.columns import Codes, Floats, Mask
 from scorec.spec.sections.model import TimeDistribution
 from scorec.spec.spec import Spec
 from scorec.stats.links import LINKS, LOG_ROOT_TWO_PI, log_normal_cdf, logistic
@@ -60,11 +60,17 @@ class FailureTime(RowLikelihood):
 
     def __init__(self, sample: Sample, survival: Survival, distribution: TimeDistribution) -> None:
         super().__init__(sample, survival.event.view(np.uint8))
+        self.distribution = distribution
         self.link, self._parts = _DISTRIBUTIONS[distribution]
         self._event = survival.event
         self._log_horizon = float(np.log(survival.horizon))
         self._observed = survival.time > 0  # an account observed for no time says nothing
         self._log_time = np.log(np.where(self._observed, survival.time, survival.horizon)) - self._log_horizon
+
+    def on_rows(self, rows: Codes) -> "FailureTime":
+        sample = self.sample.take(rows)
+        assert sample.survival
+        return FailureTime(sample, sample.survival, self.distribution)
 
     def start(self) -> Floats:
         share = np.clip(self.class_weights[1:] / self.observations, 1e-6, 0.9)

@@ -50,6 +50,7 @@ class PartialLikelihood(Likelihood):
 
     def __init__(self, sample: Sample, survival: Survival, ties: Ties) -> None:
         super().__init__(sample, survival.event.view(np.uint8))
+        self.ties = ties
         self._survival, self._event = survival, survival.event
         self.times = np.unique(survival.time[survival.event])
         # A row is at risk at times[entered:passed]; a default is at the last of them.
@@ -63,6 +64,11 @@ class PartialLikelihood(Likelihood):
         self._time_of = np.repeat(np.arange(len(counts)), counts)
         self._share = (self.defaults / counts)[self._time_of]
         self._fraction = (np.arange(counts.sum()) - (counts.cumsum() - counts)[self._time_of]) / counts[self._time_of]
+
+    def on_rows(self, rows: Codes) -> "PartialLikelihood":
+        sample = self.sample.take(rows)
+        assert sample.survival
+        return PartialLikelihood(sample, sample.survival, self.ties)
 
     def start(self) -> Floats:
         return np.zeros(0)
@@ -109,7 +115,7 @@ class PartialLikelihood(Likelihood):
                 expected -= drift[:, self._entered[rows]]
             observed = event * (matrix[1:] - means[:, passed])
             residuals = observed - hazards.risk[rows] * (exposure[rows] * matrix[1:] - expected)
-            return [gram(residuals, self.weight[rows] ** 2)]
+            return [gram(residuals, self.variance[rows])]
 
         return sum_over_blocks(design, len(self.weight), work)[0]
 

@@ -21,14 +21,12 @@ from scorec.development.population.outcome import Outcome, SampleKind
 from scorec.development.population.population import GroupBy, Waterfall
 from scorec.development.population.rules import modelled_outcomes
 from scorec.development.population.sample import Counts, Sample, make_sample
+from scorec.development.population.split import DRAWS
 from scorec.expr.columns import Column, Table
 from scorec.expr.evaluate import with_derived
 from scorec.expr.tree import Node
 from scorec.spec.plan import Plan
 from scorec.spec.sections.data import DataSpec
-
-# The sample is drawn by the low bits of the hash, which say nothing about the high bits that decide the hold-out.
-_DRAWS = 2**30
 
 
 @dataclass(frozen=True)
@@ -107,17 +105,18 @@ class EnginePopulation:
         columns = rows.select([self.queries.aliases[name] for name in plan.columns]).rename_columns(list(plan.columns))
         readings = {name: ColumnReading(type) for name, type in plan.columns.items()}
         table = with_derived(read_arrow(columns, DataSpec(), readings=readings).table, plan.derived)
-        sample = make_sample(plan, table, outcome, weight)
+        id_hashes = rows.column("tie").to_numpy().astype(np.int64) if plan.id else None
+        sample = make_sample(plan, table, outcome, weight, id_hashes)
         return replace(sample, sampling_weights=sample.sampling_weights or quotas != sizes), quotas == sizes
 
     def _fetch(self, sizes: Mapping[int, int], quotas: Mapping[int, int], all_samples: bool) -> Array:
         """The rows of each outcome with the lowest draws, in an order that no engine can change."""
         queries, plan = self.queries, self.queries.plan
         hashed = "a sample for the fit" if queries.can_hash or quotas != sizes else None
-        draw = queries.source.dialect.spell("remainder", "row_hash", _DRAWS) if hashed else "0"
+        draw = queries.source.dialect.spell("remainder", "row_hash", DRAWS) if hashed else "0"
         # A few more than the quota are asked for, so that chance does not leave it short.
         shares = {each: (quotas[each] + 6 * math.sqrt(quotas[each]) + 6) / sizes[each] for each in sizes}
-        tests = (f"(outcome = {each} AND {draw} < {round(min(share, 1) * _DRAWS)})" for each, share in shares.items())
+        tests = (f"(outcome = {each} AND {draw} < {round(min(share, 1) * DRAWS)})" for each, share in shares.items())
         where = f"weight > 0 AND ({' OR '.join(tests)})"
         if not all_samples:
             where += f" AND sample_kind = {SampleKind.DEVELOPMENT:d}"

@@ -14,6 +14,7 @@ from scorec.reports.exhibits.samples import SAMPLE_LABELS, curves, in_sample, ma
 from scorec.reports.formats import fixed, listing, percent, points
 from scorec.reports.page import Section
 
+_BY_SEGMENT = "Over all samples. PSI measures how far the group’s scores are from its own in development."
 _ALL_SAMPLES = "Over all samples. PSI measures how far the group’s scores are from development’s."
 
 
@@ -36,7 +37,12 @@ def section(card: Scorecard, evidence: Evidence) -> Section:
         "period_chart": groups.gini_by_period(periods, evidence.samples["development"].gini),
         "periods": groups.ranking_table("Ranking by period", "Period", {"": periods}, _ALL_SAMPLES),
         "segment_chart": _segments(evidence),
-        "segments": groups.ranking_table("Ranking by segment", "Segment", evidence.segments, _ALL_SAMPLES),
+        "segments": groups.ranking_table(
+            "Ranking by segment",
+            "Segment",
+            evidence.segments,
+            _BY_SEGMENT if evidence.segment_baselines else _ALL_SAMPLES,
+        ),
     }
     return Section("Discrimination", _lead(evidence), parts)
 
@@ -44,6 +50,12 @@ def section(card: Scorecard, evidence: Evidence) -> Section:
 def _lead(evidence: Evidence) -> str:
     ginis = [f"{fixed(s.gini)} {in_sample(name)}" for name, s in evidence.samples.items() if s.gini is not None]
     lead = f"The Gini is {listing(ginis)}."
+    if folded := evidence.out_of_fold:
+        rows = "" if folded.share > 0.999 else f" on {percent(folded.share, 0)} of its rows"
+        lead += (
+            f" That flatters the card: out of fold it is {fixed(folded.gini)}, from {folded.folds}-fold"
+            f" cross-validation{rows}, with automatic classing, selection and the fit done again in each fold."
+        )
     name, test = main_test(evidence)
     if test.lift:
         share, lift = ("10%", test.lift["10%"]) if "10%" in test.lift else next(iter(test.lift.items()))

@@ -22,12 +22,13 @@ from scorec.reports.formats import (
     signed,
 )
 from scorec.reports.page import Section
+from scorec.reports.wording.models import replication_finding
 from scorec.spec.model_types import model_type
 
 # Each test's name, and what a small p-value says.
 _TESTS = {
-    "likelihood_ratio": ("Likelihood ratio", "the model does better than no model"),
-    "wald": ("Wald", "the model does better than no model"),
+    "likelihood_ratio": ("Likelihood ratio", "the terms fit these rows better than none"),
+    "wald": ("Wald", "the terms fit these rows better than none"),
     "brant": ("Brant", "one set of slopes does not suit both class boundaries"),
     "parallel_lines": ("Parallel lines", "free slopes fit better than one set"),
     "autofit": ("Tied slopes", "some slopes that were tied do differ"),
@@ -35,6 +36,10 @@ _TESTS = {
     "merged_bins": ("Merged bins", "merging the bins lost information"),
 }
 _ASSUMPTIONS = {"brant": "equal slopes", "proportional_hazards": "proportional hazards"}
+AS_GIVEN = (
+    "This takes the bins and the choice of characteristics as given. Where they came from the same rows, p-values are"
+    " too small, and even noise can look significant."
+)
 _CHI = "Chi² is the test’s statistic, and df its degrees of freedom."
 
 
@@ -42,14 +47,14 @@ def section(card: Scorecard, evidence: Evidence) -> Section:
     model, matrix = evidence.model, evidence.model.correlations
     brant = "A p-value under 0.05 says that the effect differs between good-or-not and bad-or-not."
     ageing = "A p-value under 0.05 says that the effect changes as accounts age."
-    adds = f"A p-value under 0.05 says that it adds to what the others tell. {_CHI}"
     parts = {
         "trials": _trials(model),
         "fit": _fit(model),
-        "tests": _tests(model),
+        "tests": _tests(evidence),
+        "replication": evidence.replication and replication_finding(evidence.replication),
         "estimates": _estimates(model),
         "effects": _effects(model),
-        "characteristic_tests": _test_table("Wald test of each characteristic", _joint_tests(model), adds),
+        "characteristic_tests": _characteristic_tests(model),
         "brant": _test_table("Brant test of equal slopes", model.brant, brant),
         "autofit": _autofit(model),
         "proportional_hazards": _test_table("Test of proportional hazards", model.proportional_hazards, ageing),
@@ -67,21 +72,34 @@ def _lead(model: ModelRecord) -> str:
     rows = f", fitted on {effective}{counted(round(model.observations), 'account')}" if model.observations else ""
     chosen = " and chosen by cross-validation" if model.cross_validation else ""
     lead = f"The model is {described.title}{rows}{chosen}."
-    weak = [name for name, test in model.characteristic_tests.items() if test.p_value >= 0.05]
-    if weak:
-        lead += f" Given the others, the effect of {listing(weak)} could be chance (p of 0.05 or more)."
-    elif model.characteristic_tests:
-        lead += " Every characteristic adds more than chance would (p under 0.05)."
-    if described.assumption and (assumed := model.tests.get(described.assumption)):
-        holds = "stands" if assumed.p_value >= 0.05 else "is in doubt"
-        lead += f" The assumption of {_ASSUMPTIONS[described.assumption]} {holds}."
+    allowing = "the others and the search for its bins" if model.binning_tests else "the others"
+    if weak := doubtful_characteristics(model):
+        lead += f" Allowing for {allowing}, the effect of {listing(weak)} could be chance (p of 0.05 or more)."
+    elif model.binning_tests:
+        lead += f" Each characteristic is significant (p under 0.05), allowing for {allowing} but not for selection."
+    if assumption := tested_assumption(model):
+        lead += f" The assumption of {assumption[0]} {'stands' if assumption[1] else 'is in doubt'}."
     return lead
+
+
+def doubtful_characteristics(model: ModelRecord) -> list[str]:
+    tests = {**model.characteristic_tests, **model.binning_tests}
+    return [name for name, test in tests.items() if test.p_value >= 0.05]
+
+
+def tested_assumption(model: ModelRecord) -> tuple[str, bool] | None:
+    """What the model takes for granted, and whether its test lets that stand."""
+    key = model_type(model.type).assumption
+    return (_ASSUMPTIONS[key], model.tests[key].p_value >= 0.05) if key and key in model.tests else None
 
 
 def _fit(model: ModelRecord) -> TableExhibit:
     pairs: TableLine = {
         "Parameters": general(model.parameters),
-        "Ridge penalty": general(model.penalty or None),
+        "Factor on the estimated penalties" if model_type(model.type).cuts_curves else "Largest ridge penalty": general(
+            model.penalty or None
+        ),
+        "Factor on the sampling weights": general(None if model.weight_scale == 1 else model.weight_scale),
         "Standard errors": "robust" if model.robust_errors else None,
         "Log-likelihood": fixed(model.log_likelihood, 2),
         "Log-likelihood with no characteristics": fixed(model.null_log_likelihood, 2),
@@ -103,18 +121,32 @@ def _test_cells(test: Test) -> TableLine:
     return {"Chi²": fixed(test.statistic, 2), "df": general(test.df), "p-value": p_value(test.p_value)}
 
 
-def _tests(model: ModelRecord) -> TableExhibit:
+def _tests(evidence: Evidence) -> TableExhibit:
+    model = evidence.model
     lines: list[TableLine] = []
     for key, test in model.tests.items():
         name, meaning = _TESTS.get(key, (capital(key.replace("_", " ")), ""))
         lines.append({"Test": name, "A p-value under 0.05 says that": words(meaning), **_test_cells(test)})
-    return tabulate("Tests of the whole model", lines, _CHI)
+    note = f"{_CHI} {AS_GIVEN} Only the Gini on rows that the card did not learn from shows that it works."
+    if evidence.rejects and evidence.rejects.inferred_bad_rate is not None:
+        note += " The likelihood ratio also counts inferred outcomes as if they were known."
+    return tabulate("Tests of the whole model", lines, note)
 
 
-def _joint_tests(model: ModelRecord) -> Mapping[str, Test]:
-    """With one term each, they would repeat the table of estimates."""
-    terms = sum(term.characteristic is not None for term in model.terms)
-    return model.characteristic_tests if terms != len(model.characteristic_tests) else {}
+def _characteristic_tests(model: ModelRecord) -> TableExhibit:
+    lines: list[TableLine] = []
+    for name, test in model.characteristic_tests.items():
+        line = {"Characteristic": name, **_test_cells(test)}
+        if fairer := model.binning_tests.get(name):
+            line |= {f"{head}, allowing for binning": cell for head, cell in _test_cells(fairer).items()}
+        lines.append(line)
+    note = f"A p-value under 0.05 says that it adds to what the others tell. {_CHI} {AS_GIVEN}"
+    if model.binning_tests:
+        note += (
+            " The last columns bear no penalty, and count a degree of freedom for each bin and three for each cut that"
+            " was searched for. They still do not allow for selection."
+        )
+    return tabulate("Wald test of each characteristic", lines, note)
 
 
 def _test_table(title: str, tests: Mapping[str, Test], note: str) -> TableExhibit:
@@ -154,6 +186,8 @@ def _estimates(model: ModelRecord) -> TableExhibit:
             "95% interval": _span(term.interval),
             "z": fixed(term.z, 2),
             "p-value": p_value(term.p_value),
+            "Penalty": general(term.penalty or None),
+            "Plain estimate": _estimate(term.plain_estimate, term.std_error),
         }
 
     safer = model_type(model.type).positive_is_safer
@@ -161,6 +195,12 @@ def _estimates(model: ModelRecord) -> TableExhibit:
     note = f"Before scaling and rounding. A positive estimate means {sign}; z is the estimate over its standard error."
     if model.encoding == "woe" and not safer:
         note += " As a higher WOE is safer, estimates on WOE should be negative."
+    if any(term.plain_estimate is not None for term in model.terms):
+        note += " The plain estimate is that of maximum likelihood, with no penalty."
+    if model.penalties:
+        note += " The penalties are in evidence.json."
+    if any(term.p_value is not None for term in model.terms):
+        note += f" {AS_GIVEN}"
     return tabulate("Estimates", _by_characteristic(model, {term.name: line(term) for term in model.terms}), note)
 
 
@@ -178,7 +218,7 @@ def _effects(model: ModelRecord) -> TableExhibit:
     note = (
         "For an average applicant, and one more unit of the term (for a bin, being in it). A ratio of 1 is no"
         " effect; a marginal effect of 0.01 is one percentage point of PD; elasticity is the percentage change in PD"
-        " for 1% more of the term."
+        " for 1% more of the term. Like the p-values, the intervals take the bins and the selection as given."
     )
     return tabulate("The size of each effect", _by_characteristic(model, lines), note)
 

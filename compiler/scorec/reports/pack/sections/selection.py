@@ -59,6 +59,7 @@ def _candidates(evidence: Evidence) -> TableExhibit:
             }
         )
     note = "IV, Gini and the p-value of association with the outcome are of each candidate alone, in development."
+    note += " They do not allow for the search for its bins, or for the number of candidates, so they flatter noise."
     if evidence.rejects:
         note += " The IV column is of known outcomes; selection also counted the inferred ones."
     return tabulate("Every candidate, and why it is in or out", groups, note)
@@ -90,6 +91,7 @@ def _steps(selection: SelectionRecord) -> TableExhibit:
     ]
     tested = any(step.statistic is not None for step in selection.steps)
     note = "Chi², on so many degrees of freedom (df), tests the move." if tested else ""
+    note += " It takes the bins as given, and does not allow for the other moves that were tried." if tested else ""
     if any(step.aic is not None for step in selection.steps):
         note += " AIC and BIC measure the fit after it; lower is better."
     return tabulate("The steps of the search", lines, note)

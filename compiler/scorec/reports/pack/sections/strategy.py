@@ -9,8 +9,9 @@ from scorec.reports.charts.plot import Guide, Series, plot
 from scorec.reports.charts.scale import Axis
 from scorec.reports.exhibits.decisions import confusion_table, decision_table, rule_table, swap_table
 from scorec.reports.exhibits.exhibit import Figure, TableExhibit, TableLine, code, marked, tabulate, words
+from scorec.reports.exhibits.groups import observed_head
 from scorec.reports.exhibits.policy import band_table
-from scorec.reports.exhibits.samples import SAMPLE_LABELS, in_sample, main_test, refit_note
+from scorec.reports.exhibits.samples import SAMPLE_LABELS, bad_rate_note, in_sample, main_test, refit_note
 from scorec.reports.exhibits.warnings import expected_table, warning_paragraph, warning_table
 from scorec.reports.formats import count, fixed, p_value, percent, points, quotient, rate, signed
 from scorec.reports.page import Section
@@ -24,10 +25,11 @@ def section(card: Scorecard, evidence: Evidence) -> Section:
     samples = {SAMPLE_LABELS[name]: sample for name, sample in evidence.samples.items()}
     name, _ = main_test(evidence)
     benchmark = evidence.benchmark.get(name)
+    head = observed_head(evidence.definitions.reweighted)
     parts = {
         "cutoffs": _cutoffs(card, evidence),
-        "trade_off": _trade_off(card, evidence.strategy.table),
-        "by_score": _by_score(card, evidence.strategy.table),
+        "trade_off": _trade_off(card, evidence.strategy.table, head),
+        "by_score": _by_score(card, evidence.strategy.table, head),
         "choices": _choices(card, evidence),
         "rules": rule_table(evidence.strategy.rules, "in development"),
         "refit": refit_note(evidence),
@@ -86,30 +88,30 @@ def _at_cutoff(card: Scorecard, rows: Sequence[StrategyRow]) -> StrategyRow | No
     return next((row for row in rows if row.score >= card.printed(card.cutoffs[-1].accept)), None)
 
 
-def _trade_off(card: Scorecard, rows: Sequence[StrategyRow]) -> Figure:
+def _trade_off(card: Scorecard, rows: Sequence[StrategyRow], head: str) -> Figure:
     shown = [row for row in rows if row.approval_rate >= _LEAST_APPROVAL]
     series = [
-        Series("Observed", [(row.approval_rate, row.bad_rate) for row in shown]),
+        Series(head, [(row.approval_rate, row.bad_rate) for row in shown]),
         Series("Predicted", [(row.approval_rate, row.mean_pd) for row in shown]),
     ]
     guides = [Guide("Cut-off", x=chosen.approval_rate)] if (chosen := _at_cutoff(card, rows)) else []
     x = Axis("Approval rate", percent=True, include=(0, 1))
     y = Axis("Bad rate of the accepted", True, (0,))
-    note = "Observed is of known outcomes; predicted is of all who would be accepted."
+    note = f"{head} is of known outcomes; predicted is of all who would be accepted."
     return Figure("Approval against bad rate", plot(series, x, y, guides), note)
 
 
-def _by_score(card: Scorecard, rows: Sequence[StrategyRow]) -> Figure:
+def _by_score(card: Scorecard, rows: Sequence[StrategyRow], head: str) -> Figure:
     guides = [Guide("Cut-off", x=card.printed(cutoff.accept)) for cutoff in card.cutoffs[-1:]]
     if any(row.expected_profit is not None for row in rows):
         series = [
-            Series("Observed", [(row.score, row.profit) for row in rows]),
+            Series(head, [(row.score, row.profit) for row in rows]),
             Series("Expected", [(row.score, row.expected_profit) for row in rows]),
         ]
         return Figure(
             "Profit by cut-off",
             plot(series, Axis("Cut-off"), Axis("Profit"), guides),
-            "Observed is of known outcomes; expected is of all who would be accepted.",
+            f"{head} is of known outcomes; expected is of all who would be accepted.",
         )
     series = [Series("", [(row.score, row.approval_rate) for row in rows])]
     chart = plot(series, Axis("Cut-off"), Axis("Approval rate", percent=True, include=(0, 1)), guides)
@@ -129,13 +131,14 @@ def _choices(card: Scorecard, evidence: Evidence) -> TableExhibit:
             "Lift of the refused": fixed(row.lift, 2),
             "Expected loss": count(row.expected_loss),
             "Expected profit": count(row.expected_profit),
-            "Observed profit": count(row.profit),
+            f"{observed_head(stated.reweighted)} profit": count(row.profit),
         }
         for row in rows
         if row is chosen or any(row is each for each in nearest)
     ]
     note = f"In development, with one cut-off for all{', after the rules' if card.rules else ''}."
     note += " An applicant with a warning is never accepted." if card.on_warning else ""
+    note += f" {bad_rate_note(evidence)}".rstrip()
     note += " Lift is the bad rate of the refused over the overall rate."
     note += f" The gain on a good is {stated.gain}." if stated.gain else ""
     note += f" The loss on a bad is {stated.loss}." if stated.loss else ""

@@ -12,8 +12,9 @@ from scorec.reports.exhibits.checks import findings, verdict
 from scorec.reports.exhibits.exhibit import Figure, TableExhibit, TableLine, tabulate
 from scorec.reports.exhibits.groups import by_position, miscalibration
 from scorec.reports.exhibits.ranking import gini_interval, gini_meaning
-from scorec.reports.exhibits.samples import SAMPLE_LABELS, in_sample, main_test, refit_note, sample_pen
+from scorec.reports.exhibits.samples import SAMPLE_LABELS, bad_rate_note, in_sample, main_test, refit_note, sample_pen
 from scorec.reports.formats import NOTHING, count, counted, fixed, percent, points, rate
+from scorec.reports.pack.adverse import adverse_findings
 from scorec.reports.pack.sections.calibration import pd_finding
 from scorec.reports.pack.sections.discrimination import distribution
 from scorec.reports.pack.sections.implementation import verification_finding
@@ -54,6 +55,7 @@ def _estimated_lines(evidence: Evidence, answers: list[str]) -> int:
         lines += 3  # the stamp
     if evidence.refit:
         lines += 2
+    lines += bool(evidence.out_of_fold) + len(bad_rate_note(evidence)) // 130
     if comment := about.comments.get("Summary"):
         lines += 4 + sum(1 + len(line) // 100 for line in comment.splitlines())
     return lines
@@ -66,22 +68,30 @@ def size_and_range(card: Scorecard) -> str:
 
 
 def _lead(card: Scorecard, evidence: Evidence) -> str:
-    name, test = main_test(evidence)
+    source, test = evidence.honest_gini
     lead = size_and_range(card)
     if test.gini is None:
         return f"{lead} Its ranking could not be measured, for want of both goods and bads."
-    unseen = name != "development" or not model_type(evidence.model.type).fitted
     subject = "Before its refit, its Gini was" if evidence.refit else "Its Gini is"
-    where = (
-        "on accounts that it was not built from" if unseen else f"{in_sample(name)}; no rows were kept back to test it"
-    )
-    return f"{lead} {subject} {fixed(test.gini)} {where}. {gini_meaning(test.gini)}"
+    where = "on accounts that it was not built from"
+    if source == "out_of_fold":
+        where = "out of fold, that is by cross-validation, since no rows were kept back to test it"
+    elif source == "development" and model_type(evidence.model.type).fitted:
+        where = f"{in_sample(source)}; no rows were kept back to test it"
+    meaning = gini_meaning(test.gini)
+    if test.gini_interval and test.gini_interval[1] < 0:
+        lead, meaning = lead.replace("higher is", "higher should be"), "It runs backwards: higher scores are riskier."
+    elif test.gini_interval and test.gini_interval[0] <= 0:
+        meaning = "That is no better than chance, as far as the data can show."
+    return f"{lead} {subject} {fixed(test.gini)} {where}. {meaning}"
 
 
 def _tiles(card: Scorecard, evidence: Evidence) -> list[Tile]:
     name, test = main_test(evidence)
     sample = SAMPLE_LABELS[name].lower()
-    tiles = [Tile(f"Gini, {sample}", fixed(test.gini), "0 is chance, 1 is perfect")]
+    ranked, where = (evidence.out_of_fold, "out of fold") if evidence.out_of_fold else (test, sample)
+    overall = "at the stated rate" if evidence.definitions.reweighted else "overall"
+    tiles = [Tile(f"Gini, {where}", fixed(ranked.gini), "0 is chance, 1 is perfect")]
     if card.cutoffs and test.decisions:
         accepted = test.decisions.accept
         meaning = "differs in some segments" if len(card.cutoffs) > 1 else "accept at or above it"
@@ -92,12 +102,20 @@ def _tiles(card: Scorecard, evidence: Evidence) -> list[Tile]:
                 percent(accepted.share),
                 "of applicants, after rules" if card.rules else "of applicants",
             ),
-            Tile("Bad rate of the accepted", rate(accepted.bad_rate), f"against {rate(test.bad_rate)} overall"),
+            Tile(
+                "Bad rate of the accepted",
+                rate(accepted.bad_rate),
+                f"against {rate(test.overall.observed if evidence.format > 1 else test.bad_rate)} {overall}",
+            ),
         ]
     else:
         tiles += [
-            Tile(f"KS, {sample}", fixed(test.ks), "0 is chance, 1 is perfect"),
-            Tile(f"Bad rate, {sample}", rate(test.bad_rate), "of goods and bads"),
+            Tile(f"KS, {where}", fixed(ranked.ks), "0 is chance, 1 is perfect"),
+            Tile(
+                f"Bad rate, {sample}",
+                rate(test.bad_rate),
+                "at the stated rate" if evidence.definitions.reweighted else "of goods and bads",
+            ),
             Tile("Cut-off", "Not set", "Strategy shows the choices"),
         ]
     return [tile for tile in tiles if tile.value != NOTHING]
@@ -119,8 +137,13 @@ def _samples(evidence: Evidence) -> TableExhibit:
         }
         for name, sample in evidence.samples.items()
     ]
+    if folded := evidence.out_of_fold:
+        figures = {"Gini": fixed(folded.gini), "95% interval": gini_interval(folded), "KS": fixed(folded.ks)}
+        lines.append({"Sample": "Out of fold", **figures})
     note = "Gini and KS measure how well the score parts goods from bads. The pack’s Appendix has a glossary."
-    return tabulate("Performance by sample", lines, f"{note} {refit_note(evidence)}".strip())
+    return tabulate(
+        "Performance by sample", lines, " ".join(filter(None, [note, bad_rate_note(evidence), refit_note(evidence)]))
+    )
 
 
 def _deciles(evidence: Evidence) -> Figure:
@@ -143,12 +166,14 @@ def _answers(evidence: Evidence) -> Iterator[tuple[str, str]]:
     main, test = main_test(evidence)
     tests = [main, *(name for name in evidence.samples if name not in (main, "development"))]
     if test.overall.predicted is not None:
-        shown = [name for name in tests if name == main or miscalibration(evidence.samples[name].overall) == "too low"]
+        shown = [name for name in tests if name == main or miscalibration(evidence.samples[name].overall)]
         yield "Are the PDs right?", pd_finding(evidence, shown)
     if comparisons := [
         _against_incumbent(name, evidence.benchmark[name].test) for name in tests if name in evidence.benchmark
     ]:
         yield "Better than the incumbent?", " ".join(comparisons)
+    if adverse := list(adverse_findings(evidence)):
+        yield "Adverse findings further in?", " ".join(adverse)
     yield "Is this what runs?", verification_finding(evidence.verification)
     if caveats := "; it ".join(_caveats(evidence)):
         yield "Anything else?", f"The card {caveats}."
@@ -175,5 +200,7 @@ def _caveats(evidence: Evidence) -> Iterator[str]:
         yield "was refitted on all samples after it was tested"
     if evidence.source.fit_rows:
         yield f"was fitted on a sample of {counted(evidence.source.fit_rows, 'row')}"
+    if evidence.warnings:
+        yield f"drew {counted(len(evidence.warnings), 'warning')} in its build"
     if stated := len(evidence.about.limits) + len(evidence.limits):
         yield f"has {counted(stated, 'known limit')}, listed before the signatures"

@@ -7,7 +7,7 @@ from scorec.reports.charts.plot import Series, plot
 from scorec.reports.charts.scale import Axis
 from scorec.reports.exhibits.exhibit import Figure, TableExhibit, TableLine, code, facts, tabulate
 from scorec.reports.exhibits.groups import by_position, named_axis
-from scorec.reports.exhibits.samples import SAMPLE_LABELS
+from scorec.reports.exhibits.samples import SAMPLE_LABELS, bad_rate_note
 from scorec.reports.formats import count, counted, general, points, rate
 from scorec.reports.page import Section
 
@@ -36,6 +36,12 @@ def _lead(evidence: Evidence) -> str:
     classes = f"{counted(sample.bads, 'bad')} and {counted(sample.goods, 'good')}"
     classes += " (weighted)" if evidence.definitions.weight else ""
     lead = f"The development sample has {classes}, a bad rate of {rate(sample.bad_rate)}."
+    if stated := evidence.definitions.population_bad_rate:
+        lead = (
+            f"The development sample has {classes}. The spec states that the population’s bad rate is {rate(stated)}."
+        )
+    elif evidence.format > 1 and (sample.immature or evidence.definitions.entry):
+        lead = f"The development sample has {classes}. An estimated {rate(sample.bad_rate)} default by the horizon."
     rates = {period.name: period.bad_rate for period in evidence.periods if period.bad_rate is not None}
     if len(rates) < 2:
         return lead
@@ -51,6 +57,7 @@ def _definitions(evidence: Evidence) -> TableExhibit:
         "Indeterminate": code(stated.indeterminate),
         "Good": code(stated.good) if stated.good else "Any other account for which the definition of bad is false",
         "Time to default": code(stated.time),
+        "At risk from": code(stated.entry),
         "Horizon": general(stated.horizon),
         **{f"Also measured on: {name}": code(when) for name, when in stated.alternatives.items()},
     }
@@ -71,7 +78,9 @@ def _classes(evidence: Evidence) -> TableExhibit:
         }
         for name, sample in evidence.samples.items()
     ]
-    return tabulate("Outcomes by sample", lines, "The bad rate is bads over goods and bads.")
+    return tabulate(
+        "Outcomes by sample", lines, f"The bad rate is bads over goods and bads. {bad_rate_note(evidence)}".strip()
+    )
 
 
 def _inference(rejects: RejectsRecord) -> TableExhibit:

@@ -1,0 +1,188 @@
+"""Runs `replicate`."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from scorec.card.file import read_card
+from scorec.data.read import Data
+from scorec.development.inputs import BuildInputs, open_inputs
+from scorec.development.pipeline import develop
+from scorec.development.result import Development
+from scorec.errors import Problem, ScorecError
+from scorec.evidence.gather import Presentation, gather
+from scorec.evidence.new_data import Folder, folder_of
+from scorec.evidence.second_opinion.compare import replication_record, solved
+from scorec.evidence.second_opinion.problem import EstimationProblem
+from scorec.jobs.build_folder import origin_of
+from scorec.jobs.replicate.differences import evidence_differences
+from scorec.jobs.replicate.record import ComparedEstimate, EvidenceDifference, ReplicateRecord
+from scorec.jobs.replicate.workings import workings
+from scorec.records.evidence import Evidence
+from scorec.records.file import read_evidence
+from scorec.records.model import ReplicationRecord
+from scorec.records.seal import EVIDENCE, SPEC, breaks_seal
+from scorec.spec.load import load_spec
+from scorec.spec.sections.checks import CHECK_TYPES
+from scorec.support.folder import write_folder
+from scorec.support.progress import Progress, silent
+from scorec.support.stored import json_text
+
+_MOST_LISTED = 100
+
+
+@dataclass(frozen=True, repr=False)
+class Replication:
+    """What `replicate` found.
+
+    Attributes:
+        report: The content of replicate.json, as a dictionary.
+        passed: Whether the second build and statsmodels both gave what the folder holds.
+
+    Example:
+        >>> replication = scorec.replicate("build")
+        >>> replication.passed, replication.report["differences"]
+        (True, [])
+    """
+
+    _record: ReplicateRecord
+    _workings: Mapping[str, str | bytes]
+    _inputs: Sequence[Path]
+
+    @property
+    def report(self) -> dict[str, Any]:
+        """The content of replicate.json."""
+        return self._record.model_dump(mode="json")
+
+    @property
+    def passed(self) -> bool:
+        """Whether the second build and statsmodels both gave what the folder holds."""
+        return self._record.passed
+
+    def write(self, folder: Folder, *, force: bool = False) -> None:
+        """Writes replicate.json; and if the card has estimates, design.csv, model.json and estimate.py.
+
+        Args:
+            folder: Where to write. It is made if it does not exist.
+            force: Whether to replace files that scorec did not write, or that were edited since. Never an input.
+
+        Example:
+            >>> scorec.replicate("build").write("replication")
+        """
+        files = {"replicate.json": json_text(self.report), **self._workings}
+        write_folder(Path(folder), files, "replicate", self._inputs, force=force)
+
+    def __repr__(self) -> str:
+        return f"<Replication {self._record.name}: {'passed' if self.passed else 'failed'}>"
+
+
+def replicate(build: Folder, data: "Data | None" = None, *, progress: Progress = silent) -> Replication:
+    """Builds a folder's spec again and compares the evidence; then has statsmodels estimate the model on all its rows.
+
+    Args:
+        build: A build folder.
+        data: The development data, if it is no longer where the build found it.
+        progress: Called with each step's name, and the share of the job that is done, if that is known.
+
+    Returns:
+        The `Replication`. Nothing is on disk until its `write` is called.
+
+    Example:
+        >>> scorec.replicate("build", "loans.csv").passed
+        True
+    """
+    progress("Reading", 0.0)
+    folder = folder_of(build)
+    card, stored = read_card(folder), read_evidence(folder)
+    if stored.format == 1:
+        message = f"{folder} is a build of format 1, which records neither its penalties nor where its data lay"
+        raise ScorecError(message, hint="build it again; `scorec freeze` keeps its bins and characteristics")
+    with ExitStack() as resources:
+        inputs = _open(folder, stored, data, resources)
+        resources.enter_context(inputs.document.locating())
+        development = develop(inputs, progress, cross_validate=True)
+        progress("Measuring", 0.6)
+        rebuilt = gather(development, Presentation(inputs.document.text, stored.about.logo))
+    differences = evidence_differences(stored, rebuilt)
+    if card.fingerprint != stored.fingerprint:
+        differences.insert(
+            0, EvidenceDifference(place="card.json", stored=card.fingerprint, rebuilt=rebuilt.fingerprint)
+        )
+    if breaks_seal(folder, EVIDENCE):
+        differences.append(EvidenceDifference(place=EVIDENCE, stored="changed after it was sealed", rebuilt="as built"))
+
+    progress("Estimating with statsmodels", 0.8)
+    problem = EstimationProblem.of(development.solution) if development.solution else None
+    replication, estimates = _against_statsmodels(problem, stored)
+    difference = replication.largest_difference
+    agree = problem is None or (difference is not None and difference <= CHECK_TYPES["replication"].default)
+    record = ReplicateRecord(
+        name=card.name,
+        passed=agree and not differences,
+        fingerprint=card.fingerprint,
+        rebuilt_fingerprint=rebuilt.fingerprint,
+        source=rebuilt.source,
+        difference_count=len(differences),
+        differences=tuple(differences[:_MOST_LISTED]),
+        replication=replication,
+        estimates_agree=agree,
+        estimates=estimates,
+        versions=rebuilt.versions,
+        warnings=tuple(_warnings(stored, rebuilt, differs=bool(differences))),
+    )
+    files = workings(problem, _given_terms(development, problem)) if problem else {}
+    return Replication(record, files, [path.absolute() for path in inputs.files])
+
+
+def _open(folder: Path, stored: Evidence, data: "Data | None", resources: ExitStack) -> BuildInputs:
+    document = load_spec(folder / SPEC)
+    if data is not None or not stored.source.rows:
+        return open_inputs(document, data, resources)
+    hint = f"give the data that it was built on, {stored.source.name}, with --data"
+    origin = origin_of(folder)
+    if origin is None or origin.data == ():
+        raise ScorecError(f"{folder} does not record where its data lay", hint=hint)
+    origin = origin.seen_from(lambda path: str((folder.resolve() / path).resolve()))
+    try:
+        return open_inputs(
+            replace(document, folder=Path(origin.spec_folder)), origin.data and list(origin.data), resources
+        )
+    except ScorecError as error:
+        raise ScorecError(*error.problems, Problem("the data cannot be read where the build found it", hint)) from None
+
+
+def _against_statsmodels(
+    problem: EstimationProblem | None, stored: Evidence
+) -> tuple[ReplicationRecord, tuple[ComparedEstimate, ...]]:
+    if problem is None:
+        return ReplicationRecord(library=None, largest_difference=None), ()
+    terms = {term.name: term.estimate for term in stored.model.terms}
+    theirs = solved(problem)
+    found = {} if theirs is None else dict(zip(problem.names, theirs.tolist(), strict=True))
+    ours = np.array([terms.get(name, 0.0) for name in problem.names])
+    estimates = (
+        ComparedEstimate(name=name, stored=terms.get(name), statsmodels=found.get(name)) for name in problem.names
+    )
+    return replication_record(problem, ours, theirs, all_rows=True), tuple(estimates)
+
+
+def _given_terms(development: Development, problem: EstimationProblem) -> dict[str, tuple[float, Any]]:
+    """Those of `independence`, whose WOE enter as they are."""
+    given = {term.name: term.estimate for term in development.model.terms if term.name not in problem.names}
+    return {each.name: (given[each.name], each.woe[each.bins]) for each in development.candidates if each.name in given}
+
+
+def _warnings(stored: Evidence, rebuilt: Evidence, *, differs: bool) -> Iterator[str]:
+    if stored.source.name != rebuilt.source.name and stored.source.sha256 != rebuilt.source.sha256:
+        yield f"the build read {stored.source.name}, so {rebuilt.source.name} is compared by its figures, not its hash"
+    if stored.spec.splitlines() != rebuilt.spec.splitlines():
+        yield f"{SPEC} was edited after the build"
+    changed = [
+        f"{name} {version}" for name, version in stored.versions.items() if rebuilt.versions.get(name) != version
+    ]
+    if changed and differs:
+        yield f"the build ran with other versions, which may be the cause: {', '.join(changed)}"
