@@ -1,9 +1,10 @@
 """Hold-out Gini of scorec's cards against other tools', on seven public data sets. Prints Markdown tables.
 
-Usage: python benchmarks/accuracy.py [--peers PYTHON] [--sets NAME...] [--seeds N...] [--types TYPE...]
+Usage: python benchmarks/accuracy.py [--peers PYTHON] [--sets NAME...] [--seeds N...] [--types [TYPE...]]
 
-PYTHON is an interpreter that has optbinning, which is then run on the same splits. Without it, optbinning's
-recorded figures are shown. Needs scikit-learn, and the data of docs/public-data.md in SCOREC_PUBLIC_DATA.
+Each of optbinning, AutoWoE and LightGBM that the interpreter PYTHON has is run on the same splits. The other tools are
+shown by their recorded figures. `--types` with no value runs the peers alone.
+Needs scikit-learn, and the data of docs/public-data.md in SCOREC_PUBLIC_DATA.
 """
 
 import argparse
@@ -22,15 +23,17 @@ import scorec
 
 SETS = ("german", "hmeq", "heloc", "taiwan", "gmsc", "polish_5y", "pakdd2010")
 SEEDS = [0, 1, 2, 3, 4]
-VARIANTS = ("default", "tuned")
+CEILING = "LightGBM"  # a black box, so it is shown, but is no peer of a points card
 
-# Mean Gini on the splits of SEEDS, in the order of SETS, from earlier runs of optbinning 1.0.0, scorecardpy 0.1.9.7
-# and toad 0.1.7. None: not run, or it crashed.
+# Mean Gini on the splits of SEEDS, in the order of SETS, from earlier runs of optbinning 1.0.0, scorecardpy 0.1.9.7,
+# toad 0.1.7, AutoWoE 1.4.0 and LightGBM 4.7.0. None: not run, or it crashed.
 RECORDED = {
     "optbinning default": (60.6, 76.6, 59.8, 53.4, 71.8, 76.9, 14.6),
     "optbinning tuned": (60.3, 81.3, 60.5, 53.3, 70.4, 85.3, 12.7),
     "scorecardpy": (56.9, 81.5, 60.0, None, None, None, None),
     "toad": (51.4, 80.1, 60.0, 52.4, 65.0, 75.5, None),
+    "AutoWoE": (53.2, 83.1, 59.6, 53.9, 71.7, 83.8, 24.1),
+    "LightGBM": (58.9, 92.4, 60.6, 56.9, 73.5, 92.5, 28.6),
 }
 
 Runs = Mapping[str, Mapping[str, list[Result]]]  # by tool, then by data set
@@ -59,6 +62,8 @@ def measure(data: DataSet, seed: int, type: str) -> Result:
 
 
 def run_scorec(options: argparse.Namespace) -> Runs:
+    if not options.types:
+        return {}
     runs: dict[str, dict[str, list[Result]]] = {type: {} for type in options.types}
     measure(DataSet.read(options.data, options.sets[0]), 0, "woe")  # so that imports are not timed
     for name in options.sets:
@@ -69,15 +74,19 @@ def run_scorec(options: argparse.Namespace) -> Runs:
     return runs
 
 
-def run_optbinning(options: argparse.Namespace) -> Runs:
-    def results(name: str, variant: str) -> list[Result]:
-        script = Path(__file__).with_name("accuracy_optbinning.py")
-        command = [options.peers, "-B", script, options.data, name, variant, *map(str, options.seeds)]
-        printed = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
-        return [Result(**json.loads(line)) for line in printed.splitlines() if line.startswith("{")]
+def run_peers(options: argparse.Namespace) -> Runs:
+    def printed(*arguments: object) -> list[str]:
+        command = [options.peers, "-B", Path(__file__).with_name("accuracy_peers.py"), *map(str, arguments)]
+        return subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout.splitlines()
 
-    variants = VARIANTS if options.peers else ()
-    return {f"optbinning {each}": {name: results(name, each) for name in options.sets} for each in variants}
+    def results(name: str, tool: str) -> list[Result]:
+        lines = printed(options.data, name, tool, *options.seeds)
+        found = [Result(**json.loads(line)) for line in lines if line.startswith("{")]
+        print(f"{name}, {tool}: {mean_gini(found):.2f}", file=sys.stderr)
+        return found
+
+    tools = json.loads(printed()[-1]) if options.peers else []
+    return {tool: {name: results(name, tool) for name in options.sets} for tool in tools}
 
 
 def mean_gini(results: Iterable[Result]) -> float:
@@ -90,14 +99,16 @@ def table(header: Iterable[str], lines: Iterable[Iterable[str]]) -> str:
 
 
 def accuracy_tables(ours: Runs, live: Runs, sets: list[str], seeds: list[int]) -> list[str]:
-    peers = {tool: {name: mean_gini(runs[name]) for name in sets} for tool, runs in live.items()}
+    others = {tool: {name: mean_gini(runs[name]) for name in sets} for tool, runs in live.items()}
     for tool, figures in RECORDED.items():
         if tool not in live and seeds == SEEDS:
-            peers[f"{tool} (recorded)"] = {name: g for name, g in zip(SETS, figures, strict=True) if g is not None}
-    columns = {**peers, **{f"`{type}`": {name: mean_gini(runs[name]) for name in sets} for type, runs in ours.items()}}
+            others[f"{tool} (recorded)"] = {name: g for name, g in zip(SETS, figures, strict=True) if g is not None}
+    peers = {tool: figures for tool, figures in others.items() if not tool.startswith(CEILING)}
+    columns = peers | others  # the ceiling comes after the peers
+    columns |= {f"`{type}`": {name: mean_gini(runs[name]) for name in sets} for type, runs in ours.items()}
     lines = ([name, *(f"{each[name]:.1f}" if name in each else "" for each in columns.values())] for name in sets)
     tables = [table(["Gini", *columns], lines)]
-    if peers:
+    if peers and ours:
         best = {name: max(each[name] for each in peers.values() if name in each) for name in sets}
         leads = {type: [mean_gini(runs[name]) - best[name] for name in sets] for type, runs in ours.items()}
         lines = (
@@ -114,21 +125,24 @@ def table_by_tool(title: str, runs: Runs, cell: Callable[[list[Result]], str]) -
 
 
 def size(results: list[Result]) -> str:
-    return f"{mean(r.characteristics for r in results):.0f}, {mean(r.bins for r in results):.0f}"
+    characteristics, bins = mean(r.characteristics for r in results), mean(r.bins for r in results)
+    return f"{characteristics:.0f}, {bins:.0f}" if bins else f"{characteristics:.0f}"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Hold-out Gini against other tools, on public data.")
-    parser.add_argument("--peers", metavar="PYTHON", help="an interpreter that has optbinning")
+    parser.add_argument("--peers", metavar="PYTHON", help="an interpreter that has optbinning, AutoWoE or LightGBM")
     parser.add_argument("--sets", nargs="+", choices=SETS, default=list(SETS))
     parser.add_argument("--seeds", nargs="+", type=int, default=SEEDS)
-    parser.add_argument("--types", nargs="+", default=["woe", "additive", "auto"])
+    parser.add_argument("--types", nargs="*", default=["woe", "additive", "auto"], help="none: the peers alone")
     options = parser.parse_args()
     options.data = data_folder(options.sets)
     with ThreadPoolExecutor(1) as pool:
-        waiting = pool.submit(run_optbinning, options)
+        waiting = pool.submit(run_peers, options)
         ours, live = run_scorec(options), waiting.result()
     everyone = {**live, **{f"`{type}`": runs for type, runs in ours.items()}}
+    if not everyone:
+        parser.error("nothing to run: give `--types` a value, or `--peers` an interpreter that has a peer")
     tables = [
         *accuracy_tables(ours, live, options.sets, options.seeds),
         table_by_tool("characteristics, bins", everyone, size),

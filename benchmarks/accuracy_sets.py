@@ -1,4 +1,4 @@
-"""The public data sets of the accuracy benchmark, and their splits. Both scorec's side and optbinning's use it."""
+"""The public data sets of the accuracy benchmark, and their splits. Both scorec's side and the peers' use it."""
 
 import os
 import re
@@ -39,6 +39,10 @@ class DataSet:
     categorical: list[str]
     special: dict[str, list[float]]
 
+    @property
+    def columns(self) -> list[str]:
+        return [*self.numeric, *self.categorical]
+
     @staticmethod
     def read(folder: Path, name: str) -> "DataSet":
         read = partial(pd.read_csv, folder / f"{name}.csv.gz", keep_default_na=False, na_values=[""], low_memory=False)
@@ -67,7 +71,7 @@ class Result:
 
     gini: float  # in points, on the hold-out
     characteristics: int
-    bins: int
+    bins: int  # 0 if it is no card
     seconds: float  # of processor time
     choice: str = ""  # what `auto` chose
 

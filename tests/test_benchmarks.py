@@ -1,5 +1,6 @@
 """The benchmarks use private modules, so a change to those can break them. Each is run, on little data and no peer."""
 
+import importlib
 import os
 import re
 import subprocess
@@ -59,3 +60,22 @@ def test_the_accuracy_benchmark_finds_its_data_or_says_how_to_get_it(folder):
     assert "docs/public-data.md" in run(line, folder).stderr
     done = run(line, folder, SCOREC_PUBLIC_DATA=str(needs.public_data("data/german.csv.gz").parents[1]))
     assert re.search(r"^\| german .*\| [56]\d\.\d \|$", done.stdout, re.MULTILINE), done.stderr
+
+
+@pytest.fixture
+def accuracy(monkeypatch):
+    needs.module("sklearn")
+    monkeypatch.syspath_prepend(needs.ROOT / "benchmarks")
+    return importlib.import_module("accuracy")
+
+
+@pytest.mark.slow
+def test_autowoe_is_a_peer_and_lightgbm_is_only_shown(accuracy):
+    def runs(tool, gini):
+        return {tool: {"hmeq": [accuracy.Result(gini, 1, 1, 0)]}}
+
+    shown, leads = accuracy.accuracy_tables(runs("woe", 84.1), runs("LightGBM", 95), ["hmeq"], accuracy.SEEDS)
+    assert "| AutoWoE (recorded) | LightGBM | `woe` |" in shown
+    assert "| 83.1 | 95.0 | 84.1 |" in shown
+    assert "| `woe` | +1.00 |" in leads
+    assert len(accuracy.accuracy_tables({}, runs("AutoWoE", 80), ["hmeq"], accuracy.SEEDS)) == 1
