@@ -234,7 +234,7 @@ def with_link(link, slope):
 
 
 def two_equations(kind, on):
-    second = SecondEquation(kind=kind, on=on, intercept=2.1, slope=-0.041)
+    second = SecondEquation(kind=kind, on=on, intercept=2.1, slope=-0.041, p_bad=kind == "multinomial")
     return Scorecard(
         name=kind,
         inputs=inputs(x="number", y="text", z="number"),

@@ -171,17 +171,23 @@ class Scorecard(Frozen):
         return {name: "text" if isinstance(value, str) else "number" for name, value in pairs}
 
     @property
+    def last_fields(self) -> list[str]:
+        """The probabilities that follow all other outputs."""
+        return self.probability.last_fields if self.probability else []
+
+    @property
     def output_fields(self) -> dict[str, OutputType]:
         """What every route returns after the id, in order. `points` are integers unless the card has decimals."""
         fields: dict[str, OutputType] = {"score": "points", "pd": "number"}
         if self.has_score2:
             fields["score2"] = "points"
         if self.probability:
-            fields.update(dict.fromkeys(self.probability.fields, "number"))
+            fields.update({name: "number" for name in self.probability.fields if name not in self.last_fields})
         fields.update({f"points_{characteristic.name}": "points" for characteristic in self.characteristics})
         fields.update(dict.fromkeys(("decision", "rule", "band"), "text"))
         fields.update(self.band_fields)
         fields.update(dict.fromkeys((*REASON_FIELDS, "warnings"), "text"))
+        fields.update(dict.fromkeys(self.last_fields, "number"))
         return fields
 
 

@@ -1,8 +1,10 @@
 """The map from score to probabilities, as expression trees, so that every back end prints the same formulas."""
 
-from typing import Annotated, Literal
+import re
+from collections.abc import Iterable
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, model_validator
 
 from scorec.expr.parse import Scope, parse
 from scorec.expr.tree import Node, Output
@@ -23,6 +25,9 @@ _NORMAL_BOTTOM = (
     637.333633378831, 793.826512519948, 440.413735824752,
 )  # fmt: skip
 
+# Databases ignore letter case, and some dialects need `_` in place of punctuation.
+_LIKE_P_BAD = re.compile(r"p[\W_]bad", re.IGNORECASE)
+
 
 class SecondEquation(Frozen):
     """What a three-class model adds. Its link is the logit."""
@@ -33,6 +38,14 @@ class SecondEquation(Frozen):
     """The score that it reads: `score2` where it has slopes of its own."""
     intercept: Coefficient
     slope: Coefficient
+    p_bad: bool = False
+    """Whether the card has the output `p_bad`: P(bad) among all three classes. Only for `multinomial`."""
+
+    @model_validator(mode="after")
+    def _p_bad_of_its_kind(self) -> Self:
+        if self.p_bad and self.kind != "multinomial":
+            raise ValueError("only a `multinomial` equation gives `p_bad`")
+        return self
 
 
 class Probability(Frozen):
@@ -47,7 +60,19 @@ class Probability(Frozen):
     @property
     def fields(self) -> list[str]:
         """The formulas that are output fields; the others are steps on the way."""
-        return ["pd", "p_indeterminate", "pd_determinate"] if self.second else ["pd"]
+        return ["pd", "p_indeterminate", "pd_determinate", *self.last_fields] if self.second else ["pd"]
+
+    @property
+    def last_fields(self) -> list[str]:
+        """Those of `fields` that follow all other outputs, so that what reads outputs by position is not disturbed."""
+        return ["p_bad"] if self.second and self.second.p_bad else []
+
+    def with_p_bad(self, *, unless_among: Iterable[str]) -> "Probability":
+        """A multinomial map gives `p_bad`, unless one of the user's own columns beside the outputs has that name."""
+        if not self.second or self.second.kind != "multinomial":
+            return self
+        free = not any(map(_LIKE_P_BAD.fullmatch, unless_among))
+        return self.model_copy(update={"second": self.second.model_copy(update={"p_bad": free})})
 
     def formulas(self) -> dict[str, Node]:
         """Named steps in order. Each reads `score`, `score2` and earlier steps as Output nodes, and none is NULL."""
@@ -74,6 +99,8 @@ class Probability(Frozen):
             if second.kind == "multinomial":
                 texts["p_indeterminate"] = f"{odds} / (1 + {odds} + {bad_odds})"
                 texts["pd_determinate"] = "pd"
+                if second.p_bad:
+                    texts["p_bad"] = f"{bad_odds} / (1 + {odds} + {bad_odds})"
             else:
                 # Free slopes can cross, which would make the middle class's probability negative.
                 texts["p_good"] = f"LEAST(1 / (1 + {odds}), 1 / (1 + {bad_odds}))"

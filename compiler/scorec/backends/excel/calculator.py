@@ -45,7 +45,8 @@ def write_calculator(sheet: Sheet, card: Scorecard, workings: Workings, scorecar
     problems = sheet.address(_PROBLEM, top, top + len(card.inputs))
     readable = workings.step("every input is readable", Formula(f"SUMPRODUCT(LEN({problems}))=0", True), "boolean")
     results = WorkingsWriter(card, workings, example, inputs).write(scorecard)
-    for row, name in enumerate(sorted(results, key=lambda name: results[name].bin is not None), start=top):
+    order = sorted(results, key=lambda name: (name in card.last_fields, results[name].bin is not None))
+    for row, name in enumerate(order, start=top):
         _write_result(sheet, row, card, name, results[name], f"Workings!{readable}")
 
 

@@ -22,7 +22,9 @@ def output_element(card: Scorecard, names: PmmlNames) -> Element:
         fields.append(_computed(names.inner("warnings"), "text", joined, final=False))
         joined = field(names.inner("warnings"))
     fields += [*_policy(card, names), *_reasons(card, names)]
-    return element("Output", *fields, _computed(names.outputs["warnings"], "text", joined))
+    fields.append(_computed(names.outputs["warnings"], "text", joined))
+    last = [names.outputs[name] for name in card.last_fields]
+    return element("Output", *sorted(fields, key=lambda each: each.get("name") in last))
 
 
 def cell_name(names: PmmlNames, characteristic: str) -> str:

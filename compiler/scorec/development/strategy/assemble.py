@@ -72,6 +72,8 @@ def bare_card(plan: Plan, scaled: Scaled) -> Scorecard:
         Rule(name=rule.name, when=render(node), then=rule.then)
         for rule, node in zip(spec.decision.rules, plan.rules, strict=True)
     ]
+    band_fields = [name for band in spec.decision.bands.values() for name in band.outputs]
+    own_columns = [plan.id or "", *spec.outputs.pass_through, *band_fields]
     return Scorecard(
         name=spec.name,
         id=plan.id,
@@ -80,7 +82,7 @@ def bare_card(plan: Plan, scaled: Scaled) -> Scorecard:
         decimals=spec.scaling.decimals,
         base_points=scaled.base_points,
         characteristics=scaled.characteristics,
-        probability=scaled.probability,
+        probability=scaled.probability and scaled.probability.with_p_bad(unless_among=own_columns),
         rules=tuple(rules),
         reasons=spec.reasons.count,
         outputs=spec.outputs,

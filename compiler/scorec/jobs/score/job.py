@@ -19,7 +19,7 @@ from scorec.data.source import SourceColumn
 from scorec.data.values.ids import id_texts
 from scorec.data.values.typed import as_text
 from scorec.jobs.score.inputs import InputBatch, InputReader, files_read
-from scorec.jobs.score.outputs import columns_to_carry, score_batch
+from scorec.jobs.score.outputs import columns_to_carry, making_room, score_batch
 from scorec.jobs.score.summary import Scoring, ScoringCounts, summarise
 from scorec.jobs.score.writers import writer_for
 from scorec.support.folder import replacing
@@ -63,13 +63,17 @@ def score(
     """
     out = Path(out)
     options = reading_options(reading)
-    card = read_card(Path(build))
+    keep = [keep] if isinstance(keep, str) else keep
+    stored = read_card(Path(build))
+    card = making_room(stored, keep)
     fallback = fallback_options(Path(build))
     check_output(out, files_read(Path(build), data, options))
     writer = writer_for(out, card, escape_formulas=escape_formulas)
     sources = open_data(data, options, fallback)
     readers = [InputReader(card, source, options, fallback) for source in sources]
-    carried = columns_to_carry(card, readers, [keep] if isinstance(keep, str) else keep)
+    carried = columns_to_carry(card, readers, keep)
+    if card is not stored:
+        sources[0].warn("a kept column is called p_bad, so the card's own p_bad is left out; rename it to get both")
     typed = len(sources) == 1 and isinstance(sources[0], ParquetSource | FeatherSource)
     total = ScoringCounts()
 

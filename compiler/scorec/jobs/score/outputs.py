@@ -32,6 +32,14 @@ def score_batch(card: Scorecard, batch: InputBatch) -> dict[str, Column]:
     return blanked | {"warnings": Column.of("text", texts).take(codes)}
 
 
+def making_room(card: Scorecard, keep: Sequence[str]) -> Scorecard:
+    """The card without its output `p_bad`, if a column of that name is kept, as it can be with any other card."""
+    clashing = [name for name in keep if name.casefold() in card.last_fields]
+    if not clashing or not card.probability:
+        return card
+    return card.model_copy(update={"probability": card.probability.with_p_bad(unless_among=clashing)})
+
+
 def columns_to_carry(card: Scorecard, readers: Sequence[InputReader], keep: Sequence[str]) -> list[Mapping[str, str]]:
     """For each reader, its own names for the id and for the columns to keep.
 

@@ -196,6 +196,9 @@ def _outputs(old: Scorecard, new: Scorecard) -> Iterator[str]:
         yield f"fields no longer returned: {shown(dropped)}"
     if added := [name for name in after if name not in before]:
         yield f"fields newly returned: {shown(added)}"
+    if old.last_fields != new.last_fields and "p_bad" in before and "p_bad" in after:
+        meanings = ["P(bad) among all three classes" if card.last_fields else "a band's output" for card in (old, new)]
+        yield "p_bad was {}; it is now {}".format(*meanings)
 
 
 _SECTIONS: dict[str, Callable[[Scorecard, Scorecard], Iterable[str]]] = {
