@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 
 import scorec
-from scorec.development.population.count_table import CountTable
+from scorec.development.population.definition import PopulationDefinition
 from scorec.development.population.outcome import Outcome
-from scorec.evidence.measures.calibration import CalibrationBasis
 
 DRIVERS = ["a", "b", "c", "d", "e"]
 
@@ -52,4 +51,4 @@ def cells(score, bad, weight=1.0, sampling=False, **keys):
     frame = pd.DataFrame({"score": np.asarray(score, float), "weight": weight, "sample": 0, "rows": 1, **keys})
     frame["outcome"] = np.where(np.asarray(bad) == 1, Outcome.BAD, Outcome.GOOD)
     frame["weight_squared"] = frame["weight"] ** 2
-    return CalibrationBasis().mark(CountTable.of(frame, sampling_weights=sampling))
+    return PopulationDefinition(sampling_weights=sampling).table(frame)

@@ -162,7 +162,7 @@ class ReplicationRecord(Frozen):
     """Null if the card has no estimate."""
     largest_difference: float | None
     """Between two estimates of a term: per standard deviation of a linear term, and relative where it is above 1.
-    Null if there was nothing to compare, or the comparison could not be made."""
+    It is never given as less than 1e-9. Null if there was nothing to compare, or the comparison could not be made."""
     model: str | None = None
     """The class of statsmodels. Null where it has none, and its optimiser ran on a likelihood of our own."""
     rows: int = 0

@@ -13,6 +13,8 @@ from scorec.evidence.second_opinion.problem import EstimationProblem
 from scorec.expr.columns import Codes, Floats
 from scorec.records.model import ReplicationRecord
 
+# A smaller difference is rounding, which would change the evidence with the order of the rows.
+_ROUNDING = 1e-9
 # The most rows that a build gives statsmodels. Its other models are far slower than its GLM.
 _MOST_ROWS, _MOST_ROWS_IF_SLOW = 10_000, 2_000
 
@@ -46,7 +48,7 @@ def solved(problem: EstimationProblem, *, from_near: bool = False) -> Floats | N
 def replication_record(
     problem: EstimationProblem, ours: Floats, theirs: Floats | None, *, all_rows: bool
 ) -> ReplicationRecord:
-    difference = None if theirs is None else float(f"{problem.largest_difference(ours, theirs):.1e}")
+    difference = None if theirs is None else max(float(f"{problem.largest_difference(ours, theirs):.1e}"), _ROUNDING)
     return ReplicationRecord(
         library="statsmodels",
         largest_difference=difference,

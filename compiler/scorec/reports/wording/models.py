@@ -39,5 +39,5 @@ def replication_finding(record: ReplicationRecord) -> str:
     how = f"statsmodels estimated the model again with its {record.model},"
     if record.model is None:
         how = "statsmodels lacks this model. Its optimiser estimated it again, from a separately written likelihood,"
-    difference = f"{record.largest_difference:.1e}"
-    return f"{how} on {rows} and under the same penalties. The largest difference in an estimate is {difference}."
+    difference = f"{record.largest_difference:.2g}"
+    return f"{how} on {rows} and under the same penalties. No estimate differs by more than {difference}."

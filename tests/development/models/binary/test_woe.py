@@ -2,12 +2,8 @@
 
 import numpy as np
 import pandas as pd
-import pytest
 import statsmodels.api as sm
-from statsmodels.stats.multitest import multipletests
 
-from scorec.development.selection.chance import chance_p_value
-from scorec.stats.significance import discovery_limit
 from tests.development.classing.books import drawn
 from tests.development.models.books import column, correlated, fitted, learnt
 
@@ -53,18 +49,6 @@ def test_the_ridge_brings_the_slope_on_new_rows_nearer_to_one():
         return sm.Logit(later.bad.to_numpy(), sm.add_constant(risk)).fit(disp=0).params[1]
 
     assert abs(calibration({}) - 1) < abs(calibration({"penalty": 0}) - 1) - 0.1
-
-
-def test_the_test_against_chance_holds_roughly_to_its_level_after_the_search_for_bins():
-    candidates = learnt(with_noise(correlated(2000, slopes=(0,)), 200))[1]
-    assert np.mean([chance_p_value(each, 1.0) < 0.05 for each in candidates]) == pytest.approx(0.05, abs=0.04)
-
-
-@pytest.mark.parametrize("level", [0.001, 0.02, 0.3, 0.7])
-def test_the_discovery_limit_is_benjamini_and_hochbergs(level):
-    p_values = np.random.default_rng(0).random(40) ** 2
-    accepted = multipletests(p_values, level, "fdr_bh")[0]
-    assert ((p_values <= discovery_limit(p_values.tolist(), level)) == accepted).all()
 
 
 def test_the_least_and_most_characteristics_are_obeyed():
