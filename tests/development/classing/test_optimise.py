@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from scorec.development.classing.optimise import optimise, trend_of
 from scorec.development.classing.standards import Standards
+from scorec.stats.rates import EffectiveScale
 from tests.development.classing.books import candidate, cuts, table
 
 # The rules are written out again here from docs/classing.md, in plain Python, and share no code with the optimiser.
@@ -24,19 +25,24 @@ def iv(bins, standards):
     return total
 
 
+def effective(bins, scale):
+    return [(goods * scale.goods, bads * scale.bads) for goods, bads in bins]
+
+
 def p_value(one, other, effective_scale):
-    (n1, b1), (n2, b2) = ((sum(each) * effective_scale, each[1] * effective_scale) for each in (one, other))
+    (n1, b1), (n2, b2) = ((sum(each), each[1]) for each in effective([one, other], effective_scale))
     pooled = (b1 + b2) / (n1 + n2)
     z = abs(b1 / n1 - b2 / n2) / math.sqrt(pooled * (1 - pooled) * (1 / n1 + 1 / n2))
     return 2 * (1 - NormalDist().cdf(z))
 
 
 def beyond_doubt(one, other, effective_scale, tries):
+    one, other = effective([one, other], effective_scale)
     rows = sum(one) + sum(other)
     cells = [(each[k], sum(each) * (one[k] + other[k]) / rows) for each in (one, other) for k in (0, 1)]
-    g = 2 * effective_scale * sum(seen * math.log(seen / expected) for seen, expected in cells if seen)
+    g = 2 * sum(seen * math.log(seen / expected) for seen, expected in cells if seen)
     low, high = sorted((one[0] * other[1], one[1] * other[0]))
-    return sum(one) * effective_scale >= 20 and high >= 2 * low and g >= 10.8 + math.log(tries)
+    return sum(one) >= 20 and high >= 2 * low and g >= 10.8 + math.log(tries)
 
 
 def follows(bins, trend):
@@ -86,7 +92,7 @@ def problems(draw):
         min_bads=draw(st.sampled_from([0, 0, 1, 10, 60])),
         max_p_value=draw(st.sampled_from([None, None, 0.001, 0.05, 0.5])),
         small_bins=draw(st.booleans()),
-        effective_scale=draw(st.sampled_from([1, 0.25])),
+        effective_scale=draw(st.sampled_from([EffectiveScale(), EffectiveScale(0.25, 0.25), EffectiveScale(0.125, 1)])),
     )
     return classes, standards
 

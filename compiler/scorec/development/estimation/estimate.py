@@ -1,6 +1,7 @@
 """Maximum likelihood with an optional ridge, and what is done where the maximum does not exist."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,6 +17,7 @@ from scorec.stats.newton import NoMaximumError, Point, aliased, inverse, maximis
 
 # The standard deviation, in log odds, of the prior on a restrained term. It acts like half a row of the absent class.
 PRIOR_DEVIATION = 2.5
+_MOST_GROWTH = 2.0  # of an error; an estimate near 0 can grow many times over, and mean nothing by it
 SEPARATION_HINT = "if it is known only after the outcome, remove it; otherwise give it coarse bins, or use more rows"
 
 
@@ -151,14 +153,25 @@ def solution_at(likelihood: Likelihood, design: Design, peak: Point, *, robust: 
     ridges = np.array([*(regressor.ridge for regressor in design), 0.0])[owners_of(likelihood, design)]
     size = len(peak.parameters) - float(ridges @ covariance.diagonal())
     penalty = Penalty.of(likelihood, design)
-    # An inferred outcome repeats what the known ones say, so the errors rest on those alone.
-    known = likelihood.on_known_outcomes
+    known, at = likelihood.on_known_outcomes, peak.parameters
     if known is not likelihood:
-        covariance = inverse(penalty.applied(known.evaluate(design, peak.parameters)).information)
+        at, covariance = _on_known_outcomes(known, design, penalty, at)
     if robust:
-        middle = known.score_variance(design, peak.parameters) + np.diag(penalty.precision)
+        middle = known.score_variance(design, at) + np.diag(penalty.precision)
         covariance = covariance @ middle @ covariance
+    if known is not likelihood:
+        # What inference adds to an estimate is an assumption, and must not add to its significance.
+        growth = np.clip(np.abs(peak.parameters) / np.maximum(np.abs(at), 1e-12), 1, _MOST_GROWTH)
+        covariance = covariance * np.outer(growth, growth)
     return Solution(likelihood, design, peak.parameters, peak.value + penalty.charge(peak.parameters), covariance, size)
+
+
+def _on_known_outcomes(known: Likelihood, design: Design, penalty: Penalty, start: Floats) -> tuple[Floats, Floats]:
+    """The estimates without the inferred outcomes, which only repeat the known ones; and their covariance."""
+    point = penalty.applied(known.evaluate(design, start))
+    with suppress(NoMaximumError):  # as in a bin of rejects alone, whose error is then huge
+        point = maximise(lambda at: penalty.applied(known.evaluate(design, at)), point)
+    return point.parameters, inverse(point.information)
 
 
 def _restrained(likelihood: Likelihood, design: Design, failure: NoMaximumError) -> Design:

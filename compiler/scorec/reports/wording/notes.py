@@ -8,8 +8,9 @@ RIDGE = (
     "parameters."
 )
 INFERRED_OUTCOMES = (
-    "Standard errors and Wald tests rest on the known outcomes alone. The log-likelihood, and the likelihood-ratio "
-    "test, AIC and BIC that follow from it, count inferred outcomes as if they were known."
+    "Standard errors and Wald tests rest on the known outcomes alone. Where inference enlarged an estimate, its error "
+    "was enlarged in proportion, to at most double. The log-likelihood, and the likelihood-ratio test, AIC and BIC "
+    "that follow from it, count inferred outcomes as if they were known."
 )
 SAMPLING_WEIGHTS = (
     "The weights are sampling weights, so standard errors and Wald tests are robust. The log-likelihood is "
