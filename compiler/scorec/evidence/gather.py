@@ -17,7 +17,7 @@ from scorec.evidence.measures import strategy
 from scorec.evidence.measures.characteristics import count_candidates, describe_candidates, describe_fields
 from scorec.evidence.measures.fairness import fairness
 from scorec.evidence.measures.filters import filter_costs
-from scorec.evidence.measures.grouping import groupings_of, periods_of
+from scorec.evidence.measures.grouping import groupings_of, months_of, periods_of
 from scorec.evidence.measures.samples import adjustment_cost, count_scores, describe_samples
 from scorec.evidence.measures.segments import describe_segment, segment_baseline, split_segments
 from scorec.evidence.measures.stability import baseline_of
@@ -82,7 +82,7 @@ def gather(development: Development, presentation: Presentation) -> Evidence:
         source=development.source,
         definitions=about.definitions(spec, development.definition, development.source.rows),
         waterfall=about.exclusion_records(spec, development.population),
-        months=periods.months if periods else None,
+        months=months_of(development.population, plan),
         fields=describe_fields(tables, plan.types) if baseline else {},
         passed_over={name: reason.value for name, reason in plan.passed_over.items()},
         samples=tested.samples,

@@ -173,13 +173,15 @@ def build(spec: SpecSource, data: "Data | None" = None, *, progress: Progress = 
 
 
 def _origin(spec_folder: Path, data: "Data | None") -> Origin:
+    if data is None:
+        return Origin(spec_folder=str(spec_folder)).seen_from(os.path.realpath)
     given = data if isinstance(data, list | tuple) else [data]
     named = tuple(
         without_password(str(each)) if is_url(str(each)) else str(Path(each).expanduser())
         for each in given
         if isinstance(each, str | Path)
     )
-    return Origin(spec_folder=str(spec_folder), data=None if data is None else named).seen_from(os.path.realpath)
+    return Origin(data=named).seen_from(os.path.realpath)
 
 
 def _compile_and_verify(card: Scorecard, rows: Table) -> _Compiled:

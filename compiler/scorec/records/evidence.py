@@ -146,7 +146,7 @@ class Evidence(Frozen):
     definitions: Definitions
     waterfall: tuple[ExclusionRecord, ...]
     months: tuple[str, str] | None = None
-    """The first and the last month of `data.date`, such as 2024-03."""
+    """The first and the last month of `data.date` in all rows, excluded or not, such as 2024-03."""
     fields: dict[str, FieldRecord] = {}
     """Those that a candidate reads."""
     passed_over: dict[str, str] = {}

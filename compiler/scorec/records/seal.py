@@ -17,15 +17,15 @@ EVIDENCE, PACK, SPEC = DOCUMENTS = ("evidence.json", "pack.html", "spec.yaml")
 class Origin(Frozen):
     """Where a build's sources lay, for `replicate`. Paths are relative to the build folder."""
 
-    spec_folder: str
-    """That which the spec's own paths are relative to."""
+    spec_folder: str | None = None
+    """That which `data.source` is relative to. Null if `data` took its place."""
     data: tuple[str, ...] | None = None
     """What was given in place of `data.source`: paths, or a URL without its password. Empty for a data frame."""
 
     def seen_from(self, change: Callable[[str], str]) -> "Origin":
         """With each path changed."""
         data = self.data and tuple(each if "://" in each else change(each) for each in self.data)
-        return Origin(spec_folder=change(self.spec_folder), data=data)
+        return Origin(spec_folder=self.spec_folder and change(self.spec_folder), data=data)
 
 
 class Seal(Frozen):

@@ -7,7 +7,6 @@ from sklearn.metrics import roc_auc_score, roc_curve
 
 from scorec.development.population.scored import ACCEPT, DECLINE
 from scorec.evidence.measures import discrimination as measures
-from scorec.evidence.measures.calibration import observed
 from scorec.evidence.measures.discrimination import gini_std_error, gini_test
 from scorec.evidence.measures.strategy import confusion
 from tests.evidence.books import cells

@@ -13,7 +13,7 @@ from scorec.development.population.rules import modelled_outcomes
 from scorec.development.population.scored import ScoredPopulation
 from scorec.development.result import Development
 from scorec.evidence.measures.bins import BinCounts, BinTable, count_bins, with_deciles, without_ranges
-from scorec.evidence.measures.grouping import Periods
+from scorec.evidence.measures.grouping import Grouping
 from scorec.records.characteristics import BinFigures, BinRecord, CharacteristicRecord, FieldRecord
 from scorec.records.performance import SampleName
 from scorec.spec.model_types import model_type
@@ -24,7 +24,7 @@ from scorec.stats.woe import information_parts, weight_of_evidence
 
 
 def count_candidates(
-    scored: ScoredPopulation, candidates: Sequence[Candidate], periods: Periods | None
+    scored: ScoredPopulation, candidates: Sequence[Candidate], periods: Grouping | None
 ) -> dict[str, BinTable]:
     """The card's characteristics, by period too; then the other candidates. Linear terms are in ranges."""
     chosen = {each.name for each in scored.card.characteristics}

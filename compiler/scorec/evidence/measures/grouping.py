@@ -8,6 +8,7 @@ import pandas as pd
 
 from scorec.card.classing import NumberClassing, category_text
 from scorec.development.population.count_table import CountTable, Distribution
+from scorec.development.population.population import Population
 from scorec.development.population.rare_values import Disclosure
 from scorec.development.population.rules import month_of
 from scorec.development.population.scored import ScoredPopulation
@@ -16,6 +17,7 @@ from scorec.expr.columns import Codes
 from scorec.expr.tree import Call, Literal, Node, number, number_text
 from scorec.records.evidence import Baseline, SegmentBaseline
 from scorec.records.performance import MISSING_GROUP, UNDATED_PERIOD, Group
+from scorec.spec.plan import Plan
 from scorec.stats.discrimination import equal_groups
 
 MOST_GROUPS = 12
@@ -49,14 +51,16 @@ class Grouping:
         return tuple(ranked_group(name, part, counts, baseline) for name, part in self.split(counts))
 
 
-@dataclass(frozen=True)
-class Periods(Grouping):
-    """A grouping by date."""
+def months_of(population: Population, plan: Plan) -> tuple[str, str] | None:
+    """The first and the last month of all rows, excluded or not. None without dates."""
+    if plan.date is None:
+        return None
+    (counted,) = population.with_excluded().count_each([month_of(plan.date, plan.types[plan.date])])
+    months = counted["key"].dropna().astype(int)
+    return (_period_name(months.min(), 1), _period_name(months.max(), 1)) if len(months) else None
 
-    months: tuple[str, str]  # the first and the last
 
-
-def periods_of(scored: ScoredPopulation, most: int) -> Periods | None:
+def periods_of(scored: ScoredPopulation, most: int) -> Grouping | None:
     """Months, quarters or years: the finest of which there are at most `most`. None without dates."""
     date = scored.plan.date
     if date is None:
@@ -69,7 +73,7 @@ def periods_of(scored: ScoredPopulation, most: int) -> Periods | None:
     length = next(n for n in _PERIOD_MONTHS if len({month // n for month in months}) <= most)
     names, group_of = _named({month: _period_name(month, length) for month in months})
     undated = (UNDATED_PERIOD,) if np.isnan(values).any() else ()
-    return Periods(key, names + undated, group_of, None, (_period_name(months[0], 1), _period_name(months[-1], 1)))
+    return Grouping(key, names + undated, group_of, None)
 
 
 def groupings_of(

@@ -149,7 +149,7 @@ def _open(folder: Path, stored: Evidence, data: "Data | None", resources: ExitSt
     origin = origin.seen_from(lambda path: str((folder.resolve() / path).resolve()))
     try:
         return open_inputs(
-            replace(document, folder=Path(origin.spec_folder)), origin.data and list(origin.data), resources
+            replace(document, folder=Path(origin.spec_folder or "")), origin.data and list(origin.data), resources
         )
     except ScorecError as error:
         raise ScorecError(*error.problems, Problem("the data cannot be read where the build found it", hint)) from None
