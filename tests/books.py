@@ -5,9 +5,12 @@ from functools import cache
 
 import yaml
 
+from scorec.card.file import card_text
 from scorec.development.inputs import open_inputs
 from scorec.development.pipeline import develop
+from scorec.evidence.gather import Presentation, gather
 from scorec.jobs.demo.loan_book import make_book
+from scorec.records.file import evidence_text
 from scorec.spec.model_types import MODEL_TYPES
 from scorec.support.resources import resource
 
@@ -64,6 +67,23 @@ def fixed_sections():
 def developed(spec, frame):
     """A build up to its card, which is far quicker than one with artefacts."""
     return develop(open_inputs(spec, frame))
+
+
+def measured(spec, frame):
+    """A build without its artefacts: the card and the evidence."""
+    inputs = open_inputs(spec, frame)
+    development = develop(inputs, cross_validate=True)
+    return development.card, gather(development, Presentation(inputs.document.text))
+
+
+def stored(folder, spec, frame):
+    """The files of a build that `monitor`, `compare` and `replicate` read."""
+    card, evidence = measured(spec, frame)
+    folder.mkdir()
+    for name, text in (("card.json", card_text(card)), ("evidence.json", evidence_text(evidence))):
+        (folder / name).write_text(text, encoding="utf-8")
+    (folder / "spec.yaml").write_text(evidence.spec, encoding="utf-8")
+    return folder
 
 
 def types_of(family):

@@ -16,9 +16,9 @@ def other(pristine_project):
     return scorec.build(pristine_project / "other.yaml")
 
 
-def test_a_rebuild_replaces_its_own_files_and_leaves_the_users(project, other):
+def test_a_rebuild_replaces_its_own_files_and_leaves_the_users(project):
     (project / "build/sql/mine.sql").write_text("mine")
-    other.write("build")
+    scorec.build("other.yaml").write("build")
     assert contents(project / "build") == contents(project / "other") | {"sql/mine.sql": b"mine"}
 
 

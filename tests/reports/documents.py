@@ -8,10 +8,9 @@ import pandas as pd
 
 import scorec
 from scorec.card.file import read_card
-from scorec.evidence.gather import Presentation, gather
 from scorec.records.file import read_evidence
 from scorec.reports.pack.pack import pack_html
-from tests.books import demo_spec, developed
+from tests.books import demo_spec, measured
 
 MARKUP = '<img src=x onerror="alert(1)"></style><script>alert(2)</script>&amp;{{ 7*7 }}'
 
@@ -31,8 +30,7 @@ def build(folder, spec, data):
 
 def quick_pack(spec, data):
     """Without the artefacts, which take most of a build's time."""
-    development = developed(spec, data)
-    return pack_html(development.card, gather(development, Presentation("")))
+    return pack_html(*measured(spec, data))
 
 
 def awkward_book():

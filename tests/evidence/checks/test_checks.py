@@ -14,7 +14,7 @@ LISTED = dict.fromkeys(DRIVERS)
 FULL = {"data": {"date": "day"}, "prohibited": ["sex"], "decision": {"cutoff": {"approval_rate": 0.6}}}
 EVERY_CHECK = [
     "gini_gap", "bads", "smallest_bin", "characteristics", "largest_tie", "signs", "significance", "collinearity",
-    "leak", "score_psi", "characteristic_psi", "bin_order", "calibration", "adverse_impact",
+    "leak", "score_psi", "characteristic_psi", "bin_order", "calibration", "adverse_impact", "ranking", "replication",
 ]  # fmt: skip
 
 

@@ -116,8 +116,8 @@ def test_delongs_test_equals_that_from_all_pairs():
 def test_sampling_weights_add_no_precision():
     weighted = cells(SCORE, BAD, np.where(BAD, 1.0, 20.0), sampling=True)
     assert gini_std_error(weighted) == approx(gini_std_error(cells(SCORE, BAD)))
-    assert observed(cells(SCORE, BAD, 20.0, sampling=True)).size == approx(600)
-    assert observed(cells(SCORE, BAD, 20.0)).size == approx(12_000)
+    assert cells(SCORE, BAD, 20.0, sampling=True).observed.size == approx(600)
+    assert cells(SCORE, BAD, 20.0).observed.size == approx(12_000)
 
 
 def confusion_of(caught, missed, refused, accepted):

@@ -85,7 +85,8 @@ def test_psi_and_its_effect_in_points_match_the_scored_rows(built):
     assert b["points"] == approx(now["points_b"].mean() - then["points_b"].mean(), abs=0.5)
     women = now[now["sex"] == "F"]
     assert report["segments"]["Sex"][0]["approval_rate"] == approx((women["decision"] == "accept").mean())
-    assert a["segments"]["Sex"][0]["points"] == approx(women["points_a"].mean() - then["points_a"].mean())
+    women_then = then["points_a"][then["sex"] == "F"].mean()
+    assert a["segments"]["Sex"][0]["points"] == approx(women["points_a"].mean() - women_then, abs=1e-3)
     assert report["outcomes"]["measures"]["gini"] == approx(2 * roc_auc_score(now["bad"], -now["score"]) - 1)
 
 

@@ -34,6 +34,7 @@ def maximise(objective: Objective, x: Vector, loadings: Vector, penalties: Vecto
         return np.reshape(approx_fprime(u, gradient, epsilon=1e-7), (len(u), len(u)))
 
     model = GenericLikelihoodModel(np.zeros(len(x)), x @ loadings, value, gradient, hessian, hasconst=False)
+    model.df_model, model.df_resid = len(units), len(x) - len(units)
     near = np.linalg.lstsq(loadings, start, rcond=None)[0]
     options = {"disp": False, "skip_hessian": True}
     near = model.fit(near, method="minimize", min_method="trust-exact", gtol=1e-7, **options).params
