@@ -1,5 +1,6 @@
 import gc
 import os
+import re
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -21,11 +22,17 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+# Spark takes seconds to plan a query, so CI runs only some of the cases that are the same on every engine.
+_SLOW_ON_SPARK = re.compile(
+    r"test_every_model_type_agrees_on_the_demo_book|test_every_column_type_that_the_docs_allow"
+    r"|test_every_kind_of_card_agrees(?!.*-(loans|awkward_texts|functions)\])"
+)
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Spark takes seconds to plan a query. What differs between model types is only the formula for the PD."""
     for item in items:
-        if item.name.startswith("test_every_model_type_agrees_on_the_demo_book[spark"):
+        if "[spark" in item.name and _SLOW_ON_SPARK.match(item.name):
             item.add_marker(pytest.mark.slow)
 
 

@@ -45,9 +45,12 @@ def test_with_certain_evidence_the_share_of_real_effects_follows_laplaces_rule()
     assert share_of_real(np.array([50.0] * 5 + [-50.0] * 20)) == approx(6 / 27, abs=1e-3)
 
 
-def test_pure_noise_gives_no_card():
+def test_pure_noise_gives_no_card_or_in_a_small_sample_a_warning():
     with pytest.raises(NothingSelectedError, match="chance could explain"):
-        fitted(book(1, 0, 20))
+        fitted(book(1, 0, 8, rows=9000))
+    fit = fitted(book(1, 0, 20))
+    assert len(fit.selected) == 1
+    assert "no candidate is probably real" in fit.warnings[0].message
 
 
 @pytest.mark.parametrize("holdout", [0, 0.3])

@@ -1,7 +1,7 @@
 """Which candidates are real, how much of their evidence chance would supply, and how strictly a sample can ask."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import expit, logit
@@ -9,6 +9,8 @@ from scipy.special import expit, logit
 from scorec.card.classing import CategoryClassing
 from scorec.development.classing.candidate import Candidate
 from scorec.development.estimation.likelihood import Likelihood
+from scorec.development.selection.shortlist import Shortlist
+from scorec.errors import Problem
 from scorec.stats.significance import share_of_real
 
 # Classing finds a pattern in pure noise too. In simulations, each cut that it chose added about this to chi-squared.
@@ -45,12 +47,29 @@ class RealCandidates:
     share: float
     chances: Mapping[str, float]  # that each is real: 1 less its local false discovery rate
     least: float  # the chance that a candidate needs
+    fallback: str | None = None  # the likeliest, where a small sample leaves all in doubt
 
     @staticmethod
-    def of(candidates: Sequence[Candidate], likelihood: Likelihood) -> "RealCandidates":
-        share = share_of_real(np.array([each.log_bayes_factor for each in candidates]))
-        chances = {each.name: float(expit(each.log_bayes_factor + logit(share))) for each in candidates}
-        return RealCandidates(share, chances, level_for(likelihood, small=0.6, ample=0.9))
+    def of(shortlist: Shortlist, likelihood: Likelihood) -> "RealCandidates":
+        usable = shortlist.usable
+        share = share_of_real(np.array([each.log_bayes_factor for each in usable]))
+        chances = {each.name: float(expit(each.log_bayes_factor + logit(share))) for each in usable}
+        least = level_for(likelihood, small=0.6, ample=0.9)
+        best = max((each.name for each in shortlist.candidates), key=lambda name: round(chances[name], 9), default=None)
+        small = likelihood.on_known_outcomes.class_weights.min() < AMPLE
+        in_doubt = best is not None and chances[best] < least and small and not shortlist.forced
+        return RealCandidates(share, chances, least, best if in_doubt else None)
+
+    def warn(self, shortlist: Shortlist) -> Shortlist:
+        """The shortlist, with a warning if the card rests on the fallback."""
+        if self.fallback is None:
+            return shortlist
+        message = (
+            f'no candidate is probably real. The card takes the likeliest, "{self.fallback}", for which that '
+            f"probability is {self.chances[self.fallback]:.0%}"
+        )
+        warning = Problem(message, "check `target`, or add rows or candidates", ("selection",))
+        return replace(shortlist, warnings=(*shortlist.warnings, warning))
 
     def holds(self, name: str) -> bool:
-        return self.chances[name] >= self.least
+        return self.chances[name] >= self.least or name == self.fallback

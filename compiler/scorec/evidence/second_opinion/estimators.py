@@ -1,7 +1,7 @@
 """Each model's likelihood in statsmodels. `replicate` copies these functions into its script, so they use no scorec.
 
 A likelihood takes the rows, a matrix with a column for each term, and the model's options. It gives the weighted
-log-likelihood, its gradient, and a starting point.
+log-likelihood, its gradient, and a starting point. statsmodels takes a second to load, so each imports what it needs.
 """
 
 from collections.abc import Callable
@@ -9,8 +9,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from statsmodels.base.model import GenericLikelihoodModel
-from statsmodels.tools.numdiff import approx_fprime
 
 Vector = Any  # of NumPy
 Objective = tuple[Callable[[Vector], float], Callable[[Vector], Vector], Vector]
@@ -18,6 +16,9 @@ Objective = tuple[Callable[[Vector], float], Callable[[Vector], Vector], Vector]
 
 def maximise(objective: Objective, x: Vector, loadings: Vector, penalties: Vector) -> Vector:
     """The estimates `loadings @ u` that maximise the log-likelihood less the sum of penalties / 2 * u ** 2."""
+    from statsmodels.base.model import GenericLikelihoodModel
+    from statsmodels.tools.numdiff import approx_fprime
+
     loglike, score, start = objective
     units = np.sqrt(((x @ loadings) ** 2).mean(axis=0))  # so that the unit of no column matters to the optimiser
     units[units == 0] = 1

@@ -148,6 +148,7 @@ def _selection(draft: AdditiveDraft, backfit: Backfit, searched: SelectionResult
         )
     if draft.shortlist.settings.method == "none":
         return SelectionResult(draft.shortlist, kept, dropped, "none", NO_SEARCH)
-    real = RealCandidates.of(draft.shortlist.usable, backfit.likelihood)
+    real = RealCandidates.of(draft.shortlist, backfit.likelihood)
     description = additive_search(real.share, real.least, LEAST_SHARE)
-    return SelectionResult(draft.shortlist, kept, dropped, "auto", description, steps=steps)
+    shortlist = real.warn(draft.shortlist) if list(kept) == [real.fallback] else draft.shortlist
+    return SelectionResult(shortlist, kept, dropped, "auto", description, steps=steps)

@@ -59,7 +59,7 @@ def failing_curves(backfit: Backfit, shortlist: Shortlist) -> dict[str, Selectio
     settings, total = shortlist.settings, backfit.variance
     candidates = {candidate.name: candidate for candidate in shortlist.all_candidates}
     kept = shortlist.forced
-    real = RealCandidates.of(shortlist.usable, backfit.likelihood)
+    real = RealCandidates.of(shortlist, backfit.likelihood)
     failing: dict[str, SelectionReason] = {}
     for curve in sorted(backfit.curves, key=lambda curve: -round(curve.log_bayes_factor, 6)):
         if curve.name in settings.force:

@@ -83,7 +83,7 @@ def _with_default_ridge(design: Design, candidates: Sequence[Candidate]) -> Desi
 
 def _default_search(shortlist: Shortlist, likelihood: Likelihood, design: Design) -> SelectionResult:
     """A test of each candidate against chance, then backward elimination by sign and Wald test."""
-    real = RealCandidates.of(shortlist.usable, likelihood)
+    real = RealCandidates.of(shortlist, likelihood)
     dropped = _explained_by_chance(shortlist, real)
     level = level_for(likelihood, small=0.5, ample=0.05)
     removals: list[_Removal] = []
@@ -105,7 +105,7 @@ def _default_search(shortlist: Shortlist, likelihood: Likelihood, design: Design
         Step(action="remove", characteristic=each.name, reason=str(each.reason), **dict(each.test)) for each in removals
     )
     description = default_woe_search(real.share, real.least, level, _LEAST_GAIN)
-    return SelectionResult(shortlist, kept, dropped, "auto", description, "wald", steps, near=solution)
+    return SelectionResult(real.warn(shortlist), kept, dropped, "auto", description, "wald", steps, near=solution)
 
 
 def _explained_by_chance(shortlist: Shortlist, real: RealCandidates) -> dict[str, SelectionReason]:

@@ -144,7 +144,7 @@ def _characteristic_tests(model: ModelRecord) -> TableExhibit:
     if model.binning_tests:
         note += (
             " The last columns bear no penalty, and count a degree of freedom for each bin and three for each cut that"
-            " was searched for. They still do not allow for selection."
+            " was searched for. That is cautious, but does not allow for selection."
         )
     return tabulate("Wald test of each characteristic", lines, note)
 
