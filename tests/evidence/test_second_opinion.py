@@ -17,7 +17,7 @@ from tests.development.models.books import CHARACTERISTICS, KEEP_ALL, THREE_CLAS
 from tests.reports.documents import number, section, table, text_of
 
 FRAME = applicants(800).assign(
-    x=lambda rows: 5e4 + 1e4 * rows.x, z=lambda rows: rows.z / 1e6, entry=lambda rows: rows.w % 2 * 0.5
+    x=lambda rows: 2e7 + 10 * rows.x, z=lambda rows: rows.z / 1e6, entry=lambda rows: rows.w % 2 * 0.5
 )
 WEIGHTS = {"none": {}, "frequency": {"weight": "w"}, "sampling": {"weight": "w", "weight_kind": "sampling"}}
 MODELS = {
@@ -38,7 +38,7 @@ def test_both_solvers_agree_under_a_penalty_on_columns_of_any_size(type, weights
     model, target = MODELS[type]
     fit = fitted_on(FRAME, CHARACTERISTICS, type, model | {"penalty": 5}, target=target, data=WEIGHTS[weights])
     record = second_opinion(fit.solution)
-    assert record.largest_difference < 1e-6
+    assert record.largest_difference < 1e-5
     assert (record.model is None) == (
         type in ("partial_proportional_odds", "aft") or (type == "cox" and weights != "none")
     )

@@ -3,8 +3,10 @@
 import ast
 import json
 import runpy
+from contextlib import closing
 from pathlib import Path
 
+import duckdb
 import pandas as pd
 import pytest
 from pytest import approx
@@ -78,3 +80,31 @@ def test_lost_data_and_a_folder_of_format_1_say_what_to_do(project, command):
     assert (status, "--data" in printed) == (2, True)
     with pytest.raises(scorec.ScorecError, match="build it again"):
         scorec.replicate(STORED)
+
+
+@pytest.mark.parametrize("type", ["woe", "independence"])
+def test_a_refit_with_a_characteristic_called_intercept(type, tmp_path):
+    frame = applicants(700).rename(columns={"x": "intercept"})
+    sections = {"characteristics": ["intercept", "z"], "samples": {"holdout": 0.3}}
+    folder = stored(tmp_path / "build", spec_for(model={"type": type, "refit": True}, **sections), frame)
+    replication = scorec.replicate(folder, frame)
+    replication.write(tmp_path / "out")
+    design = pd.read_csv(tmp_path / "out" / "design.csv")
+    assert (replication.passed, list(design)[2:], len(design)) == (
+        True,
+        ["intercept", "intercept (characteristic)", "z"],
+        700,
+    )
+    bins = json.loads((folder / "evidence.json").read_text(encoding="utf-8"))["characteristics"]["z"]["bins"]
+    assert sorted(set(design.z)) == approx(sorted(bin["model_woe"] for bin in bins if bin["share"]))
+
+
+def test_a_fit_on_an_engines_sample_replicates_from_a_copy_in_parquet(tmp_path):
+    frame = applicants(1500).assign(id=range(1500))
+    frame.to_parquet(tmp_path / "copy.parquet")
+    with closing(duckdb.connect(tmp_path / "book.duckdb")) as database:
+        database.from_df(frame).create("book")
+    data = {"table": "book", "id": "id", "engine": "database", "fit_rows": 600}
+    spec = spec_for(data=data, characteristics=["x", "z"], samples={"holdout": 0.3}, outputs={"dialects": ["sqlite"]})
+    scorec.build(spec, f"duckdb:///{tmp_path / 'book.duckdb'}").write(tmp_path / "build")
+    assert scorec.replicate(tmp_path / "build", tmp_path / "copy.parquet").report["differences"] == []

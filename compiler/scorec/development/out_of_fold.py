@@ -28,7 +28,9 @@ def out_of_fold(
     model = plan.spec.model.model_copy(update={"type": type})
     plan = replace(plan, spec=plan.spec.model_copy(update={"model": model}))
     parts, measured_weight = [], 0.0
-    for learning, measured in folds(accepts, (field for each in plan.candidates for field in each.fields)):
+    fields = [field for each in plan.candidates for field in each.fields]
+    # As in a hold-out, a weighted row stays whole: a copy of it among the rows to learn from would give it away.
+    for learning, measured in folds(accepts, fields, whole_rows=True):
         if not len(measured.weight) or not np.isin([Outcome.GOOD, Outcome.BAD], learning.outcome).all():
             continue
         try:

@@ -74,6 +74,8 @@ def _develop(inputs: BuildInputs, progress: Progress, cross_validate: bool) -> D
         return first
     progress("Refitting on all samples", 0.6)
     again = refit_with_rejects(plan, fitted.fit, *_learning_rows(inputs, all_samples=True))
+    woes = zip(summary.candidates, again.fit.candidates, strict=True)
+    summary = replace(summary, candidates=tuple(replace(each, woe=refitted.woe) for each, refitted in woes))
     summary = replace(summary, model=again.fit.model, solution=again.fit.solution)
     final = assemble(inputs, scale(again.fit, again.sample, plan.spec.scaling), summary)
     return replace(final, first_card=first.card, first_model=first.model)

@@ -12,7 +12,7 @@ class CheckRecord(Frozen):
     """Its key in the spec's `checks`."""
     status: Literal["pass", "warn", "fail"]
     value: float | None
-    """Where a check looks at several things, the worst; null if a check that the spec sets could not be run."""
+    """Where a check looks at several things, the worst; null if it could not be measured."""
     limit: float | None
     """Where only sampling error lets the value pass, the wider limit that it allows."""
     bound: Literal["max", "min"]

@@ -108,3 +108,12 @@ def test_a_postcode_that_the_card_could_not_name_is_left_out():
     frame["bad"] |= (code <= 4) & (rng.random(12_000) < 0.2)
     assert "too rare to be placed" in fitted(frame).selection.statuses["postcode"].reason
     assert "postcode" in fitted(frame, selection={"force": ["postcode"]}).equation.effects
+
+
+def test_a_weighted_row_stays_in_one_fold_but_a_table_of_counts_is_dealt_out():
+    noise = book(1, 0, 10, 1200).assign(w=np.random.default_rng(0).integers(1, 10, 1200))
+    spec = spec_for(data={"weight": "w"}, selection={"method": "none"})
+    assert abs(measured(spec, noise)[1].out_of_fold.gini) < 0.15
+    counts = pd.DataFrame({"home": list("aabbcc"), "bad": [0, 1] * 3, "w": [900, 100, 800, 200, 600, 400]})
+    evidence = measured(spec, counts)[1]
+    assert evidence.out_of_fold.gini == approx(evidence.samples["development"].gini, abs=0.01)

@@ -38,6 +38,6 @@ def replicate(
     say(f"  {replication_finding(record.replication)}")
     say("Replicated." if result.passed else f"NOT REPLICATED. See {out / 'replicate.json'}.")
     if record.estimates:
-        say(f"To get the estimates without scorec, run {out / SCRIPT}. {DESIGN} has a line for each account.")
+        say(f"To get the estimates without scorec, run {out / SCRIPT}. It reads {DESIGN}, the rows of the fit.")
     if not result.passed:
         raise Exit(1)

@@ -1,7 +1,7 @@
 """What the evidence says about a solution: its terms, tests and measures of fit."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -127,7 +127,13 @@ def term_names(solution: Solution) -> list[tuple[str, str | None]]:
             names.append((f"{regressor.name} [{equation}]", equation))
         else:
             names.append((regressor.name, None))
-    return names
+    count = len(likelihood.constants)
+    return [*names[:count], *((apart_from(likelihood.constants, name), equation) for name, equation in names[count:])]
+
+
+def apart_from(constants: Collection[str], name: str) -> str:
+    """A term's name, even if its characteristic is called "intercept"."""
+    return f"{name} (characteristic)" if name in constants else name
 
 
 def _terms(solution: Solution, estimates: Floats, covariance: Floats, average: _Average) -> tuple[Term, ...]:

@@ -47,6 +47,7 @@ class Solution:
     aliased: Design = ()  # regressors that were left out because they repeat others
     exact: bool = False  # not an approximation that a search made
     basis: Basis | None = None
+    given: Design = ()  # of `independence`: the WOE that enter the model as they are, and not this fit
 
     @cached_property
     def slots(self) -> Codes:

@@ -25,14 +25,19 @@ def risks_of(fit: Fit, sample: Sample) -> Floats:
     return sum_of_effects(fit.equation.effects, assigned, sample).round(9)
 
 
-def folds(sample: Sample, fields: Iterable[str]) -> Iterator[tuple[Sample, Sample]]:
+def folds(sample: Sample, fields: Iterable[str], *, whole_rows: bool = False) -> Iterator[tuple[Sample, Sample]]:
     """For each fold, the rows to learn from and the rows to be measured on.
 
     Goods and then bads are shuffled by a hash of the seed and their fields, and dealt out like cards. A row with a
-    whole frequency of 3 is dealt as three rows.
+    whole frequency of 3 is dealt as three rows; with `whole_rows`, only if the sample is a table of counts.
     """
-    order = np.lexsort((_hashes(sample, fields), sample.outcome))
+    hashes = _hashes(sample, fields)
+    order = np.lexsort((hashes, sample.outcome))
     countable = not sample.sampling_weights and sample.uplift is None and bool((sample.weight % 1 == 0).all())
+    if countable and whole_rows:
+        countable = bool(
+            np.isin(hashes[sample.outcome == Outcome.BAD], hashes[sample.outcome == Outcome.GOOD]).mean() > 0.5
+        )
     units = sample.weight[order] if countable else np.ones(len(order))
     rarer = min(units[sample.outcome[order] == outcome].sum() for outcome in (Outcome.GOOD, Outcome.BAD))
     hands = max(FOLDS, int(FOLDS * min(units.sum() / _AMPLE_ROWS, rarer / _AMPLE_RARER)))

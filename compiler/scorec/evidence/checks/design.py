@@ -122,7 +122,7 @@ def replication(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
     if record is None or record.library is None:
         return NotChecked("this card has no estimates")
     difference = record.largest_difference
-    return Finding(1.0 if difference is None else difference, limit.value, replication_finding(record))
+    return Finding(np.inf if difference is None else difference, limit.value, replication_finding(record, limit.value))
 
 
 @at_build("collinearity")

@@ -1,5 +1,6 @@
 """From what a check found to its status."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -44,7 +45,7 @@ class NotChecked:
 class Finding:
     """What a check measured, and the sentence that says so."""
 
-    value: float
+    value: float  # infinite if it could not be measured, and should have been
     limit: float
     message: str
     by_chance: float | None = None  # what sampling error alone could make of the value; the limit gives way to it
@@ -70,7 +71,7 @@ def check_record(name: str, check: Check, finding: Finding) -> CheckRecord:
     return CheckRecord(
         name=name,
         status="pass" if holds else check.status_if_broken,
-        value=finding.value,
+        value=finding.value if math.isfinite(finding.value) else None,
         limit=limit,
         bound=check.bound,
         title=CHECK_TYPES[name].title,

@@ -14,32 +14,38 @@ Vector = Any  # of NumPy
 Objective = tuple[Callable[[Vector], float], Callable[[Vector], Vector], Vector]
 
 
-def maximise(objective: Objective, x: Vector, loadings: Vector, penalties: Vector) -> Vector:
+def maximise(
+    objective: Objective, x: Vector, equations: list[str | None], loadings: Vector, penalties: Vector
+) -> Vector:
     """The estimates `loadings @ u` that maximise the log-likelihood less the sum of penalties / 2 * u ** 2."""
     from statsmodels.base.model import GenericLikelihoodModel
     from statsmodels.tools.numdiff import approx_fprime
 
     loglike, score, start = objective
-    units = np.sqrt(((x @ loadings) ** 2).mean(axis=0))  # so that the unit of no column matters to the optimiser
-    units[units == 0] = 1
-    loadings, penalties = loadings / units, penalties / units**2
+    # The optimiser works on uncorrelated parameters v, so that no column's unit or offset matters to it.
+    varying = x if (np.ptp(x, axis=0) == 0).any() else x - x.mean(axis=0)
+    names = sorted({each for each in equations if each}) or [""]
+    blocks = [varying * [each in (None, name) for each in equations] @ loadings for name in names]
+    to_u = np.linalg.inv(np.linalg.qr(np.vstack([*blocks, np.diag(np.sqrt(penalties))]), mode="r")) * np.sqrt(len(x))
     size = abs(loglike(start)) / len(x)
 
-    def value(u: Vector) -> float:
+    def value(v: Vector) -> float:
+        u = to_u @ v
         return float(np.nan_to_num(loglike(loadings @ u) - penalties @ u**2 / 2, nan=-1e100, neginf=-1e100)) / size
 
-    def gradient(u: Vector) -> Vector:
-        return np.nan_to_num(score(loadings @ u) @ loadings - penalties * u) / size
+    def gradient(v: Vector) -> Vector:
+        u = to_u @ v
+        return np.nan_to_num((score(loadings @ u) @ loadings - penalties * u) @ to_u) / size
 
-    def hessian(u: Vector) -> Vector:
-        return np.reshape(approx_fprime(u, gradient, epsilon=1e-7), (len(u), len(u)))
+    def hessian(v: Vector) -> Vector:
+        return np.reshape(approx_fprime(v, gradient, epsilon=1e-5), (len(v), len(v)))
 
-    model = GenericLikelihoodModel(np.zeros(len(x)), x @ loadings, value, gradient, hessian, hasconst=False)
-    model.df_model, model.df_resid = len(units), len(x) - len(units)
-    near = np.linalg.lstsq(loadings, start, rcond=None)[0]
+    model = GenericLikelihoodModel(np.zeros(len(x)), blocks[0], value, gradient, hessian, hasconst=False)
+    model.df_model, model.df_resid = len(to_u), len(x) - len(to_u)
+    near = np.linalg.solve(to_u, np.linalg.lstsq(loadings, start, rcond=None)[0])
     options = {"disp": False, "skip_hessian": True}
     near = model.fit(near, method="minimize", min_method="trust-exact", gtol=1e-7, **options).params
-    return loadings @ model.fit(near, method="newton", maxiter=5, tol=1e-6, **options).params
+    return loadings @ to_u @ model.fit(near, method="newton", maxiter=5, tol=1e-6, **options).params
 
 
 def binary(rows: pd.DataFrame, x: Vector, options: dict[str, Any]) -> Objective:
@@ -103,8 +109,7 @@ def ordered(rows: pd.DataFrame, x: Vector, options: dict[str, Any]) -> Objective
 def generalized_ordered(rows: pd.DataFrame, x: Vector, options: dict[str, Any]) -> Objective:
     """The same with free slopes, which statsmodels lacks: P(class <= j) = F(cut j - slopes j . x)."""
     y, weight = rows["outcome"].to_numpy(), rows["weight"].to_numpy()
-    signs = np.where(np.arange(x.shape[1]) < 2, 1, -1)
-    low, high = (x * signs * [each in (None, name) for each in options["equations"]] for name in ("not good", "bad"))
+    low, high = (-x * [each in (None, name) for each in options["equations"]] for name in ("not good", "bad"))
 
     def parts(b: Vector) -> tuple[Vector, Vector, Vector]:
         good, not_bad = 1 / (1 + np.exp(-low @ b)), 1 / (1 + np.exp(-high @ b))
@@ -166,13 +171,12 @@ def weighted_cox(rows: pd.DataFrame, x: Vector, options: dict[str, Any]) -> Obje
 
 def failure_time(rows: pd.DataFrame, x: Vector, options: dict[str, Any]) -> Objective:
     """An accelerated failure time, which statsmodels lacks. With b = estimates / scale, the noise is
-    ln(time) / scale - b . x; so the second parameter is 1 / scale."""
+    ln(time) / scale - b . x; so the second parameter is 1 / scale, and its column is -ln(time)."""
     from statsmodels.genmod.families import links
 
     watched = rows["time"].to_numpy() > 0
     event, weight = rows["outcome"].to_numpy()[watched], rows["weight"].to_numpy()[watched]
     terms = -x[watched]
-    terms[:, 1] = np.log(rows["time"].to_numpy()[watched])
     normal = links.Probit().inverse
     curves = {  # the log of the noise's density, and of its upper tail
         "weibull": lambda z: (z - np.exp(z), -np.exp(z)),

@@ -74,7 +74,9 @@ class EstimationProblem:
         scaled = self.estimator is estimators.failure_time
         if from_near:
             start = 0.02 * start + 0.98 * (estimators.with_scale(self.estimates) if scaled else self.estimates)
-        found: Floats = estimators.maximise((loglike, score, start), self.x, self.loadings, self.penalties)
+        found: Floats = estimators.maximise(
+            (loglike, score, start), self.x, self.options["equations"], self.loadings, self.penalties
+        )
         return estimators.with_scale(found) if scaled else found
 
     def largest_difference(self, ours: Floats, theirs: Floats) -> float:
@@ -92,14 +94,20 @@ def _units(solution: Solution) -> Floats:
 
 
 def _columns(solution: Solution) -> Floats:
-    """A constant's column is 1. A linear term's is its clamped value, or its mean where it has none."""
+    """A linear term's is its clamped value, or its mean where it has none. An intercept's is 1, and a cut's -1."""
     design, size = solution.design, len(solution.likelihood.weight)
     lines = np.empty((len(design) + 1, size))
     for rows, matrix in row_blocks(design, 0, size):
         lines[:, rows] = matrix
     for line, regressor in zip(lines[1:], design, strict=True):
         _in_own_units(line, regressor)
-    return np.ascontiguousarray(lines[owners_of(solution.likelihood, design) + 1].T)
+    likelihood = solution.likelihood
+    columns = lines[owners_of(likelihood, design) + 1]
+    if isinstance(likelihood, CumulativeLogit):
+        columns[: len(likelihood.constants)] = -1
+    elif isinstance(likelihood, FailureTime) and (survival := likelihood.sample.survival):
+        columns[1] = -np.log(np.where(survival.time > 0, survival.time, 1))
+    return np.ascontiguousarray(columns.T)
 
 
 def _in_own_units(line: Floats, regressor: Regressor) -> None:

@@ -100,7 +100,9 @@ def freeze(spec: str | os.PathLike[str], build: str | os.PathLike[str], out: str
         if out.exists():
             shutil.copymode(out, temporary)  # a spec that holds a password may be private
     names = tuple(characteristic.name for characteristic in card.characteristics)
-    return FrozenSpec(out, text, names, tuple(map(str, _changes_since(folder, path, stated))))
+    return FrozenSpec(
+        out, text, names, tuple(map(str, (*_changes_since(folder, path, stated), *_corrections(stated, card))))
+    )
 
 
 def _frozen_text(path: Path, text: str, out: Path, stated: Spec, card: Scorecard, evidence: Evidence) -> str:
@@ -139,6 +141,19 @@ def _changes_since(folder: Path, path: Path, stated: Spec) -> tuple[Problem, ...
         return ()  # the copy is only a record, and freezing can do without it
     message = f"{path} differs from the spec that was built, in {', '.join(f'`{name}`' for name in changed)}"
     return (Problem(message, "the bins are the build's, but the scores may not be"),) if changed else ()
+
+
+def _corrections(spec: Spec, card: Scorecard) -> tuple[Problem, ...]:
+    """Of the fits that format 1 got wrong, whose scores a new build therefore does not repeat."""
+    if card.format > 1 or not spec.model.description.fitted:
+        return ()
+    causes = []
+    if spec.data.weight and spec.data.weight_kind == "sampling":
+        causes.append("it shrank a fit with sampling weights too far")
+    if spec.rejects and spec.model.population_bad_rate:
+        causes.append("it mixed rejects with goods that were thinned")
+    hint = "`scorec diff` shows for whom; the old folder still scores as it did"
+    return tuple(Problem(f"a new build may give other scores than scorec 0.1 did: {each}", hint) for each in causes)
 
 
 def _differences(one: Spec, other: Spec) -> list[str]:

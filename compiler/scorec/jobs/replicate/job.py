@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from scorec.card.file import read_card
-from scorec.data.read import Data
+from scorec.data.read import Data, url_in
 from scorec.development.inputs import BuildInputs, open_inputs
 from scorec.development.pipeline import develop
 from scorec.development.result import Development
@@ -18,6 +18,7 @@ from scorec.evidence.gather import Presentation, gather
 from scorec.evidence.new_data import Folder, folder_of
 from scorec.evidence.second_opinion.compare import replication_record, solved
 from scorec.evidence.second_opinion.problem import EstimationProblem
+from scorec.expr.columns import Floats
 from scorec.jobs.build_folder import origin_of
 from scorec.jobs.replicate.differences import evidence_differences
 from scorec.jobs.replicate.record import ComparedEstimate, EvidenceDifference, ReplicateRecord
@@ -134,12 +135,16 @@ def replicate(build: Folder, data: "Data | None" = None, *, progress: Progress =
         versions=rebuilt.versions,
         warnings=tuple(_warnings(stored, rebuilt, differs=bool(differences))),
     )
-    files = workings(problem, _given_terms(development, problem)) if problem else {}
+    files = workings(problem, _given_terms(development)) if problem else {}
     return Replication(record, files, [path.absolute() for path in inputs.files])
 
 
 def _open(folder: Path, stored: Evidence, data: "Data | None", resources: ExitStack) -> BuildInputs:
     document = load_spec(folder / SPEC)
+    if stored.source.fit_rows and data is not None and not url_in(data):
+        # Only an engine draws the same sample for the fit.
+        options = document.spec.data.model_copy(update={"engine": "duckdb", "table": None, "query": None})
+        document = replace(document, spec=document.spec.model_copy(update={"data": options}))
     if data is not None or not stored.source.rows:
         return open_inputs(document, data, resources)
     hint = f"give the data that it was built on, {stored.source.name}, with --data"
@@ -170,15 +175,18 @@ def _against_statsmodels(
     return replication_record(problem, ours, theirs, all_rows=True), tuple(estimates)
 
 
-def _given_terms(development: Development, problem: EstimationProblem) -> dict[str, tuple[float, Any]]:
+def _given_terms(development: Development) -> dict[str, tuple[float, Floats]]:
     """Those of `independence`, whose WOE enter as they are."""
-    given = {term.name: term.estimate for term in development.model.terms if term.name not in problem.names}
-    return {each.name: (given[each.name], each.woe[each.bins]) for each in development.candidates if each.name in given}
+    terms = {term.characteristic: term for term in development.model.terms}
+    given = development.solution.given if development.solution else ()
+    return {terms[each.name].name: (terms[each.name].estimate, each.by_bin[each.bins]) for each in given}
 
 
 def _warnings(stored: Evidence, rebuilt: Evidence, *, differs: bool) -> Iterator[str]:
     if stored.source.name != rebuilt.source.name and stored.source.sha256 != rebuilt.source.sha256:
         yield f"the build read {stored.source.name}, so {rebuilt.source.name} is compared by its figures, not its hash"
+    if stored.source.fit_rows and not rebuilt.source.fit_rows:
+        yield "the build was fitted on a sample that an engine drew; to draw it again, give Parquet files or its table"
     if stored.spec.splitlines() != rebuilt.spec.splitlines():
         yield f"{SPEC} was edited after the build"
     changed = [

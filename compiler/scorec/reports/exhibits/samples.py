@@ -55,5 +55,7 @@ def bad_rate_note(evidence: Evidence) -> str:
     treatment = model_type(evidence.model.type).indeterminates or stated.indeterminates
     if sample.indeterminates and treatment != "drop":
         counted = "bad" if treatment == "bad" else "not bad"
-        notes.append(f"As in the PD, the bad rate of the accepted counts indeterminates as {counted}.")
+        notes.append(
+            f"A sample’s bad rate here leaves indeterminates out; elsewhere they count as {counted}, as in the PD."
+        )
     return " ".join(notes)

@@ -2,6 +2,7 @@
 
 from scorec.records.model import ReplicationRecord
 from scorec.spec.model_types import Encoding
+from scorec.spec.sections.checks import CHECK_TYPES
 from scorec.spec.sections.model import Model
 
 TURN_ROUND = "if more points mean more risk in this card, turn it round: change the sign of all its points"
@@ -29,7 +30,7 @@ def fixed_card_paragraph(model: Model, *, has_pd: bool, stated: bool) -> str:
     return f"{method_paragraph(model)} The PD is a logistic curve fitted to the score in development."
 
 
-def replication_finding(record: ReplicationRecord) -> str:
+def replication_finding(record: ReplicationRecord, limit: float = CHECK_TYPES["replication"].default) -> str:
     """What statsmodels made of the fit."""
     if record.library is None:
         return "The card has no estimates, so statsmodels has none to check."
@@ -40,4 +41,7 @@ def replication_finding(record: ReplicationRecord) -> str:
     if record.model is None:
         how = "statsmodels lacks this model. Its optimiser estimated it again, from a separately written likelihood,"
     difference = f"{record.largest_difference:.2g}"
-    return f"{how} on {rows} and under the same penalties. No estimate differs by more than {difference}."
+    verdict = "They agree: no estimate differs by more than"
+    if record.largest_difference > limit:
+        verdict = "They disagree: an estimate differs by"
+    return f"{how} on {rows} and under the same penalties. {verdict} {difference}."

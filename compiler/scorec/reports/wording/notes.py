@@ -13,7 +13,7 @@ INFERRED_OUTCOMES = (
     "that follow from it, count inferred outcomes as if they were known."
 )
 SAMPLING_WEIGHTS = (
-    "The weights are sampling weights, so standard errors and Wald tests are robust. The log-likelihood is "
+    "The rows were sampled or reweighted, so standard errors and Wald tests are robust. The log-likelihood is "
     "scaled to the effective sample size; likelihood-ratio tests, AIC and BIC are approximate."
 )
 ADDITIVE_PENALTY = (

@@ -1,7 +1,7 @@
 """`independence`: the plain sum of WOE, as if the characteristics were independent within each class."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from scorec.development.classing.candidate import Candidate
 from scorec.development.estimation.design import regressor_moments
 from scorec.development.estimation.encoding import woe_regressor
 from scorec.development.estimation.estimate import estimate
+from scorec.development.estimation.inference import apart_from
 from scorec.development.models.binary.regressions import Logit
 from scorec.development.models.fit import Effect, Equation, Fit
 from scorec.development.models.fitters import fits
@@ -62,7 +63,9 @@ def fit_independence(spec: Spec, candidates: Sequence[Candidate], sample: Sample
         parameters = np.append(prior, np.full(len(chosen), -1.0))
         fitted = likelihood.evaluate(tuple(map(woe_regressor, chosen)), parameters, curvature=False).value
         null = likelihood.evaluate((), prior, curvature=False).value
-        terms = [Term(name=each.name, characteristic=each.name, estimate=-1) for each in chosen]
+        terms = [
+            Term(name=apart_from(["intercept"], each.name), characteristic=each.name, estimate=-1) for each in chosen
+        ]
         record = ModelRecord(
             type=spec.model.type,
             method=method_paragraph(spec.model),
@@ -76,7 +79,7 @@ def fit_independence(spec: Spec, candidates: Sequence[Candidate], sample: Sample
             vif=selection.vif,
         )
         equation = Equation(float(prior[0]), woe_effects(chosen, -1.0))
-        odds = estimate(likelihood, ())
+        odds = replace(estimate(likelihood, ()), given=tuple(map(woe_regressor, chosen)))
         return Fit(
             shortlist.all_candidates, "logit", equation, None, record, selection.record(), odds, selection.warnings
         )

@@ -90,7 +90,9 @@ def _tiles(card: Scorecard, evidence: Evidence) -> list[Tile]:
     name, test = main_test(evidence)
     sample = SAMPLE_LABELS[name].lower()
     ranked, where = (evidence.out_of_fold, "out of fold") if evidence.out_of_fold else (test, sample)
-    overall = "at the stated rate" if evidence.definitions.reweighted else "overall"
+    reweighted = evidence.definitions.reweighted
+    overall = "at the stated rate" if reweighted else "overall"
+    bad_rate = test.overall.observed if evidence.format > 1 else test.bad_rate  # on the basis of the accepted's
     tiles = [Tile(f"Gini, {where}", fixed(ranked.gini), "0 is chance, 1 is perfect")]
     if card.cutoffs and test.decisions:
         accepted = test.decisions.accept
@@ -105,17 +107,13 @@ def _tiles(card: Scorecard, evidence: Evidence) -> list[Tile]:
             Tile(
                 "Bad rate of the accepted",
                 rate(accepted.bad_rate),
-                f"against {rate(test.overall.observed if evidence.format > 1 else test.bad_rate)} {overall}",
+                f"against {rate(bad_rate)} {overall}",
             ),
         ]
     else:
         tiles += [
             Tile(f"KS, {where}", fixed(ranked.ks), "0 is chance, 1 is perfect"),
-            Tile(
-                f"Bad rate, {sample}",
-                rate(test.bad_rate),
-                "at the stated rate" if evidence.definitions.reweighted else "of goods and bads",
-            ),
+            Tile(f"Bad rate, {sample}", rate(bad_rate), "at the stated rate" if reweighted else "of accounts"),
             Tile("Cut-off", "Not set", "Strategy shows the choices"),
         ]
     return [tile for tile in tiles if tile.value != NOTHING]
