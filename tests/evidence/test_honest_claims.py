@@ -96,7 +96,10 @@ def test_compare_finds_fitted_rows_by_id_and_names_no_winner(tmp_path):
     assert "ranks better (" in compare_html(held_out._record)
 
     renumbered = applicants(4000, seed=9).assign(id=range(4000))
-    assert [card["rows_fitted"] for card in scorec.compare(builds, renumbered).report["cards"]] == [0, 0]
+    report = scorec.compare(builds, renumbered).report
+    assert ([card["rows_fitted"] for card in report["cards"]], "row numbers" in report["warnings"][0]) == ([0, 0], True)
+    refreshed = renumbered[1000:]  # ids that do not number the rows
+    assert scorec.compare(builds, refreshed).report["cards"][1]["rows_fitted"] == approx(2100, rel=0.1)
     with pytest.raises(scorec.ScorecError, match="not the data that"):
         scorec.compare(builds, frame[:3000], sample="holdout")
 

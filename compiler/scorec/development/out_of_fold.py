@@ -41,6 +41,7 @@ def out_of_fold(
             risks = np.zeros(len(measured.weight))
         except ScorecError:  # the spec needs something that these rows lack, such as a bin that it names
             continue
+        measured = measured.restored
         outcome = evaluate(outcome_tree(plan), measured.table).values  # with indeterminates as themselves
         goods, bads = (measured.weight * (outcome == each) for each in (Outcome.GOOD, Outcome.BAD))
         parts.append([_ranks(-risks, measured.weight), goods, bads, measured.variance])
@@ -59,7 +60,7 @@ def out_of_fold(
         gini_interval=gini_interval(value, error),
         ks=ks(*by_score),
         folds=FOLDS,
-        share=measured_weight / float(accepts.weight.sum()),
+        share=measured_weight / float(accepts.restored.weight.sum()),
     )
 
 

@@ -73,19 +73,23 @@ def _develop(inputs: BuildInputs, progress: Progress, cross_validate: bool) -> D
     if not plan.spec.model.refit:
         return first
     progress("Refitting on all samples", 0.6)
+    rate = plan.spec.model.population_bad_rate
+    inputs = replace(inputs, definition=inputs.definition.at_bad_rate(population, rate, all_samples=True))
     again = refit_with_rejects(plan, fitted.fit, *_learning_rows(inputs, all_samples=True))
     woes = zip(summary.candidates, again.fit.candidates, strict=True)
     summary = replace(summary, candidates=tuple(replace(each, woe=refitted.woe) for each, refitted in woes))
     summary = replace(summary, model=again.fit.model, solution=again.fit.solution)
     final = assemble(inputs, scale(again.fit, again.sample, plan.spec.scaling), summary)
-    return replace(final, first_card=first.card, first_model=first.model)
+    return replace(final, first_card=first.card, first_model=first.model, first_definition=first.definition)
 
 
 def _learning_rows(inputs: BuildInputs, *, all_samples: bool) -> tuple[Sample, Sample]:
     """The accounts and the rejects. Where both enter the fit, thinned goods must first regain their weight."""
     accepts = inputs.population.modelled_rows(all_samples=all_samples)
-    accepts = inputs.definition.weighted(accepts) if inputs.plan.spec.rejects else accepts
-    return accepts, inputs.population.rejected_rows(all_samples=all_samples)
+    accepts = replace(accepts, good_weight=inputs.definition.good_weight)
+    return accepts.restored if inputs.plan.spec.rejects else accepts, inputs.population.rejected_rows(
+        all_samples=all_samples
+    )
 
 
 def _summary(plan: Plan, fitted: FittedModel, leaks: Mapping[str, DecisionLeak], of_spec: list[Problem]) -> FitSummary:

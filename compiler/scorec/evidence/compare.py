@@ -154,6 +154,7 @@ def _compared_card(
     counts = scored.count(
         {"incumbent": Output("incumbent"), "incumbent_decision": Output("incumbent_decision", "text")}
     )
+    fitted, for_sure = new_data.rows_fitted(card, stored.evidence) if stored.evidence else (0, True)
     return ComparedCard(
         **dict(discrimination.measures(counts)),
         name=stored.name,
@@ -161,7 +162,8 @@ def _compared_card(
         model_type=stored.evidence.model.type if stored.evidence else None,
         characteristics=tuple(each.name for each in card.characteristics),
         overall=_overall(new_data, stored, counts),
-        rows_fitted=new_data.rows_fitted(card, stored.evidence) if stored.evidence else 0,
+        rows_fitted=fitted if for_sure else 0,
+        row_numbers_shared=0 if for_sure else fitted,
         with_indeterminates=discrimination.with_indeterminates(counts),
         curve=discrimination.curve(counts),
         policy=outputs.policy,
@@ -255,6 +257,11 @@ def _warnings(
         if card.rows_fitted:
             rows = f"about {card.rows_fitted:,} of its {card.overall.rows:,} rows"
             warnings.append(f"{card.name} was fitted on this data, which flatters it ({rows}); {advice}")
+        if card.row_numbers_shared:
+            warnings.append(
+                f"about {card.row_numbers_shared:,} rows have an id that {card.name} was fitted on. The ids are row "
+                "numbers and the scores differ, so they are taken as other applicants; if not, this flatters it"
+            )
         if target and stored.evidence and not _same(stored.evidence.definitions.bad or target.bad, target.bad):
             warnings.append(f"{card.name} was built for another definition of bad: {stored.evidence.definitions.bad}")
         elif _own_indeterminates(new_data, stored) is None:

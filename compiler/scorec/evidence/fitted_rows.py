@@ -1,10 +1,10 @@
 """Tells how many of the rows that a card learnt from are in other data, from the hashes of a few of their ids."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
-from scorec.card.card import Scorecard
 from scorec.card.score import add_up
 from scorec.development.population.outcome import SampleKind
 from scorec.development.population.rules import modelled_outcomes
@@ -15,8 +15,8 @@ from scorec.records.evidence import Evidence, FittedRows
 
 _KEPT, _DIGITS = 400, 10
 _DROPPED_BITS = 4 * (HASH_DIGITS - _DIGITS) + 1
-# Files often number their rows from 1. Rows with the same ids are the same only if nearly all score alike.
-_ALIKE = 0.9
+# Files often number their rows from 1. Such ids mean the same rows only if this many of them score alike.
+_ALIKE = 0.7
 
 
 def fitted_rows(development: Development) -> FittedRows | None:
@@ -34,15 +34,22 @@ def fitted_rows(development: Development) -> FittedRows | None:
     return FittedRows(rows=int(counted["rows"][learnt].sum()), hashes="".join(f"{mark:0{_DIGITS}x}" for mark in marks))
 
 
-def rows_in_common(evidence: Evidence, card: Scorecard, ids: Column, scores: Codes) -> int:
-    """About how many of these rows the card was fitted on. `ids` are texts, and `scores` in integer points."""
-    if not (fitted := evidence.fitted_rows) or not card.id:
-        return 0
+def rows_in_common(evidence: Evidence, ids: Column, scores: Codes) -> tuple[int, bool]:
+    """About how many of these rows have an id that the card was fitted on; and whether they are the same applicants.
+
+    `ids` are texts, and `scores` in integer points.
+    """
+    if not (fitted := evidence.fitted_rows):
+        return 0, False
     marks = np.array([int(each, 16) for each in re.findall(f"[0-9a-f]{{{_DIGITS}}}", fitted.hashes)], np.int64)
-    texts = (re.sub(r"^(\d+)[.,]00?$", r"\1", text) if text.endswith("0") else text for text in ids.levels)
+    texts = [re.sub(r"^(\d+)[.,]00?$", r"\1", text) if text.endswith("0") else text for text in ids.levels]
     known = ~ids.missing
     hashes = (hash_ids(texts, evidence.seed) >> _DROPPED_BITS)[ids.values[known]]
     same_id, same_row = np.isin(marks // 2, hashes).sum(), np.isin(marks, hashes * 2 + scores[known] % 2).sum()
-    if not same_row or same_row < _ALIKE * same_id:
-        return 0
-    return min(round(fitted.rows * int(same_row) / len(marks)), len(scores))
+    rows = min(round(fitted.rows * int(same_id) / max(len(marks), 1)), len(scores))
+    return rows, bool(same_row >= _ALIKE * same_id) or not _are_row_numbers(texts)
+
+
+def _are_row_numbers(ids: Sequence[str]) -> bool:
+    numbers = set(ids)
+    return all(str(number) in numbers for number in range(1, len(ids)))

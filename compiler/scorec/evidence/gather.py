@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from scorec.card.card import Scorecard
 from scorec.card.characteristic import Characteristic
 from scorec.development.population.count_table import CountTable
+from scorec.development.population.definition import PopulationDefinition
 from scorec.development.population.scored import ScoredPopulation
 from scorec.development.result import Development
 from scorec.errors import Problem
@@ -57,13 +58,15 @@ class _Measured:
 def gather(development: Development, presentation: Presentation) -> Evidence:
     """Every figure behind the pack, and the checks on them."""
     plan, card, spec = development.plan, development.card, development.plan.spec
-    running = _measure(development, card, development.model)
+    running = _measure(development, card, development.model, development.definition)
     scored, scores = running.scored, running.scores
     # After a refit, only the first card has samples that it did not learn from.
     tested, refit = running, None
     if first := development.first_card:
         refit = Refit(first_fingerprint=first.fingerprint, first_model=development.first_model, samples=running.samples)
-        tested = _measure(development, first, development.first_model)
+        tested = _measure(
+            development, first, development.first_model, development.first_definition or development.definition
+        )
     baseline = baseline_of(scores.development) if "development" in running.samples else None
     periods = periods_of(scored, _MOST_PERIODS)
     tables = count_candidates(scored, development.candidates, periods)
@@ -117,8 +120,10 @@ def gather(development: Development, presentation: Presentation) -> Evidence:
     return evidence.model_copy(update={"checks": checks, "limits": tuple(detected_limits(card, evidence))})
 
 
-def _measure(development: Development, card: Scorecard, model: ModelRecord | None) -> _Measured:
-    scored = ScoredPopulation.of(development.population, card, development.plan, development.definition)
+def _measure(
+    development: Development, card: Scorecard, model: ModelRecord | None, definition: PopulationDefinition
+) -> _Measured:
+    scored = ScoredPopulation.of(development.population, card, development.plan, definition)
     scores = count_scores(scored)
     samples = describe_samples(scored, scores, model)
     if card is not development.card:

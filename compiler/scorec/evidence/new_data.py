@@ -20,7 +20,7 @@ from scorec.development.inputs import columns_of, memory_population
 from scorec.development.population.count_table import SAMPLE_NAMES
 from scorec.development.population.definition import PopulationDefinition
 from scorec.development.population.memory import MemoryPopulation
-from scorec.development.population.outcome import SampleKind
+from scorec.development.population.outcome import Outcome, SampleKind
 from scorec.errors import Key, Problem, ScorecError
 from scorec.evidence.fitted_rows import rows_in_common
 from scorec.expr.columns import Table
@@ -56,23 +56,33 @@ class NewData:
     columns: Mapping[str, Mapping[str, str]]  # by a card's fingerprint, the column of the table for each of its inputs
     misfits: Mapping[Key, str]  # why a condition was left out, if not for lack of its columns
     definition: PopulationDefinition
+    classes: tuple[float, float]  # the weights of all goods and all bads, in every sample
     sample: SampleName | None = None  # the one that the population was narrowed to
 
-    def rows_fitted(self, card: Scorecard, evidence: Evidence) -> int:
-        """About how many of the rows this card learnt from: by id, or else by the file's hash."""
+    def rows_fitted(self, card: Scorecard, evidence: Evidence) -> tuple[int, bool]:
+        """About how many of the rows this card learnt from, by id or else by the file's hash; and whether for sure."""
         if not model_type(evidence.model.type).fitted:
-            return 0
+            return 0, True
         table, population = self.population.table, self.population
         kept = np.flatnonzero(population.sample_kind == SampleKind.DEVELOPMENT)
         if evidence.fitted_rows and _id_column(card) in table:
             scores = add_up(card, with_derived(self.inputs_of(card), card.derived_trees)).score
-            return rows_in_common(evidence, card, table[_id_column(card)].take(kept), scores[kept])
-        if self.source.sha256 is None or self.source.sha256 != evidence.source.sha256:
-            return 0
+            return rows_in_common(evidence, table[_id_column(card)].take(kept), scores[kept])
+        if not self.is_data_of(evidence):
+            return 0, True
         if self.sample and self.sample != "development" and not evidence.refit and self._is_split_as(evidence):
-            return 0
+            return 0, True
         learnt = evidence.samples.values() if evidence.refit else [evidence.samples["development"]]
-        return min(sum(each.rows for each in learnt), len(kept))
+        return min(sum(each.rows for each in learnt), len(kept)), True
+
+    def is_data_of(self, evidence: Evidence) -> bool:
+        """By its hash; or, in another form, by its very numbers of rows, goods and bads."""
+        if self.source.sha256 is not None and self.source.sha256 == evidence.source.sha256:
+            return True
+        goods, bads = (sum(getattr(each, name) for each in evidence.samples.values()) for name in ("goods", "bads"))
+        return bads > 0 and np.allclose(
+            (self.source.rows, *self.classes), (evidence.source.rows, goods, bads), rtol=1e-9
+        )
 
     def _is_split_as(self, evidence: Evidence) -> bool:
         spec, stated = self.plan.spec, evidence.definitions
@@ -148,9 +158,10 @@ def open_new_data(
     ]
     population = memory_population(plan, dataset)
     warnings = (*dataset.warnings, *skipped)
-    return NewData(
-        card, document, plan, population, dataset.source, warnings, columns, misfits, PopulationDefinition.of(plan)
-    )
+    definition = PopulationDefinition.of(plan)
+    counts = definition.count(population)
+    classes = counts.total(Outcome.GOOD), counts.total(Outcome.BAD)
+    return NewData(card, document, plan, population, dataset.source, warnings, columns, misfits, definition, classes)
 
 
 def _id_column(card: Scorecard) -> str:
@@ -192,9 +203,8 @@ def at_population_rate(new_data: NewData, evidence: Evidence | None, rate: float
     if abs(math.log(thinned)) <= abs(math.log(thinned / weight)):  # its bad rate is nearer the stated one
         return new_data
     rows = int((new_data.population.sample_kind == SampleKind.DEVELOPMENT).sum())
-    is_own = new_data.source.sha256 is not None and new_data.source.sha256 == evidence.source.sha256
-    is_drawn = new_data.sample in ("development", "holdout") and isinstance(new_data.plan.holdout, float)
-    if is_own or is_drawn or new_data.rows_fitted(new_data.card, evidence) > rows / 4:
+    fitted, for_sure = new_data.rows_fitted(new_data.card, evidence)
+    if new_data.is_data_of(evidence) or (for_sure and fitted > rows / 4):
         return replace(new_data, definition=replace(new_data.definition, good_weight=weight))
     message = (
         f"this data's bad rate is nearer that of the oversampled development data than the stated {stated:.2%}; "

@@ -32,6 +32,8 @@ class ComparedCard(Measures):
     """Its `observed` is the rate that this card's PD is of; null if the champion's target cannot give that."""
     rows_fitted: int = 0
     """About how many of the rows it learnt from."""
+    row_numbers_shared: int = 0
+    """About how many have the id of such a row, where ids only number the rows and the scores differ."""
     with_indeterminates: Measures | None
     curve: Curve
     policy: str

@@ -12,7 +12,7 @@ from statsmodels.duration.survfunc import SurvfuncRight
 import scorec
 from scorec.reports.pack.pack import pack_html
 from tests.books import developed, measured, stored
-from tests.reports.documents import section, text_of
+from tests.reports.documents import number, section, table, text_of
 
 BINS = {name: {"bins": [-1, -0.3, 0.3, 1]} for name in "abc"}
 MONEY = {"gain": 1, "loss": 8}
@@ -165,6 +165,8 @@ def test_bad_rates_allow_for_young_accounts_and_late_entry(late):
     [chosen] = [row for row in evidence.strategy.table if row.score == card.cutoffs[0].accept]
     assert chosen.profit == approx(len(accepted) * (1 - 9 * kaplan_meier(accepted)))
     assert sample.confusion.bads_accepted == approx(len(accepted) * kaplan_meier(accepted))
+    heads, *_, total = table(pack_html(card, evidence), "a: bins in development")
+    assert number(total[heads.index("Bad rate")]) == approx(100 * kaplan_meier(rows), abs=0.05)
 
 
 def test_monitor_takes_live_data_as_it_is_and_knows_the_builds_own(tmp_path):
@@ -182,3 +184,29 @@ def test_monitor_takes_live_data_as_it_is_and_knows_the_builds_own(tmp_path):
     assert "--population-bad-rate" in " ".join(scorec.monitor(folder, other).report["warnings"])
     with pytest.raises(scorec.ScorecError, match="above 0 and below 1"):
         scorec.monitor(folder, other, population_bad_rate=4)
+
+
+@pytest.mark.parametrize("type", ["probit", "linear", "cox", "aft"])
+def test_outside_the_logit_a_stated_rate_corrects_the_slopes_as_weights_do(type):
+    frame = watched(5000) if type in ("cox", "aft") else book(5000)
+    target = {"bad": "bad = 1", **({"time": "months", "horizon": 12} if "months" in frame else {})}
+    sample = thinned(frame, 0.25)
+    weights = spec(target=target, model={"type": type}, data={"weight": "w", "weight_kind": "sampling"})
+    card, evidence = measured(weights | {"samples": {"holdout": "id < 200"}}, sample)
+    model = {"type": type, "population_bad_rate": evidence.samples["development"].bad_rate}
+    stated = developed(spec(target=target, model=model, samples={"holdout": "id < 200"}), sample)
+    assert stated.definition.good_weight == approx(4)
+    assert scored(stated.card, frame).pd.to_numpy(float) == approx(
+        scored(card, frame).pd.to_numpy(float), rel=0.1, abs=0.004
+    )
+
+
+def test_after_a_refit_the_stated_rate_is_that_of_all_samples_in_the_card_and_in_its_evidence():
+    frame = pd.concat([book(6000), book(3000, 1, -2.4).assign(id=-1)], ignore_index=True)
+    sections = {
+        "model": {"population_bad_rate": frame.bad.mean(), "refit": True},
+        "samples": {"holdout": 0, "out_of_time": "id < 0"},
+    }
+    card, evidence = measured(spec(**sections), thinned(frame, 0.25))
+    assert evidence.definitions.good_weight == approx(4, rel=0.05)
+    assert scored(card, frame).pd.mean() == approx(frame.bad.mean(), rel=0.07)

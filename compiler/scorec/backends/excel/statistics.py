@@ -30,7 +30,7 @@ def write_bins(sheet: Sheet, card: Scorecard, evidence: Evidence) -> None:
         for bin in record.ranges or record.bins:
             counts = [bin.goods, bin.bads, bin.indeterminates]
             sheet.row(headings, [*lead, bin.label, bin.share, *counts, bin.bad_rate, bin.woe, bin.iv, bin.points])
-        sheet.row(headings, [*lead, *_totals(record)], "total")
+        sheet.row(headings, [*lead, *_totals(record, evidence.samples["development"].bad_rate)], "total")
 
 
 def write_strategy(sheet: Sheet, card: Scorecard, evidence: Evidence) -> None:
@@ -54,8 +54,8 @@ def write_strategy(sheet: Sheet, card: Scorecard, evidence: Evidence) -> None:
         sheet.row(headings, [getattr(row, key) for key in filled], "total" if row.score in chosen else "")
 
 
-def _totals(record: CharacteristicRecord) -> list[CellContent]:
+def _totals(record: CharacteristicRecord, bad_rate: float | None) -> list[CellContent]:
     goods, bads = sum(bin.goods for bin in record.bins), sum(bin.bads for bin in record.bins)
     share = sum(bin.share for bin in record.bins)
     indeterminates = sum(bin.indeterminates for bin in record.bins)
-    return ["all", share, goods, bads, indeterminates, bads / (goods + bads) if bads else None, None, record.iv, None]
+    return ["all", share, goods, bads, indeterminates, bad_rate, None, record.iv, None]

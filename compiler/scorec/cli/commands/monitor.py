@@ -42,7 +42,7 @@ def monitor(
     measures = (
         ("mean score", "mean_score", ".1f"),
         ("approval rate", "approval_rate", ".1%"),
-        ("bad rate", "bad_rate", ".2%"),
+        ("bad rate", "observed", ".2%"),
         ("Gini", "gini", ".3f"),
     )
     rows = [

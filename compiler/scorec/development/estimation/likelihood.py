@@ -33,7 +33,7 @@ class Likelihood(ABC):
     def __init__(self, sample: Sample, classes: Codes) -> None:
         self.classes = classes  # each row's, from 0
         self.sample = sample
-        self.sampling_weights = sample.sampling_weights or sample.uplift is not None
+        self.sampling_weights = not sample.are_frequencies
         # Sampling weights are scaled to the effective size of the sample, so that their unit changes no test.
         self.weight = sample.weight * sample.likelihood_scale if self.sampling_weights else sample.weight
         self.class_weights: Floats = np.bincount(classes, self.weight, 2).astype(np.float64)

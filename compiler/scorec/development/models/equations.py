@@ -88,7 +88,11 @@ def sum_of_effects(effects: Mapping[str, Effect], candidates: Iterable[Candidate
 
 
 def at_population_rate(fit: Fit, sample: Sample, rate: float) -> Fit:
-    """The fit with its intercepts moved from the sample's bad rate to that of the population."""
+    """The fit with its intercepts moved from the sample's bad rate to that of the population.
+
+    Only a logit keeps its slopes when goods are thinned. The other models are fitted on the `restored` sample, and this
+    then moves them very little.
+    """
     bad = sample.outcome == Outcome.BAD
     second = fit.second
     predictor = fit.equation.intercept + sum_of_effects(fit.equation.effects, fit.candidates, sample)

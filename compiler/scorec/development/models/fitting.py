@@ -22,7 +22,7 @@ def fit_model(spec: Spec, candidates: Sequence[Candidate], sample: Sample, *, re
     fit = replace(fit, warnings=(*fit.warnings, *extreme_effects(fit)))
     rate = spec.model.population_bad_rate
     # With reject inference the rate is in the weights, so that the accepted and the rejected are in proportion.
-    return fit if rate is None or spec.rejects else at_population_rate(fit, sample, rate)
+    return fit if rate is None or spec.rejects else at_population_rate(fit, fit.solution.likelihood.sample, rate)
 
 
 def refit_model(spec: Spec, fit: Fit, sample: Sample) -> Fit:

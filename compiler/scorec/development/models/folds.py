@@ -33,7 +33,7 @@ def folds(sample: Sample, fields: Iterable[str], *, whole_rows: bool = False) ->
     """
     hashes = _hashes(sample, fields)
     order = np.lexsort((hashes, sample.outcome))
-    countable = not sample.sampling_weights and sample.uplift is None and bool((sample.weight % 1 == 0).all())
+    countable = sample.are_frequencies and bool((sample.weight % 1 == 0).all())
     if countable and whole_rows:
         countable = bool(
             np.isin(hashes[sample.outcome == Outcome.BAD], hashes[sample.outcome == Outcome.GOOD]).mean() > 0.5

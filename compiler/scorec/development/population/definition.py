@@ -10,7 +10,6 @@ import pandas as pd
 from scorec.development.population.count_table import STEPS, CountTable, Indeterminates
 from scorec.development.population.outcome import Outcome
 from scorec.development.population.population import GroupBy, Population
-from scorec.development.population.sample import Sample
 from scorec.expr.columns import Floats
 from scorec.expr.tree import Call, Node, number
 from scorec.spec.plan import Plan
@@ -23,7 +22,7 @@ class PopulationDefinition:
     sampling_weights: bool = False
     indeterminates: Indeterminates = "drop"  # what they count as in a bad rate: as in the PD
     three_classes: bool = False
-    times: Mapping[str, Node] = field(default_factory=dict)  # for a time to default: `left`, and any `entered`
+    times: Mapping[str, Node] = field(default_factory=dict)  # for a time to default: `left`, `entered`, `defaults`
     good_weight: float = 1.0  # undoes the thinning of goods, where the spec states the population's bad rate
 
     @staticmethod
@@ -34,6 +33,7 @@ class PopulationDefinition:
         if target and target.time and target.horizon:
             stated = {"left": target.time, "entered": target.entry}
             times = {name: _step(time, target.horizon) for name, time in stated.items() if time}
+            times["defaults"] = target.bad
         return PopulationDefinition(
             sampling_weights=plan.weight is not None and plan.spec.data.weight_kind == "sampling",
             indeterminates=model.description.indeterminates or model.indeterminates,
@@ -41,7 +41,9 @@ class PopulationDefinition:
             times=times,
         )
 
-    def at_bad_rate(self, population: Population, rate: float | None) -> "PopulationDefinition":
+    def at_bad_rate(
+        self, population: Population, rate: float | None, *, all_samples: bool = False
+    ) -> "PopulationDefinition":
         """With the goods weighted so that development has this bad rate; among three classes, this share of bads."""
         if rate is None:
             return self
@@ -49,10 +51,11 @@ class PopulationDefinition:
         overall = replace(self, indeterminates="good") if self.three_classes else self
 
         def rate_at(weight: float) -> float | None:
-            return replace(overall, good_weight=weight).table(counted).development.bad_rate
+            counts = replace(overall, good_weight=weight).table(counted)
+            return (counts if all_samples else counts.development).bad_rate
 
         weight = 1.0
-        for _ in range(50):  # the first step is exact, unless accounts are censored
+        for _ in range(200):  # the first step is exact, unless accounts are censored
             found = rate_at(weight)
             if not found or found >= 1 or math.isclose(found, rate, rel_tol=1e-12):
                 break
@@ -60,20 +63,13 @@ class PopulationDefinition:
         return replace(self, good_weight=weight)
 
     @property
-    def factors(self) -> Floats:
+    def _factors(self) -> Floats:
         """For each Outcome. Bads, and rows that the model does not learn from, are taken as not thinned."""
         factors = np.ones(len(Outcome))
         factors[[Outcome.GOOD, Outcome.IMMATURE]] = self.good_weight
         if self.three_classes or self.indeterminates == "good":
             factors[Outcome.INDETERMINATE] = self.good_weight
         return factors
-
-    def weighted(self, sample: Sample) -> Sample:
-        """The sample with the stated bad rate as sampling weights."""
-        if self.good_weight == 1:
-            return sample
-        weight = sample.weight * self.factors[sample.outcome]
-        return replace(sample, weight=weight, sampling_weights=True, engine_counts=None)
 
     def count(
         self, population: Population, by: Mapping[str, GroupBy] | None = None, sums: Mapping[str, Node] | None = None
@@ -88,7 +84,9 @@ class PopulationDefinition:
     def table(self, counted: pd.DataFrame, sums: Iterable[str] = ()) -> CountTable:
         """From `Population.count`."""
         columns = {str(name): column.to_numpy() for name, column in counted.items()}
-        factor = self.factors[columns["outcome"]]
+        factor = self._factors[columns["outcome"]]
+        if "defaults" in columns:  # a default after the horizon is a good here, but was not thinned
+            factor = np.where(columns["defaults"] == 1, 1.0, factor)
         variance = columns["weight_squared" if self.sampling_weights else "weight"] * factor**2
         columns |= {name: columns[name] * factor for name in ("weight", *sums)}
         if "left" in columns:

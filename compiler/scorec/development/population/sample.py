@@ -14,7 +14,7 @@ from scorec.errors import ScorecError
 from scorec.expr.columns import Codes, Floats, Mask, Table
 from scorec.expr.evaluate import evaluate
 from scorec.spec.plan import Plan
-from scorec.stats.rates import EffectiveScale, kish_scale
+from scorec.stats.rates import EffectiveScale, kish_scale, ratio
 
 _NOTHING_LISTED = Disclosure()
 
@@ -65,6 +65,8 @@ class Sample:
     id_hashes: Codes | None = None  # see `split.py`; -1 for a reject
     inferred: Mask | None = None  # the rejects, whose outcomes are assumed
     uplift: Floats | None = None  # the part of each weight by which an accepted account stands for rejects
+    good_weight: float = 1.0  # what a stated bad rate has yet to multiply the goods' weights by; see `restored`
+    thinning: Floats | None = None  # the part of each weight that it has given
     # Set where these rows were drawn from a larger table, whose engine then does the counting.
     engine_counts: Callable[[Characteristic], Counts] | None = None
 
@@ -72,13 +74,26 @@ class Sample:
     def unweighted(self) -> bool:
         return bool((self.weight == 1).all())
 
+    @property
+    def are_frequencies(self) -> bool:
+        """Whether each weight is a number of rows that were observed."""
+        return not self.sampling_weights and self.uplift is None and self.thinning is None
+
+    @cached_property
+    def restored(self) -> "Sample":
+        """With the weight that thinned goods have in the population."""
+        if self.good_weight == 1:
+            return self
+        thinning = np.where(self.survival.event if self.survival else self.outcome == Outcome.BAD, 1, self.good_weight)
+        return replace(self, weight=self.weight * thinning, thinning=thinning, good_weight=1.0, engine_counts=None)
+
     @cached_property
     def sampling_scale(self) -> EffectiveScale:
         """Undoes the sampling weights of each class."""
-        if not self.sampling_weights:
+        if not self.sampling_weights and self.thinning is None:
             return EffectiveScale()
-        bad = self.outcome == Outcome.BAD
-        return EffectiveScale(kish_scale(self._own_weight[~bad]), kish_scale(self._own_weight[bad]))
+        bad, weight, variance = self.outcome == Outcome.BAD, self._own_weight, self._own_variance
+        return EffectiveScale(*(ratio(weight[rows].sum(), variance[rows].sum()) or 1.0 for rows in (~bad, bad)))
 
     @cached_property
     def effective_scale(self) -> EffectiveScale:
@@ -99,14 +114,18 @@ class Sample:
     @cached_property
     def row_scale(self) -> float:
         """For a test that does not look at the outcome."""
-        return (kish_scale(self._own_weight) if self.sampling_weights else 1.0) * self._uplift_scale
+        return (ratio(self._own_weight.sum(), self._own_variance.sum()) or 1.0) * self._uplift_scale
 
     @property
     def variance(self) -> Floats:
         """What each row adds to the variance of a weighted sum."""
+        return self._own_variance if self.uplift is None else self._own_variance * self.uplift**2
+
+    @property
+    def _own_variance(self) -> Floats:
         if self.sampling_weights:
-            return self.weight**2
-        return self.weight if self.uplift is None else self.weight * self.uplift
+            return self._own_weight**2
+        return self._own_weight if self.thinning is None else self._own_weight * self.thinning
 
     @property
     def _own_weight(self) -> Floats:
@@ -148,6 +167,7 @@ class Sample:
             repeated=None if self.repeated is None else self.repeated[rows],
             id_hashes=None if self.id_hashes is None else self.id_hashes[rows],
             inferred=None if self.inferred is None else self.inferred[rows],
+            thinning=None if self.thinning is None else self.thinning[rows],
             uplift=None if self.uplift is None else self.uplift[rows],
             engine_counts=None,
         )

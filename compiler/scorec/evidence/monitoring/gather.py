@@ -1,13 +1,14 @@
 """Gathers the figures of monitor.json."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
 from scorec.card.seen import MOST_WARNED
 from scorec.card.watches import gives, texts_of, watches
 from scorec.development.population.count_table import CountTable
+from scorec.development.population.definition import PopulationDefinition
 from scorec.development.population.scored import ScoredPopulation
 from scorec.errors import ScorecError
 from scorec.evidence.about import basis, exclusion_records
@@ -89,7 +90,7 @@ def monitor_record(new_data: NewData, evidence: Evidence) -> MonitorRecord:
             *warnings_of(new_data),
             *_left_out(new_data, counts),
             *_of_applicants(scored),
-            *_of_old_build(evidence, segments),
+            *_of_old_build(evidence, scored.definition, segments),
         ),
     )
     checks = monitor_checks(MonitorFigures(evidence, record, scored, counts, tables))
@@ -139,10 +140,14 @@ def _left_out(new_data: NewData, counts: CountTable) -> list[str]:
     return warnings
 
 
-def _of_old_build(evidence: Evidence, segments: Collection[str]) -> list[str]:
-    if evidence.segment_baselines or not segments:
-        return []
-    return ["the build has no baseline by segment, so each segment's PSI is against all of development: build it again"]
+def _of_old_build(evidence: Evidence, definition: PopulationDefinition, segments: Collection[str]) -> Iterator[str]:
+    """Of what a build of format 1 measured otherwise than this report does."""
+    if evidence.format > 1 or not (sample := evidence.samples.get("development")):
+        return
+    if segments:
+        yield "the build has no baseline by segment, so a segment's PSI is against all of development: build it again"
+    if definition.times or (definition.indeterminates != "drop" and sample.indeterminates):
+        yield "some of the build's bad rates are plain bads over goods and bads, unlike today's: build it again"
 
 
 def _of_applicants(scored: ScoredPopulation) -> list[str]:

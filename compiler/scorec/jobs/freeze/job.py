@@ -147,11 +147,13 @@ def _corrections(spec: Spec, card: Scorecard) -> tuple[Problem, ...]:
     """Of the fits that format 1 got wrong, whose scores a new build therefore does not repeat."""
     if card.format > 1 or not spec.model.description.fitted:
         return ()
-    causes = []
+    causes, survival = [], spec.model.description.family == "survival"
     if spec.data.weight and spec.data.weight_kind == "sampling":
         causes.append("it shrank a fit with sampling weights too far")
     if spec.rejects and spec.model.population_bad_rate:
         causes.append("it mixed rejects with goods that were thinned")
+    elif spec.model.population_bad_rate and (survival or (card.probability and card.probability.link != "logit")):
+        causes.append("it moved only the intercept to the stated bad rate, which is enough for a logit alone")
     hint = "`scorec diff` shows for whom; the old folder still scores as it did"
     return tuple(Problem(f"a new build may give other scores than scorec 0.1 did: {each}", hint) for each in causes)
 

@@ -25,7 +25,9 @@ def detected_limits(card: Scorecard, evidence: Evidence) -> Iterator[str]:
     if evidence.refit:
         yield "The card that runs was refitted on all samples. The figures by sample are those of the first fit."
     if sample.indeterminates and card.probability and evidence.definitions.indeterminates == "drop":
-        share = sample.indeterminates / (sample.goods + sample.indeterminates + sample.bads)
+        share = sample.indeterminates / (
+            sample.goods * evidence.definitions.good_weight + sample.indeterminates + sample.bads
+        )
         yield (
             f"The fit left out indeterminates, {share:.1%} of accounts. The PD is that of bad against good, "
             "and overstates the chance that an applicant goes bad."

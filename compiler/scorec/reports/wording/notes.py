@@ -1,5 +1,6 @@
 """The notes that the evidence keeps on bins and on a fit."""
 
+import math
 from collections.abc import Iterable
 
 RIDGE = (
@@ -87,9 +88,11 @@ def reversed_curves(characteristics: Iterable[str]) -> str:
 
 
 def intercept_shift(shift: float, sample_rate: float, population_rate: float) -> str:
+    if math.isclose(sample_rate, population_rate, rel_tol=0.01):
+        return f"The intercept was moved by {shift:+.4f}, so that the mean PD is the stated {population_rate:.2%}."
     return (
         f"The intercept was moved by {shift:+.4f}, from the sample's bad rate of {sample_rate:.2%} to the population's "
-        f"{population_rate:.2%}. The terms are those of the fit, before that move."
+        f"{population_rate:.2%}. The terms and their marginal effects are those of the fit, before that move."
     )
 
 

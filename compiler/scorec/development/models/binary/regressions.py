@@ -99,12 +99,12 @@ def fit_logit(spec: Spec, candidates: Sequence[Candidate], sample: Sample) -> Fi
 
 @fits("probit")
 def fit_probit(spec: Spec, candidates: Sequence[Candidate], sample: Sample) -> Fit:
-    return fit_regression(spec, candidates, sample, Probit(sample))
+    return fit_regression(spec, candidates, sample, Probit(sample.restored))
 
 
 @fits("linear")
 def fit_linear(spec: Spec, candidates: Sequence[Candidate], sample: Sample) -> Fit:
-    likelihood = LeastSquares(sample)
+    likelihood = LeastSquares(sample.restored)
 
     def finish(regression: Regression) -> Fit:
         null = likelihood.evaluate((), likelihood.start(), curvature=False).value

@@ -101,7 +101,7 @@ class FailureTime(RowLikelihood):
 def fit_aft(spec: Spec, candidates: Sequence[Candidate], sample: Sample) -> Fit:
     survival = survival_of(sample, spec.model.type)
     _check_times(survival)
-    likelihood = FailureTime(sample, survival, spec.model.distribution)
+    likelihood = FailureTime(sample.restored, survival, spec.model.distribution)
 
     def finish(regression: Regression) -> Fit:
         solution = regression.solution

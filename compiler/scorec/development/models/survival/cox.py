@@ -199,7 +199,7 @@ def fit_cox(spec: Spec, candidates: Sequence[Candidate], sample: Sample) -> Fit:
     if survival.entry is not None and (late := int((survival.entry >= survival.time).sum())):
         message = f"{late:,} development rows enter at or after their last time, so they are never at risk"
         raise ScorecError(message, hint="exclude them, or correct the times", key=("target", "entry"))
-    likelihood = PartialLikelihood(sample, survival, spec.model.ties)
+    likelihood = PartialLikelihood(sample.restored, survival, spec.model.ties)
 
     def finish(regression: Regression) -> Fit:
         solution = regression.solution

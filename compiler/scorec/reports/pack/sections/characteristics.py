@@ -150,5 +150,6 @@ def _table(card: Scorecard, characteristic: Characteristic, evidence: Evidence) 
             }
         )
     goods, bads = sum(bin.goods for bin in bins), sum(bin.bads for bin in bins)
-    total = {"Bin": "All", "Goods": count(goods), "Bads": count(bads), "Bad rate": rate(quotient(bads, goods + bads))}
+    overall = evidence.samples["development"].bad_rate
+    total = {"Bin": "All", "Goods": count(goods), "Bads": count(bads), "Bad rate": rate(overall)}
     return tabulate(f"{characteristic.name}: bins in development", lines, total={**total, "IV": fixed(record.iv)})

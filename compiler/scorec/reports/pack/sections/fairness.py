@@ -55,6 +55,9 @@ def _lead(evidence: Evidence) -> str:
     if not (gap := widest_gap(evidence)):
         return f"{lead} There are no approval rates to compare, so groups are compared by score."
     value, name, group, reference = gap
+    found = next((each for each in evidence.checks if each.name == "adverse_impact" and each.status != "pass"), None)
+    if found and found.value is not None and found.value < value - 1e-9:
+        return f"{lead} The widest gap is for one value within a range. {found.message}"
     if round(value, 2) == 1:
         return f"{lead} All groups are approved about equally often."
     return (

@@ -43,7 +43,7 @@ def _lead(evidence: Evidence) -> str:
     elif evidence.format > 1 and (sample.immature or evidence.definitions.entry):
         lead = f"The development sample has {classes}. An estimated {rate(sample.bad_rate)} default by the horizon."
     rates = {period.name: period.bad_rate for period in evidence.periods if period.bad_rate is not None}
-    if len(rates) < 2:
+    if len(rates) < 2 or (stated and sample.overall.observed != sample.bad_rate):
         return lead
     low, high = min(rates, key=rates.__getitem__), max(rates, key=rates.__getitem__)
     return f"{lead} Over time the rate runs from {rate(rates[low])} ({low}) to {rate(rates[high])} ({high})."
@@ -78,9 +78,7 @@ def _classes(evidence: Evidence) -> TableExhibit:
         }
         for name, sample in evidence.samples.items()
     ]
-    return tabulate(
-        "Outcomes by sample", lines, f"The bad rate is bads over goods and bads. {bad_rate_note(evidence)}".strip()
-    )
+    return tabulate("Outcomes by sample", lines, bad_rate_note(evidence) or "The bad rate is bads over goods and bads.")
 
 
 def _inference(rejects: RejectsRecord) -> TableExhibit:
