@@ -173,7 +173,7 @@ def test_monitor_takes_live_data_as_it_is_and_knows_the_builds_own(tmp_path):
     whole = book(12_000)
     sample, rate = thinned(whole, 0.15), whole.bad.mean()
     folder = stored(tmp_path / "build", spec(data={"id": "id"}, model={"population_bad_rate": rate}), sample)
-    other = thinned(book(12_000, seed=5), 0.15)
+    other = thinned(book(12_000, seed=5), 0.15).eval("id = id + 12000")
     reports = {
         "live": scorec.monitor(folder, book(8000, seed=4)).report,
         "own": scorec.monitor(folder, sample.sample(frac=1, random_state=0)).report,
@@ -191,14 +191,13 @@ def test_outside_the_logit_a_stated_rate_corrects_the_slopes_as_weights_do(type)
     frame = watched(5000) if type in ("cox", "aft") else book(5000)
     target = {"bad": "bad = 1", **({"time": "months", "horizon": 12} if "months" in frame else {})}
     sample = thinned(frame, 0.25)
-    weights = spec(target=target, model={"type": type}, data={"weight": "w", "weight_kind": "sampling"})
-    card, evidence = measured(weights | {"samples": {"holdout": "id < 200"}}, sample)
-    model = {"type": type, "population_bad_rate": evidence.samples["development"].bad_rate}
-    stated = developed(spec(target=target, model=model, samples={"holdout": "id < 200"}), sample)
-    assert stated.definition.good_weight == approx(4)
-    assert scored(stated.card, frame).pd.to_numpy(float) == approx(
-        scored(card, frame).pd.to_numpy(float), rel=0.1, abs=0.004
-    )
+    shared = {"target": target, "scaling": {"decimals": 2}}
+    weights = {"weight": "w", "weight_kind": "sampling"}
+    weighted, evidence = measured(spec(model={"type": type}, data=weights, **shared), sample)
+    rate = evidence.samples["development"].bad_rate
+    stated = developed(spec(model={"type": type, "population_bad_rate": rate}, **shared), sample).card
+    assert np.ptp(scored(stated, sample).score - scored(weighted, sample).score) < 0.1
+    assert np.average(scored(stated, sample).pd, weights=sample.w) == approx(rate, rel=0.02)
 
 
 def test_after_a_refit_the_stated_rate_is_that_of_all_samples_in_the_card_and_in_its_evidence():
