@@ -87,9 +87,8 @@ def _learning_rows(inputs: BuildInputs, *, all_samples: bool) -> tuple[Sample, S
     """The accounts and the rejects. Where both enter the fit, thinned goods must first regain their weight."""
     accepts = inputs.population.modelled_rows(all_samples=all_samples)
     accepts = replace(accepts, good_weight=inputs.definition.good_weight)
-    return accepts.restored if inputs.plan.spec.rejects else accepts, inputs.population.rejected_rows(
-        all_samples=all_samples
-    )
+    rejects = inputs.population.rejected_rows(all_samples=all_samples)
+    return (accepts.restored if inputs.plan.spec.rejects else accepts), rejects
 
 
 def _summary(plan: Plan, fitted: FittedModel, leaks: Mapping[str, DecisionLeak], of_spec: list[Problem]) -> FitSummary:

@@ -49,9 +49,7 @@ class Development:
     # After a refit on all samples: the card and the fit from development alone, for which the hold-out is honest.
     first_card: Scorecard | None = None
     first_model: ModelRecord | None = None
-    first_definition: PopulationDefinition | None = (
-        None  # a stated bad rate is that of the rows that a card is fitted on
-    )
+    first_definition: PopulationDefinition | None = None  # a stated bad rate holds for the rows that were fitted
     solution: Solution | None = None  # behind `model`; None if nothing was estimated
     out_of_fold: OutOfFold | None = None
     own_warnings: WarningsRecord | None = None
