@@ -33,5 +33,6 @@ def reports(demo_folder, tmp_path_factory):
     scorec.monitor(demo_folder, drifted).write(folder / "monitor")
     scorec.monitor(demo_folder, drifted.drop(columns="max_days_past_due")).write(folder / "early")
     build(folder / "small", brief_spec(name="small"), book())
-    scorec.compare([demo_folder, folder / "small"], later).write(folder / "compare")
+    unseen = later.assign(application_id=later["application_id"] + 1_000_000)
+    scorec.compare([demo_folder, folder / "small"], unseen).write(folder / "compare")
     return folder

@@ -128,6 +128,7 @@ class RowLikelihood(Likelihood):
     def thinned(self) -> Likelihood | None:
         thinner = copy(self)
         thinner._every = len(self.weight) // _ROUGH_ROWS
+        thinner.on_known_outcomes = thinner  # else the copy keeps the whole, and is fitted again on every row
         return thinner if thinner._every >= 4 else None
 
     @abstractmethod
