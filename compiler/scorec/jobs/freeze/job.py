@@ -150,6 +150,8 @@ def _corrections(spec: Spec, card: Scorecard) -> tuple[Problem, ...]:
     causes, survival = [], spec.model.description.family == "survival"
     if spec.data.weight and spec.data.weight_kind == "sampling":
         causes.append("it shrank a fit with sampling weights too far")
+    elif spec.data.weight and spec.rejects and spec.rejects.method == "reweight":
+        causes.append("under `reweight` it took frequencies for sampling weights, and shrank the fit too far")
     if spec.rejects and spec.model.population_bad_rate:
         causes.append("it mixed rejects with goods that were thinned")
     elif spec.model.population_bad_rate and (survival or (card.probability and card.probability.link != "logit")):

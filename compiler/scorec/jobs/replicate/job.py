@@ -114,7 +114,7 @@ def replicate(build: Folder, data: "Data | None" = None, *, progress: Progress =
             0, EvidenceDifference(place="card.json", stored=card.fingerprint, rebuilt=rebuilt.fingerprint)
         )
     if breaks_seal(folder, EVIDENCE):
-        differences.append(EvidenceDifference(place=EVIDENCE, stored="changed after it was sealed", rebuilt="as built"))
+        differences.append(EvidenceDifference(place=EVIDENCE, stored="edited after sealing", rebuilt="as built"))
 
     progress("Estimating with statsmodels", 0.8)
     problem = EstimationProblem.of(development.solution) if development.solution else None
