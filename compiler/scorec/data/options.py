@@ -7,7 +7,8 @@ from pydantic import ValidationError
 
 from scorec.data.streams import plain_file_errors
 from scorec.errors import Problem, ScorecError, did_you_mean
-from scorec.spec.sections.data import FORMAT_KEYS, DataSpec
+from scorec.spec.sections.data import DataSpec
+from scorec.spec.sections.source import FORMAT_KEYS
 from scorec.spec.yaml_text import read_yaml
 
 READING_KEYS = (*FORMAT_KEYS, "missing", "table", "query")

@@ -8,7 +8,7 @@ from scorec.card.outputs import Outputs
 from scorec.spec.sections.base import Expression, Names, SpecSection, Text
 from scorec.spec.sections.characteristics import Binning, CharacteristicSpec
 from scorec.spec.sections.checks import Checks
-from scorec.spec.sections.data import DataSpec
+from scorec.spec.sections.data import DataSpec, PerformanceSpec
 from scorec.spec.sections.decision import Adjustment, Benchmark, DecisionSpec, Reasons, Scaling
 from scorec.spec.sections.model import Model, Selection
 from scorec.spec.sections.pack import About, Pack
@@ -24,6 +24,7 @@ class Spec(SpecSection):
     """The card's name, which every artefact carries."""
     about: About = About()
     data: DataSpec = DataSpec()
+    performance: PerformanceSpec | None = None
     derive: dict[str, Expression] = {}
     """Fields computed from columns and from each other."""
     exclusions: tuple[Exclusion, ...] = ()

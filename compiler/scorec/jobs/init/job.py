@@ -18,7 +18,8 @@ from scorec.jobs.init.profile import DataProfile, profile_data
 from scorec.jobs.init.repairs import Repairs, read_with_repairs
 from scorec.jobs.schema import schema_text
 from scorec.spec.binding.names import DataColumns, NameResolver
-from scorec.spec.sections.data import FORMAT_KEYS, DataSpec
+from scorec.spec.sections.data import DataSpec
+from scorec.spec.sections.source import FORMAT_KEYS
 from scorec.support.folder import replacing
 from scorec.support.passwords import with_variables
 from scorec.support.text import listed, plural, quoted

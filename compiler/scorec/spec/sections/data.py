@@ -1,23 +1,73 @@
-"""The spec's `data` section."""
+"""The spec's `data` and `performance` sections."""
 
-import codecs
-import re
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, Field, WithJsonSchema
 
-from scorec.expr.tree import Type
-from scorec.spec.sections.base import Count, Names, SpecSection, Text, Whole
+from scorec.spec.sections.base import Count, Expression, OneOrMore, Text
+from scorec.spec.sections.source import SourceSpec
 
-# The keys that say how one file was saved.
-FORMAT_KEYS = ("sheet", "header_row", "encoding", "delimiter", "decimal", "date_order", "first_year", "percent")
+MOST_MONTHS = 1200
+# What `performance` gives each application.
+ARREARS = (30, 60, 90)
+PERFORMANCE_FIELDS = (
+    "months_observed",
+    "months_elapsed",
+    "worst_dpd",
+    "last_dpd",
+    *(f"months_to_dpd_{days}" for days in ARREARS),
+)
 
 
-class DataSpec(SpecSection):
+def _as_pairs(key: Any) -> Any:
+    names = [key] if isinstance(key, str | int) else key
+    if isinstance(names, list) and all(isinstance(name, str | int) for name in names):
+        names = {str(name): name for name in names}
+    if not (isinstance(names, dict) and names):
+        raise ValueError("`key` needs a column's name, a list of names, or {ours: theirs}")
+    return names
+
+
+_NAME = {"type": "string"}
+_KEY_SCHEMA = {"anyOf": [_NAME, {"type": "array", "items": _NAME}, {"type": "object", "additionalProperties": _NAME}]}
+
+
+class KeyedSource(SourceSpec):
+    """A table whose rows belong to applications."""
+
+    key: Annotated[dict[Text, Text], BeforeValidator(_as_pairs), WithJsonSchema(_KEY_SCHEMA)]
+    """The column that both tables have, or a list of such; or `{ours: theirs}`, where the names differ."""
+
+    @property
+    def as_data(self) -> "DataSpec":
+        """The keys that say how to read it."""
+        stated = self.model_fields_set & SourceSpec.model_fields.keys()
+        return DataSpec().model_copy(update={name: getattr(self, name) for name in stated})
+
+
+class JoinSpec(KeyedSource):
+    """A table whose columns are added to each application. A key may match one of its rows at most."""
+
+    rename: dict[Text, Text] = {}
+    """New names for its columns, where the data has the same ones."""
+
+
+class PerformanceSpec(KeyedSource):
+    """A table with one row for each account and month, from which the outcome fields are made. See docs/tables.md."""
+
+    month: Text
+    """The column with the month: a date, or a whole number that rises by 1 a month."""
+    days_past_due: Expression
+    """An expression on this table's columns."""
+    window: Annotated[Count, Field(le=MOST_MONTHS)] = 12
+    """`worst_dpd` and `last_dpd` look at months 1 to this."""
+    opened: Expression | None = None
+    """The application's field whose month is month 1. By default, month 1 is the account's first row."""
+
+
+class DataSpec(SourceSpec):
     """Where the data is, and how to read it."""
 
-    source: Names = ()
-    """A file, a glob or a list of files, relative to the spec; or a database URL."""
     id: Text | None = None
     """The column that identifies a row. It makes the hold-out split independent of row order."""
     date: Text | None = None
@@ -26,66 +76,11 @@ class DataSpec(SpecSection):
     """The column with each row's weight."""
     weight_kind: Literal["frequency", "sampling"] = "frequency"
     """`frequency`: a row stands for that many observed rows. `sampling`: rows were drawn unevenly."""
-    types: dict[str, Type] = {}
-    """Column types, where inference would be wrong."""
-    missing: Names = ()
-    """Further texts that mean "no value" in number, date and boolean columns."""
     file_column: Text | None = None
     """The name of a further column, which holds the name of the file that each row came from."""
-    sheet: Text | None = None
-    """The sheet of a workbook. It is needed if several sheets hold a table."""
-    header_row: Count | None = None
-    """The line of a text file, or the row of a sheet, that has the column names. By default it is found."""
-    encoding: Text | None = None
-    """The encoding of a file with no byte-order mark, such as `cp1251`. By default UTF-8, or else `cp1252`."""
-    delimiter: str | None = None
-    """The character between the fields of a text file, or `tab`. By default it is found."""
-    decimal: Literal["point", "comma"] | None = None
-    """The decimal mark of numbers written as text. It is needed where the file does not show it, as in 1,234."""
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    """The order of day, month and year. It is needed where the file does not show it, as in 01/02/2024."""
-    first_year: Annotated[Whole, Field(ge=1800, le=2100)] | None = None
-    """For two-digit years, the earliest year that one can mean: with 1940, 39 is 2039 and 40 is 1940."""
-    percent: Literal["number", "fraction"] | None = None
-    """What 12.5% becomes: the `number` 12.5, which is the default, or the `fraction` 0.125."""
-    table: Text | None = None
-    """The table to read from a database."""
-    query: Text | None = None
-    """The SELECT to read from a database, instead of a table."""
     engine: Text | None = None
     """Where the counting is done: `memory`, `database` (the source), or for Parquet `duckdb` or a Spark URL."""
     fit_rows: Count = 1_000_000
     """With an engine, the most rows that are fetched for the model's fit."""
-
-    @field_validator("missing")
-    @classmethod
-    def _no_numbers(cls, texts: tuple[str, ...]) -> tuple[str, ...]:
-        """A database holds such a code as a number, so the SQL would score it otherwise than the reader."""
-        for text in texts:
-            if re.fullmatch(r"[-+]?(0|[1-9]\d*)(\.\d*)?", text.strip()):
-                raise ValueError(f"{text} is a number: list it under `special`, or turn it into NULL with NULLIF")
-        return texts
-
-    @field_validator("encoding")
-    @classmethod
-    def _known_encoding(cls, name: str | None) -> str | None:
-        try:
-            "a".encode(name or "utf-8")
-        except (LookupError, ValueError):
-            raise ValueError(f'unknown encoding "{name}"; common ones are utf-8, cp1252, cp1251 and gbk') from None
-        return name and codecs.lookup(name).name
-
-    @field_validator("delimiter")
-    @classmethod
-    def _one_character(cls, text: str | None) -> str | None:
-        text = "\t" if text in ("tab", "\\t") else text
-        if text is not None and (len(text) != 1 or text in '"\r\n\0'):
-            raise ValueError("the delimiter must be one character other than a quote or a line end, or `tab`")
-        return text
-
-    @field_validator("decimal", mode="before")
-    @classmethod
-    def _mark_by_name(cls, mark: object) -> object:
-        if mark == ".":
-            return "point"
-        return "comma" if mark == "," else mark
+    join: Annotated[tuple[JoinSpec, ...], OneOrMore] = ()
+    """Left joins, in order."""

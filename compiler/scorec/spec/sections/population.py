@@ -54,6 +54,9 @@ class Samples(SpecSection):
     """Changes which rows are held out, and every other random choice."""
     out_of_time: Expression | None = None
     """Rows where this is true form the out-of-time sample."""
+    group: Names = ()
+    """A field such as the customer's id, or a list of fields. Rows that share them are held out together, and stay in
+    one fold."""
 
 
 class Rejects(SpecSection):

@@ -17,7 +17,8 @@ from scorec.dialects.literals import string
 from scorec.dialects.names import quote
 from scorec.errors import ScorecError
 from scorec.expr.parse import resolve_name
-from scorec.spec.sections.data import FORMAT_KEYS, DataSpec
+from scorec.spec.sections.data import DataSpec
+from scorec.spec.sections.source import FORMAT_KEYS
 from scorec.support.passwords import without_password
 from scorec.support.text import listed, quoted
 
