@@ -25,11 +25,16 @@ NoEscapeOption = Annotated[
 _READING_OPTIONS = {
     "sheet": Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")],
     "header_row": Annotated[int | None, Option(metavar="LINE", help="The line with the column names.")],
+    "columns": Annotated[
+        str | None, Option(metavar="A,B,C", help="Names for the columns of a file that has no header.")
+    ],
+    "skip_rows": Annotated[int | None, Option(metavar="N", help="Rows under the header that are not data.")],
     "encoding": Annotated[str | None, Option(metavar="NAME", help="Such as cp1251.")],
     "delimiter": Annotated[str | None, Option(metavar="CHAR", help="One character, or tab.")],
     "decimal": Annotated[str | None, Option(metavar="point|comma", help="The decimal mark.")],
     "date_order": Annotated[str | None, Option(metavar="dmy|mdy|ymd", help="The order of day, month and year.")],
     "first_year": Annotated[int | None, Option(metavar="YEAR", help="The earliest year that two digits can mean.")],
+    "epoch": Annotated[str | None, Option(metavar="excel|sas", help="Whose count of days a date is.")],
     "percent": Annotated[str | None, Option(metavar="number|fraction", help="Whether 12.5% is 12.5 or 0.125.")],
     "missing": Annotated[
         list[str] | None, Option(metavar="TEXT", help="A further text that means no value. May be repeated.")

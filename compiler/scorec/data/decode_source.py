@@ -108,6 +108,8 @@ def _read_column(decoder: Decoder, request: ColumnRequest, raw: SourceColumn, ro
     if not decoded.unreadable_rows():
         doubts = find_doubts(request.name, decoded.column, raw, imposed=request.reading.type is not None)
         return _ColumnResult(replace(decoded, unreadable=None, warnings=(*decoded.warnings, *doubts)))
+    if labels := decoder.source.labels_problem(rows, decoded.unreadable_rows()[0]):
+        return _ColumnResult(None, problems=[labels])
     imposed = request.reading.imposed
     problem = unreadable_problem(decoder.source.name, request.name, decoded, raw.values, rows, imposed=imposed)
     return _ColumnResult(None, problems=[problem])

@@ -1,5 +1,6 @@
 """Reading options for the jobs that have no spec of their own."""
 
+import csv
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -18,6 +19,8 @@ def reading_options(given: Mapping[str, object]) -> DataSpec:
     """Each argument is a key of the spec's `data` section. None leaves it unset."""
     if unknown := [name for name in given if name not in READING_KEYS]:
         raise ScorecError(*(f'unknown option "{name}"{did_you_mean(name, READING_KEYS)}' for name in unknown))
+    if isinstance(names := given.get("columns"), str):
+        given = {**given, "columns": next(csv.reader([" ".join(names.splitlines())], skipinitialspace=True))}
     try:
         return DataSpec.model_validate({name: value for name, value in given.items() if value is not None})
     except ValidationError as error:

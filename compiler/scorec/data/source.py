@@ -18,6 +18,7 @@ BATCH_ROWS = 65_536
 # Day 0 of dates that are stored as plain numbers, in days from 1970-01-01.
 EXCEL_EPOCH = -25_569
 SAS_EPOCH = -3_653
+EPOCHS = {"excel": EXCEL_EPOCH, "sas": SAS_EPOCH}
 
 
 @dataclass(frozen=True)
@@ -52,10 +53,20 @@ class RowBlock:
         return f"row {self.start + row + 1}" + ("" if self.lines is None else f" (line {self.lines[row]})")
 
 
+@dataclass(frozen=True)
+class LabelRows:
+    """Rows under the header that seem to be labels or units, and were not skipped."""
+
+    last_line: int
+    skip_rows: int  # the value that would skip them
+    problem: Problem
+
+
 class Source(ABC):
     """One file, frame or query result. It notes what it worked out and what it passed over, as it reads."""
 
-    epoch = EXCEL_EPOCH
+    epoch: int | None = None  # where the format has one of its own
+    label_rows: LabelRows | None = None
     # Whether 1.234 may be taken for a fraction when nothing in the source shows its decimal mark.
     point_is_usual = True
     broken_hint: str | None = None
@@ -79,6 +90,12 @@ class Source(ABC):
     @abstractmethod
     def batches(self, names: Sequence[str], *, keep_empty: bool = False) -> Iterator[RowBlock]:
         """The same, a block of rows at a time. `keep_empty` keeps a text file's lines of bare delimiters as rows."""
+
+    def labels_problem(self, rows: RowBlock, unreadable: int) -> Problem | None:
+        """The likely cause, if this row of the block cannot be read because it holds labels."""
+        labels = self.label_rows
+        among = labels and rows.lines is not None and rows.lines[unreadable] <= labels.last_line
+        return labels.problem if labels and among else None
 
     def note(self, text: str) -> None:
         if text not in self.inferred:

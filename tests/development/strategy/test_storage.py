@@ -147,7 +147,7 @@ def test_the_form_is_inferred_from_a_table_and_doubted_if_it_counts_days(tmp_pat
     found = developed(in_table(tmp_path, [spell(FORMS[form](day)) for day in DAYS]), None)
     assert found.card.outputs.stored_as == {"born": form}
     assert f"{{born: {form}}}" in found.source.inferred[-1] and "{born: date}" in found.source.inferred[-1]
-    assert "sas_days" in said(found) if form == "excel_days" else not said(found)
+    assert "data.epoch: sas" in said(found) if form == "excel_days" else not said(found)
 
 
 @pytest.mark.parametrize(

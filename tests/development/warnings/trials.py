@@ -64,6 +64,8 @@ def write_sources(folder):
     frame.to_parquet(folder / "loans.parquet")
     frame.to_csv(folder / "loans.csv", index=False)
     frame[:900].to_csv(folder / "fewer.csv", index=False)
+    frame[["x", "age", "home", "dpd", "months", "day"]].to_csv(folder / "bare.csv", index=False, header=False)
+    frame.assign(day=23_000 + frame.day.dt.day_of_year).to_csv(folder / "serials.csv", index=False)
     with pd.ExcelWriter(folder / "loans.xlsx", engine="xlsxwriter") as book:
         frame[:600].to_excel(book, sheet_name="early", index=False)
         frame[600:1200].to_excel(book, sheet_name="late", index=False)

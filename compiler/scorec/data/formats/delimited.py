@@ -13,7 +13,16 @@ import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
 from scorec.data.arrays import Array, chunks, from_numpy, strings, to_mask
-from scorec.data.formats.header import SAMPLE_ROWS, TOTAL, RowTexts, filled, find_header, usual_width, warn_of_unnamed
+from scorec.data.formats.header import (
+    SAMPLE_ROWS,
+    TOTAL,
+    RowTexts,
+    filled,
+    find_table,
+    sample_size,
+    usual_width,
+    warn_of_unnamed,
+)
 from scorec.data.source import RowBlock, Source, SourceColumn
 from scorec.data.streams import DataFile, find_encoding
 from scorec.errors import ScorecError
@@ -36,13 +45,13 @@ class TextFormat:
 
     delimiter: str
     header: RowTexts  # one cell for each field of a row
-    header_lines: int  # up to and including the header
+    header_lines: int  # above the first row of data
     padded: bool  # has spaces between a delimiter and a quote, which Arrow would take for text
 
 
 def find_text_format(source: Source, stream: IO[str], options: DataSpec, fallback: DataSpec) -> TextFormat:
     """From the first lines of the file, as far as the options do not say."""
-    sample = _sample(stream, SAMPLE_ROWS + (options.header_row or 0))
+    sample = _sample(stream, sample_size(options))
     if sum(line.count("\0") for line in sample[:5]) > 1 or any("\1" in line for line in sample[:5]):
         hint = "scorec reads delimited text, Excel, Parquet, Feather, JSON Lines, SAS, SPSS and Stata files"
         raise ScorecError(f"{source.name} is neither text nor a known kind of data file", hint=hint)
@@ -57,11 +66,13 @@ def find_text_format(source: Source, stream: IO[str], options: DataSpec, fallbac
     for end, row in split_lines(sample, delimiter):
         ends.append(end)
         rows.append(row)
-    position = find_header(source, rows, [end + 1 for end in ends[:-1]], options.header_row, fallback.header_row)
-    header = _as_wide_as_rows(rows[position], rows[position + 1 :])
-    warn_of_unnamed(source, header, [row for row in rows[position + 1 :] if len(row) == len(header)])
+    if declared:
+        del ends[0], rows[0]
+    start = find_table(source, rows, [end + 1 for end in ends[:-1]], options, fallback)
+    header = _as_wide_as_rows(start.header, rows[start.first_row :])
+    warn_of_unnamed(source, header, [row for row in rows[start.first_row :] if len(row) == len(header)])
     padded = any(re.search(re.escape(delimiter) + ' +"', line) for line in sample)
-    return TextFormat(delimiter, header, ends[position + 1], padded)
+    return TextFormat(delimiter, header, ends[start.first_row], padded)
 
 
 def split_lines(lines: Iterable[str], delimiter: str, *, strict: bool = False) -> Iterator[tuple[int, list[str]]]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from scorec.data.formats.header import SAMPLE_ROWS, TOTAL, find_header, warn_of_unnamed
+from scorec.data.formats.header import TOTAL, find_table, sample_size, warn_of_unnamed
 from scorec.data.formats.percent_cells import percent_cells
 from scorec.data.python_values import cell_text, from_cells
 from scorec.data.source import MemorySource, SourceColumn
@@ -28,10 +28,10 @@ class SheetSource(MemorySource):
             sheet, grid = self._grid(CalamineWorkbook.from_filelike(stream), options.sheet, fallback.sheet)
             percents = percent_cells(path, sheet)
         self.hides_percent_cells = percents is None
-        sample = [list(map(cell_text, row)) for row in grid[: SAMPLE_ROWS + (options.header_row or 0)]]
-        position = find_header(self, sample, range(1, len(sample) + 1), options.header_row, fallback.header_row)
-        warn_of_unnamed(self, sample[position], sample[position + 1 :])
-        kept = [row for row in range(position + 1, len(grid)) if not _is_empty(grid[row])]
+        sample = [list(map(cell_text, row)) for row in grid[: sample_size(options)]]
+        start = find_table(self, sample, range(1, len(sample) + 1), options, fallback)
+        warn_of_unnamed(self, start.header, sample[start.first_row :])
+        kept = [row for row in range(start.first_row, len(grid)) if not _is_empty(grid[row])]
         labels = [cell_text(grid[row][0]) for row in kept]
         if len(kept) > 1 and TOTAL.fullmatch(labels[-1]) and labels.count(labels[-1]) == 1:
             self.warn(f"line {kept.pop() + 1}, {quoted(labels[-1])}, is taken for a total, and is left out")
@@ -43,7 +43,7 @@ class SheetSource(MemorySource):
             numbers = np.array([type(cell) in (int, float) for cell in cells], np.bool_)
             return replace(from_cells(cells), percent_cells=numbers & np.isin(kept, percents[position]))
 
-        self.hold(sample[position], len(kept), column, np.array(kept, np.int64) + 1)
+        self.hold(start.header, len(kept), column, np.array(kept, np.int64) + 1)
 
     def _grid(self, workbook: CalamineWorkbook, stated: str | None, fallback: str | None) -> tuple[str, Grid]:
         """The sheet's name, and its cells."""

@@ -1,6 +1,7 @@
 """Dates and times as people write them, in seconds from 1970 by the clock as written. Texts come in upper case."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pyarrow as pa
@@ -82,6 +83,17 @@ def from_numbers(numbers: Floats, epoch: int) -> Floats:
     serials = np.where((days >= SERIAL_DAYS[0]) & (days < SERIAL_DAYS[1]), days, np.nan)
     seconds: Floats = np.fmin(np.where(packed >= _YEAR_1800, packed, np.nan), np.round(serials * SECONDS_PER_DAY))
     return seconds
+
+
+@dataclass(frozen=True)
+class Epoch:
+    """Day 0 of dates that are counts of days, in days from 1970."""
+
+    day: int
+    basis: Literal["stated", "known", "assumed"]  # known: from the format, or from the card's spec
+
+
+USUAL_EPOCH = Epoch(EXCEL_EPOCH, "assumed")
 
 
 def from_form(numbers: Floats, form: StoredAs) -> Floats:

@@ -8,11 +8,11 @@ import pyarrow.compute as pc
 
 from scorec.card.outputs import StoredAs, no_date_pattern
 from scorec.data.arrays import Array, among, from_numpy, matches, null_where, strings, to_floats
-from scorec.data.source import Source, SourceColumn
+from scorec.data.source import EPOCHS, Source, SourceColumn
 from scorec.data.streams import plain_file_errors
 from scorec.data.values.codes import decode_text
 from scorec.data.values.conventions import DATE_ORDER, DECIMAL, ConventionChooser
-from scorec.data.values.dates import read_dates, read_iso
+from scorec.data.values.dates import USUAL_EPOCH, Epoch, read_dates, read_iso
 from scorec.data.values.decoded import DecodedColumn, as_dates, as_numbers, numbers_as_dates
 from scorec.data.values.doubts import TYPES_HINT
 from scorec.data.values.infer import infer_type
@@ -56,6 +56,7 @@ class Decoder:
         self._conventions = ConventionChooser(source, options, fallback)
         self._first_year = options.first_year or fallback.first_year
         self._percent = options.percent or fallback.percent
+        self._epoch = _epoch(source, options, fallback)
         self._missing = options.missing
         self._survey = survey
 
@@ -78,7 +79,7 @@ class Decoder:
         if type == "text" or (type is None and is_text and not raw.untyped):
             return decode_text(raw, reading.spellings)
         if not is_text:
-            return decode_typed(raw.values, type, self.source.epoch, reading.date_number)
+            return decode_typed(raw.values, type, self._epoch, reading.date_number)
         values = as_text(raw.values)
         markers = {*MISSING_MARKERS, *(text.strip().upper() for text in (*reading.missing, *self._missing))}
         decoded = self._by_cast(name, values, type, markers)
@@ -200,11 +201,18 @@ class Decoder:
         seconds = dates.readings[self._conventions.choose(DATE_ORDER, name, texts, dates.readings)]
         numeric = matches(texts, r"-?\d+([.,]\d+)?")
         bare = pc.replace_substring(null_where(from_numpy(~numeric), texts), ",", ".")
-        found = numbers_as_dates(to_floats(bare.cast(pa.float64())), self.source.epoch, form)
+        found = numbers_as_dates(to_floats(bare.cast(pa.float64())), self._epoch, form)
         if self._survey:
             others = from_numpy(~numeric)
             found = replace(found, storage=found.storage | date_texts(texts.filter(others), written.filter(others)))
         return replace(found, column=Column("timestamp", np.where(numeric, found.column.values, seconds)))
+
+
+def _epoch(source: Source, options: DataSpec, fallback: DataSpec) -> Epoch:
+    if options.epoch:
+        return Epoch(EPOCHS[options.epoch], "stated")
+    known = source.epoch or EPOCHS.get(fallback.epoch or "")
+    return Epoch(known, "known") if known else USUAL_EPOCH
 
 
 def _booleans(texts: Array) -> DecodedColumn:

@@ -8,7 +8,7 @@ import numpy as np
 from scorec.card.outputs import NO_DATE, StoredAs
 from scorec.data.arrays import Array, value_at
 from scorec.data.source import EXCEL_EPOCH, RowBlock
-from scorec.data.values.dates import from_form, from_numbers
+from scorec.data.values.dates import Epoch, from_form, from_numbers
 from scorec.data.values.storage import ColumnStorage, date_numbers
 from scorec.errors import Problem
 from scorec.expr.columns import SECONDS_PER_DAY, Column, Floats, Mask
@@ -18,6 +18,12 @@ from scorec.support.text import listed, quoted
 
 _NOUNS = {"number": "a number", "boolean": "true or false", "date": "a date", "timestamp": "a date", "text": "text"}
 YEARS_1_TO_9999 = (-62_135_596_800, 253_402_300_800)
+# Excel's counts from the year 2000 on would be too far ahead to be SAS's.
+_SAS_2060 = 36_525
+_EITHER_EPOCH = Problem(
+    "has dates that are counts of days, which are read as Excel's; as SAS's, they are 60 years later",
+    "say which they are: data.epoch: sas, or data.epoch: excel (or --epoch)",
+)
 
 
 @dataclass(frozen=True)
@@ -62,14 +68,20 @@ def as_dates(seconds: Floats, type: Type | None, unreadable: Mask | None = None)
     return DecodedColumn(column, beyond if unreadable is None else unreadable | beyond)
 
 
-def numbers_as_dates(numbers: Floats, epoch: int, form: StoredAs | None) -> DecodedColumn:
+def numbers_as_dates(numbers: Floats, epoch: Epoch, form: StoredAs | None) -> DecodedColumn:
     """Timestamps for the numbers that are dates in this form, or with none, in whichever their size suggests."""
-    seconds = from_form(numbers, form) if form else from_numbers(numbers, epoch)
-    storage = date_numbers(numbers[~np.isnan(seconds)], epoch, form)
-    origin = "Excel serial numbers" if epoch == EXCEL_EPOCH else "days from 1960"
+    seconds = from_form(numbers, form) if form else from_numbers(numbers, epoch.day)
+    storage = date_numbers(numbers[~np.isnan(seconds)], epoch.day, form)
+    origin = "Excel serial numbers" if epoch.day == EXCEL_EPOCH else "days from 1960"
     counted = not form and storage.date_forms.keys() & {"excel_days", "sas_days"}
     inferred = (f"dates as {origin}",) if counted else ()
-    return DecodedColumn(Column("timestamp", seconds), inferred=inferred, storage=storage)
+    contrary = "sas_days" if epoch.day == EXCEL_EPOCH else "excel_days"
+    warnings = []
+    if counted and epoch.basis == "assumed" and (numbers[~np.isnan(seconds)] < _SAS_2060).any():
+        warnings.append(_EITHER_EPOCH)
+    elif epoch.basis == "stated" and form == contrary and storage.date_forms:
+        warnings.append(Problem(f"is read as {form}, as `outputs.stored_as` says, and not by `epoch`"))
+    return DecodedColumn(Column("timestamp", seconds), inferred=inferred, warnings=tuple(warnings), storage=storage)
 
 
 def unreadable_problem(

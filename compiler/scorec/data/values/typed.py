@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from scorec.card.outputs import NO_DATE, StoredAs
 from scorec.data.arrays import Array, from_numpy, strings, to_floats, to_mask, to_numpy, unchunked
 from scorec.data.python_values import cell_text
+from scorec.data.values.dates import USUAL_EPOCH, Epoch
 from scorec.data.values.decoded import YEARS_1_TO_9999, DecodedColumn, as_dates, as_numbers, numbers_as_dates
 from scorec.data.values.storage import REAL_DATES, ColumnStorage, Conversion
 from scorec.data.values.texts import is_text
@@ -34,7 +35,9 @@ def stored_type(values: Array) -> Type:
     return "number" if any(test(stored) for test in numeric) else "text"
 
 
-def decode_typed(values: Array, type: Type | None, epoch: int, form: StoredAs | None = None) -> DecodedColumn:
+def decode_typed(
+    values: Array, type: Type | None, epoch: Epoch = USUAL_EPOCH, form: StoredAs | None = None
+) -> DecodedColumn:
     """A column of numbers, booleans or dates, as its own type or as another of those."""
     stored = stored_type(values)
     floats = _floats(values)
@@ -57,7 +60,7 @@ def decode_typed(values: Array, type: Type | None, epoch: int, form: StoredAs | 
             floats = np.where(np.isin(floats, NO_DATE[form]), np.nan, floats) if form else floats
             found = numbers_as_dates(floats, epoch, form)
             decoded = as_dates(found.column.values, type, found.column.missing & ~np.isnan(floats))
-            return replace(decoded, inferred=found.inferred, storage=found.storage)
+            return replace(decoded, inferred=found.inferred, warnings=found.warnings, storage=found.storage)
     return DecodedColumn(Column(type or stored, np.full(len(values), np.nan)), present)
 
 

@@ -74,9 +74,6 @@ def _same_table(first: str, second: str) -> bool:
 def _form_warnings(inputs: BuildInputs, card: Scorecard) -> Iterator[Problem]:
     found = {each.name: _storage(inputs, each).date_forms for each in card.inputs}
     stated = _stated_forms(inputs, card)
-    if days := [name for name, forms in found.items() if "excel_days" in forms and stated.get(name) != "excel_days"]:
-        message = f"the numbers in {_columns(days)} are read as Excel's days; as SAS's, they are 60 years later"
-        yield Problem(message, f"say which they are: {_as_key({days[0]: 'excel_days'})}, or sas_days")
     for name, forms in found.items():
         if len(forms) > 1 and (not card.outputs.date_number(name) or _is_the_sqls_table(inputs)):
             message = f"{_columns([name])} mixes forms of date, and the SQL reads only one: {listed(list(forms))}"

@@ -35,11 +35,11 @@ def _has_test_sample(plan: Plan) -> bool:
 
 # data
 
-_FILE_KEYS = ("sheet", "header_row", "encoding", "delimiter")
+_FILE_KEYS = ("sheet", "header_row", "columns", "skip_rows", "encoding", "delimiter")
 # Which of those keys each kind of file takes. An .xls may be a workbook or text, so it is not listed.
 _KINDS_OF_FILE = {
-    "a text file": (".csv .tsv .txt", ("header_row", "encoding", "delimiter")),
-    "a workbook": (".xlsx .xlsm .xlsb .ods", ("sheet", "header_row")),
+    "a text file": (".csv .tsv .txt", ("header_row", "columns", "skip_rows", "encoding", "delimiter")),
+    "a workbook": (".xlsx .xlsm .xlsb .ods", ("sheet", "header_row", "columns", "skip_rows")),
     "a Parquet or Feather file": (".parquet .pq .feather .arrow", ()),
     "a JSON file": (".jsonl .ndjson .json", ("encoding",)),
     "a SAS, Stata or SPSS file": (".sas7bdat .xpt .dta .sav", ("encoding",)),

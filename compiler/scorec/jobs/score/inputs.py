@@ -98,6 +98,8 @@ class InputReader:
         return decoded, faults
 
     def _fault_problems(self, rows: RowBlock, faults: Mapping[int, str]) -> list[Problem]:
+        if labels := self.source.labels_problem(rows, min(faults)):
+            return [labels]
         messages = [f"{self.source.name}, {rows.label(row)}: {faults[row]}" for row in sorted(faults)[:_FAULTS_SHOWN]]
         hint = (
             "correct the data; or use --missing TEXT if it means no value, or --keep-going to leave such rows unscored"

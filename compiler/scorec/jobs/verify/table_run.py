@@ -134,7 +134,7 @@ def _hashes_of_result(table: OwnTable, fields: Sequence[str], result: Array) -> 
     outputs = {
         name: _texts(values[name])
         if card.output_fields[name] == "text"
-        else decode_typed(values[name], "number", 0).column
+        else decode_typed(values[name], "number").column
         for name in fields
     }
     if card.probability and "pd" in fields:

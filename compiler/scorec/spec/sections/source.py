@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections import Counter
 from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
@@ -10,7 +11,10 @@ from scorec.expr.tree import Type
 from scorec.spec.sections.base import Count, Names, SpecSection, Text, Whole
 
 # The keys that say how one file was saved.
-FORMAT_KEYS = ("sheet", "header_row", "encoding", "delimiter", "decimal", "date_order", "first_year", "percent")
+FORMAT_KEYS = (
+    "sheet", "header_row", "columns", "skip_rows", "encoding", "delimiter", "decimal", "date_order", "first_year",
+    "epoch", "percent",
+)  # fmt: skip
 
 
 class SourceSpec(SpecSection):
@@ -26,6 +30,10 @@ class SourceSpec(SpecSection):
     """The sheet of a workbook. It is needed if several sheets hold a table."""
     header_row: Count | None = None
     """The line of a text file, or the row of a sheet, that has the column names. By default it is found."""
+    columns: Annotated[tuple[Text, ...], Field(min_length=1)] | None = None
+    """Names for the columns of a file that has no header, in order. With `header_row`, they replace that line's."""
+    skip_rows: Annotated[Whole, Field(ge=0, le=10_000)] | None = None
+    """How many rows under the header are not data, such as labels or units. With no header, how many at the top."""
     encoding: Text | None = None
     """The encoding of a file with no byte-order mark, such as `cp1251`. By default UTF-8, or else `cp1252`."""
     delimiter: str | None = None
@@ -36,6 +44,8 @@ class SourceSpec(SpecSection):
     """The order of day, month and year. It is needed where the file does not show it, as in 01/02/2024."""
     first_year: Annotated[Whole, Field(ge=1800, le=2100)] | None = None
     """For two-digit years, the earliest year that one can mean: with 1940, 39 is 2039 and 40 is 1940."""
+    epoch: Literal["excel", "sas"] | None = None
+    """What a date that is a count of days starts from: 1900 for `excel`, the usual default, or 1960 for `sas`."""
     percent: Literal["number", "fraction"] | None = None
     """What 12.5% becomes: the `number` 12.5, which is the default, or the `fraction` 0.125."""
     table: Text | None = None
@@ -51,6 +61,13 @@ class SourceSpec(SpecSection):
             if re.fullmatch(r"[-+]?(0|[1-9]\d*)(\.\d*)?", text.strip()):
                 raise ValueError(f"{text} is a number: list it under `special`, or turn it into NULL with NULLIF")
         return texts
+
+    @field_validator("columns")
+    @classmethod
+    def _each_once(cls, names: tuple[str, ...] | None) -> tuple[str, ...] | None:
+        if repeated := [name for name, count in Counter(names or ()).items() if count > 1]:
+            raise ValueError(f'"{repeated[0]}" is listed twice: give each column a name of its own')
+        return names
 
     @field_validator("encoding")
     @classmethod
