@@ -314,6 +314,31 @@ def wide(count):
     )
 
 
+def letter_codes():
+    """Numbers with letter codes: in bins, on a line, in a cross, and in expressions alone."""
+    codes = {"bureau": ("ND", "N/A", "nö hit"), "months": ("X",), "limit": (".A", "O'K")}
+    bureau = number("bureau", (0.1, 600), special=(-1, *codes["bureau"]))
+    months = number("months", special=("X",))
+    return Scorecard(
+        name="letter_codes",
+        inputs=tuple(Input(name=name, type="number", codes=each, missing=("gone",)) for name, each in codes.items()),
+        derived=(Derived(name="half", type="number", expression="bureau / 2"),),
+        characteristics=(
+            scored("bureau", bureau),
+            scored("half", number("half", (100,))),
+            scored("months", months, line=Line(low=0, high=40, slope=0.5)),
+            scored("cross", [months, bureau]),
+        ),
+        rules=(
+            Rule(name="Low", when="bureau < 300", then="decline"),
+            Rule(name="No hit", when="bureau = 'nö hit' AND months <> 'X'", then="refer"),
+            Rule(name="Coded", when="\"limit\" IN ('.A', 'O''K')", then="refer"),
+        ),
+        cutoffs=(Cutoff(accept=80),),
+        outputs=Outputs(score_only=True),
+    )
+
+
 CARDS = {
     "loans": loans(),
     "bare": bare(),
@@ -333,4 +358,5 @@ CARDS = {
     "deployed": deployed(),
     "watchful": watchful(),
     "referring": referring(),
+    "letter_codes": letter_codes(),
 }

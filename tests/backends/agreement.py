@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from scorec.backends.sql.raw import raw_columns
+from scorec.backends.sql.raw import raw_columns, with_letter_codes
 from scorec.card.card import Derived, Scorecard
 from scorec.card.policy import Band, Cutoff, Rule
 from scorec.card.score import score
@@ -36,9 +36,9 @@ def records(table):
     return [{name: values[row] for name, values in columns.items()} for row in range(table.rows)]
 
 
-def raw_records(table):
+def raw_records(table, card=None):
     """As a caller might send them: with padded text, and NaN or an infinity for a missing number."""
-    columns = raw_columns(table)
+    columns = with_letter_codes(card, raw_columns(table)) if card else raw_columns(table)
     return [{column.name: column.values[row] for column in columns} for row in range(table.rows)]
 
 

@@ -15,6 +15,7 @@ from scorec.card.points import Points, printed
 from scorec.card.policy import Band, Cutoff, Rule
 from scorec.card.probability import Probability
 from scorec.card.seen import Seen
+from scorec.expr.letter_codes import is_letter_code, stand_in
 from scorec.expr.parse import Scope, parse
 from scorec.expr.tree import Node, Output, Type, type_of
 from scorec.support.stored import Frozen
@@ -22,6 +23,7 @@ from scorec.support.stored import Frozen
 REASON_FIELDS = ("reason_1", "reason_2", "reason_3", "reason_4")
 
 OutputType = Literal["points", "number", "text"]
+_Names = tuple[Sequence[tuple[str, Type]], Sequence[tuple[str, tuple[str, ...]]]]  # types, and letter codes
 
 
 class Input(Frozen):
@@ -33,6 +35,8 @@ class Input(Frozen):
     """Texts that stand for no value in a file, besides the usual ones. Not for text columns."""
     percent: Literal["number", "fraction"] | None = None
     """Set if development's values were percentages: 12.5% is the `number` 12.5, or the `fraction` 0.125."""
+    codes: tuple[str, ...] = ()
+    """Letter codes among a number's values, in any letter case. Each has a class; in expressions it is missing."""
 
     @property
     def unit(self) -> str | None:
@@ -87,6 +91,24 @@ class Scorecard(Frozen):
                 raise ValueError(f"`seen` does not fit the field {name!r}")
         return self
 
+    @model_validator(mode="after")
+    def _a_class_for_each_code(self) -> Self:
+        codes = self.codes
+        for name, listed in codes.items():
+            distinct = len(set(map(stand_in, filter(is_letter_code, listed))))
+            if self.types[name] != "number" or distinct < len(listed):
+                raise ValueError(f"`codes` of {name!r} must be distinct letter codes of a number")
+        for each in (classing for characteristic in self.characteristics for classing in characteristic.classings):
+            letters = [] if isinstance(each, CategoryClassing) else filter(is_letter_code, each.special)
+            if set(letters) != set(codes.get(each.field, ())):
+                raise ValueError(f"the letter codes under `special` must be the `codes` of the input {each.field!r}")
+        return self
+
+    @property
+    def codes(self) -> dict[str, tuple[str, ...]]:
+        """The letter codes of each input that has any."""
+        return {each.name: each.codes for each in self.inputs if each.codes}
+
     @property
     def unit(self) -> int:
         """Integer points to one printed point."""
@@ -117,19 +139,24 @@ class Scorecard(Frozen):
         return {field.name: field.type for field in declared}
 
     @property
+    def _names(self) -> _Names:
+        return tuple(self.types.items()), tuple(self.codes.items())
+
+    @property
     def derived_trees(self) -> dict[str, Node]:
-        types = tuple(self.types.items())
-        return {field.name: _tree(field.expression, types, field.type, False) for field in self.derived}
+        names = self._names
+        return {field.name: _tree(field.expression, names, field.type, False) for field in self.derived}
 
     @property
     def rule_trees(self) -> list[Node]:
         """Each rule's condition, in which Output("score") is the score as printed."""
-        return [_tree(rule.when, tuple(self.types.items()), "boolean", True) for rule in self.rules]
+        names = self._names
+        return [_tree(rule.when, names, "boolean", True) for rule in self.rules]
 
     @property
     def cutoff_trees(self) -> list[Node | None]:
-        types = tuple(self.types.items())
-        return [_tree(cutoff.when, types, "boolean", False) if cutoff.when else None for cutoff in self.cutoffs]
+        names = self._names
+        return [_tree(cutoff.when, names, "boolean", False) if cutoff.when else None for cutoff in self.cutoffs]
 
     @property
     def condition_trees(self) -> list[Node]:
@@ -209,5 +236,8 @@ def _has_ascii_case(text: str) -> bool:
 
 
 @lru_cache(maxsize=1024)
-def _tree(text: str, types: Sequence[tuple[str, Type]], type: Type, with_score: bool) -> Node:
-    return parse(text, Scope(dict(types), outputs={"score": Output("score")} if with_score else {}), type)
+def _tree(text: str, names: _Names, type: Type, with_score: bool) -> Node:
+    types, codes = names
+    return parse(
+        text, Scope(dict(types), outputs={"score": Output("score")} if with_score else {}, codes=dict(codes)), type
+    )

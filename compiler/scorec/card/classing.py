@@ -4,9 +4,10 @@ from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field, StrictBool, StrictStr, model_validator
+from pydantic import AfterValidator, Field, StrictBool, StrictStr, model_validator
 
 from scorec.expr.columns import Codes, Column, Floats
+from scorec.expr.letter_codes import is_letter_code, stand_in
 from scorec.expr.tree import number_text
 from scorec.support.stored import Frozen
 
@@ -16,6 +17,12 @@ Kind = Literal["ordinary", "special", "missing", "other"]
 # Up to this many cuts, one pass over the column for each cut beats a binary search.
 _FEW_CUTS = 100
 _CACHED_ROWS = 65_536  # that stay in the processor's cache from one pass to the next
+
+
+def _letter_code(code: str) -> str:
+    if not is_letter_code(code):
+        raise ValueError("a special code that is a number must not be in quotes")
+    return code
 
 
 class NumberClassing(Frozen):
@@ -28,14 +35,19 @@ class NumberClassing(Frozen):
     """Ascending cut points."""
     closed: Literal["left", "right"] = "left"
     """`left` puts a value on a cut in the interval above it, `right` in the one below."""
-    special: tuple[float, ...] = ()
-    """Codes that are taken out of the intervals."""
+    special: tuple[float | Annotated[StrictStr, AfterValidator(_letter_code)], ...] = ()
+    """Codes that are taken out of the intervals: numbers, and the input's letter `codes`."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        if any(low >= high for low, high in pairwise(self.cuts)) or len(set(self.special)) < len(self.special):
+        if any(low >= high for low, high in pairwise(self.cuts)) or len(set(self.special_numbers)) < len(self.special):
             raise ValueError("cuts must ascend, and special codes must differ")
         return self
+
+    @property
+    def special_numbers(self) -> tuple[float, ...]:
+        """The special codes as the field holds them."""
+        return tuple(map(stand_in, self.special))
 
     @property
     def size(self) -> int:
@@ -60,7 +72,7 @@ class NumberClassing(Frozen):
             + ("]" if self.closed == "right" and high != "inf" else ")")
             for low, high in pairwise(edges)
         ]
-        return [*intervals, *(f"special {number_text(code)}" for code in self.special), "missing"]
+        return [*intervals, *(f"special {category_text(code)}" for code in self.special), "missing"]
 
     def classify(self, column: Column) -> Codes:
         """The class of each value."""
@@ -75,7 +87,7 @@ class NumberClassing(Frozen):
                 classes += (values >= cut if self.closed == "left" else values > cut).view(np.uint8)
         else:
             classes[:] = np.searchsorted(self.cuts, values, "right" if self.closed == "left" else "left")
-        for position, code in enumerate(self.special, start=len(self.cuts) + 1):
+        for position, code in enumerate(self.special_numbers, start=len(self.cuts) + 1):
             classes[values == code] = position
         # Missing is the last class, and a maximum is far quicker than a mask.
         np.maximum(classes, np.isnan(values) * classes.dtype.type(self.missing_class), out=classes)

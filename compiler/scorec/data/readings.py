@@ -12,6 +12,7 @@ from scorec.errors import Problem, ScorecError
 from scorec.expr.comparisons import constant_tests
 from scorec.expr.parse import resolve_name
 from scorec.expr.tree import Field
+from scorec.spec.binding.letter_codes import listed_codes
 from scorec.spec.sections.data import DataSpec
 from scorec.spec.spec import Spec
 from scorec.support.text import quoted
@@ -21,13 +22,17 @@ CELLS_AS_HELD = PercentRule("fraction", rounded=False)
 
 
 def spec_readings(spec: Spec) -> dict[str, ColumnReading]:
-    """For the columns under `outputs.stored_as`, which are dates."""
+    """For the columns under `outputs.stored_as`, which are dates; and those with letter codes under `special`."""
     for name in spec.outputs.stored_as:
         type = spec.data.types.get(resolve_name(name, spec.data.types) or "", "date")
         if type not in ("date", "timestamp"):
             message = f"`stored_as` is for dates, but `data.types` makes {quoted(name)} {type}"
             raise ScorecError(message, hint="remove one of the two", key=("outputs", "stored_as", name))
-    return {
+    coded = {
+        name: ColumnReading("number" if each.is_number else None, codes=each.codes)
+        for name, each in listed_codes(spec).items()
+    }
+    return coded | {
         name: ColumnReading(dated=True, date_number=spec.outputs.date_number(name)) for name in spec.outputs.stored_as
     }
 
@@ -41,6 +46,7 @@ def card_readings(card: Scorecard, options: DataSpec, fallback: DataSpec) -> dic
         reading = ColumnReading(
             each.type,
             missing=each.missing,
+            codes=each.codes,
             date_number=card.outputs.date_number(each.name),
             spellings=spellings.get(each.name),
         )

@@ -119,7 +119,10 @@ def _with_stored_dates(document: Document) -> Document:
 
 
 def columns_of(dataset: Dataset, *, complete: bool = True) -> DataColumns:
-    return DataColumns(dataset.table.types, dataset.names, dataset.table, complete, dataset.file_column)
+    types = dataset.table.types
+    codes = {resolve_name(name, types) or name: each.codes for name, each in dataset.storage.items() if each.codes}
+    codes = {name: each for name, each in codes.items() if types.get(name) == "number"}
+    return DataColumns(types, dataset.names, dataset.table, complete, dataset.file_column, codes)
 
 
 def memory_population(plan: Plan, dataset: Dataset) -> "MemoryPopulation":

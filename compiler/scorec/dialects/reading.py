@@ -8,8 +8,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from scorec.dialects.dialect import Dialect
-from scorec.dialects.literals import is_among, string
+from scorec.dialects.literals import is_among, number, string
 from scorec.expr.columns import FALSE_TEXTS, MISSING_MARKERS, TRUE_TEXTS
+from scorec.expr.letter_codes import folded, stand_in
 from scorec.expr.tree import Type
 
 _INFINITIES = ("INF", "-INF", "INFINITY", "-INFINITY")
@@ -23,6 +24,7 @@ class ColumnReader:
     column: str
     name: str = "a value"  # for the engine's error
     missing: Sequence[str] = ()  # texts that stand for no value, besides the usual ones
+    codes: Sequence[str] = ()  # a number's letter codes
 
     def read(self, type: Type, *, codes: bool = False) -> list[str]:
         """A finite double, trimmed text, 1 or 0, a date or a timestamp; else NULL."""
@@ -45,13 +47,19 @@ class ColumnReader:
             parsed = dialect.cast(self._folded, "double")
             typed, written = (dialect.spell("finite", each) if finite else each for each in (plain, parsed))
             is_number = dialect.spell("is_number", self._folded)
-            branches = [(self._is_typed, typed), *self._when_missing(*_INFINITIES), (is_number, written)]
+            branches = [
+                (self._is_typed, typed),
+                *self._when_coded(),
+                *self._when_missing(*_INFINITIES),
+                (is_number, written),
+            ]
             return self._or_stop(branches, "a number", "number")
         markers = [*self._markers, *(() if dialect.reads_inf else _INFINITIES)]
         blank = f"WHEN {self._is_text} AND {self._is_among(markers, self._folded)} THEN NULL"
+        coded = [f"WHEN {self._is_text} AND {test} THEN {result}" for test, result in self._when_coded()]
         if finite and dialect.has("is_finite"):
-            return [blank, f"WHEN {dialect.spell('is_finite', plain)} THEN {plain}"]
-        return [blank, f"ELSE {plain}"]
+            return [*coded, blank, f"WHEN {dialect.spell('is_finite', plain)} THEN {plain}"]
+        return [*coded, blank, f"ELSE {plain}"]
 
     def _flag(self) -> list[str]:
         dialect = self.dialect
@@ -108,6 +116,17 @@ class ColumnReader:
 
     def _is_among(self, texts: Sequence[str], text: str) -> str:
         return is_among(text, [string(each, self.dialect) for each in texts])
+
+    def _when_coded(self) -> list[tuple[str, str]]:
+        """Some engines change the case of ASCII letters only, so a code is also listed as those would leave it."""
+
+        def spellings(code: str) -> list[str]:
+            partly = ("".join(c.upper() if c.isascii() else c for c in each) for each in (code, code.lower()))
+            return list(dict.fromkeys([folded(code), *partly]))
+
+        return [
+            (self._is_among(spellings(code), self._folded), number(stand_in(code), self.dialect)) for code in self.codes
+        ]
 
     def _when_missing(self, *more: str, only_if: str = "") -> list[tuple[str, str]]:
         if not self._markers:

@@ -253,7 +253,7 @@ def _other_readings(folder: Path, spec: Spec, card: Scorecard, header: Sequence[
     readings = {}
     for name in header:
         reading = dates.get(resolve_name(name, dates) or "", ColumnReading())
-        reading = replace(reading, type=spec.data.types.get(resolve_name(name, spec.data.types) or ""))
+        reading = replace(reading, type=spec.data.types.get(resolve_name(name, spec.data.types) or "", reading.type))
         if found := resolve_name(name, units):
             reading = in_unit(reading, units[found])
         readings[name] = replace(reading, percent_cells=CELLS_AS_HELD) if card.format == 1 else reading

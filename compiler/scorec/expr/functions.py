@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from scorec.expr.letter_codes import stand_in
 from scorec.expr.tree import Call, Literal, Node, Type, number
 
 # EXP and POWER give NULL above e^700 and 0 below e^-700, because PostgreSQL raises at either end of the float range.
@@ -57,6 +58,11 @@ def expand(call: Call) -> Node | None:
             return Call("and", (_test(">=", value, low), _test("<=", value, high)), "boolean")
         case "nullif", (value, other):
             return Call("case", (_test("=", value, other), Literal(None, call.type), value), call.type)
+        case "has_code", (value, *codes):
+            numbers = (number(stand_in(str(code.value))) for code in codes if isinstance(code, Literal))
+            return Call("in", (value, *numbers), "boolean")
+        case "without_codes", (value, *_):
+            return _op("case", Call("has_code", call.args, "boolean"), Literal(None, "number"), value)
         case "round", (value,):
             return _op("floor", _op("+", value, 0.5))
         case "round", (value, Literal(value=float(digits))):

@@ -10,7 +10,8 @@ from sqlglot import exp
 
 from scorec.errors import Problem, ScorecError, did_you_mean
 from scorec.expr.functions import FUNCTIONS, expand
-from scorec.expr.render import render
+from scorec.expr.letter_codes import code_of, stand_in
+from scorec.expr.render import literal_text, name_text, render
 from scorec.expr.syntax import CALL_PREFIX, NAME_HINT, Syntax, read_syntax, span_of
 from scorec.expr.tree import Call, Field, Literal, Node, Output, Type, number
 
@@ -37,6 +38,7 @@ class Scope:
     assumed: dict[str, Type] | None = None
     # Whether a number column holds only 0 and 1, and so may stand as a condition.
     is_flag: Callable[[str], bool] = lambda name: False
+    codes: Mapping[str, Sequence[str]] = field(default_factory=dict)  # the letter codes of number fields
 
 
 def parse(text: str, scope: Scope, want: Type | None = None) -> Node:
@@ -193,7 +195,24 @@ class _Builder:
             return self.fail(syntax, "a comparison with NULL is never true", "write IS NULL or IS NOT NULL")
         if isinstance(parts[0], exp.Predicate):
             return self.fail(syntax, "comparisons cannot be chained", "write x BETWEEN a AND b, or join two with AND")
+        if op in ("=", "<>") and (test := self.code_test(*parts) or self.code_test(*reversed(parts))):
+            return test if op == "=" else _negate(test)
         return Call(op, self.alike(parts) if op in ("=", "<>") else self.ordered(parts), "boolean")
+
+    def code_test(self, subject: Syntax, *options: Syntax) -> Node | None:
+        """None unless a number with letter codes is set against texts."""
+        name = resolve_name(subject.name, self.scope.fields) if isinstance(subject, exp.Column) else None
+        known = self.scope.codes.get(name or "")
+        if not (name and known and all(isinstance(each, exp.Literal) and each.is_string for each in options)):
+            return None
+        if not isinstance(self.node(subject, None), Call):  # an output of that name outranks the field
+            return None
+        codes = [code_of(stand_in(each.name), known) for each in options]
+        if None in codes:
+            unknown = options[codes.index(None)]
+            message = f"{literal_text(unknown.name)} is no letter code of {name_text(name)}"
+            return self.fail(unknown, message, f"those under its `special` are {', '.join(map(literal_text, known))}")
+        return Call("has_code", (Field(name, "number"), *(Literal(code, "text") for code in codes)), "boolean")
 
     def ordered(self, parts: Sequence[Syntax], want: Type | None = None) -> tuple[Node, ...]:
         nodes = self.alike(parts, want)
@@ -206,6 +225,8 @@ class _Builder:
             return self.fail(syntax, "IN needs a list in brackets", "such as IN ('a', 'b')")
         if any(isinstance(option, exp.Null) for option in syntax.expressions):
             return self.fail(syntax, "IN never matches NULL", "add OR ... IS NULL")
+        if test := self.code_test(syntax.this, *syntax.expressions):
+            return test
         value, *options = self.alike([syntax.this, *syntax.expressions])
         if all(isinstance(option, Literal) for option in options):
             return Call("in", (value, *options), "boolean")
@@ -255,7 +276,8 @@ class _Builder:
             return scope.outputs[output]
         known = {**(scope.assumed or {}), **scope.fields}
         if found := resolve_name(syntax.name, known):
-            return Field(found, known[found])
+            value, codes = Field(found, known[found]), [Literal(code, "text") for code in scope.codes.get(found, ())]
+            return Call("without_codes", (value, *codes), "number") if codes else value
         if scope.assumed is not None:
             return Field(syntax.name, scope.assumed.setdefault(syntax.name, want or "number"))
         guess = did_you_mean(syntax.name, [*known, *scope.outputs])

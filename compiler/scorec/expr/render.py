@@ -55,7 +55,7 @@ def _render(node: Node) -> tuple[str, int]:
     if isinstance(node, Field | Output):
         return name_text(node.name), _ATOM
     op, args = node.op, node.args
-    if op == "date":
+    if op in ("date", "without_codes"):
         return _render(args[0])
     if op in ("and", "or"):
         return f" {op.upper()} ".join(_operand(arg, _LEVELS[op] + 1) for arg in args), _LEVELS[op]
@@ -79,6 +79,10 @@ def _render(node: Node) -> tuple[str, int]:
 
 def _test(call: Call, negation: str) -> str | None:
     """The tests that take NOT in the middle."""
+    if call.op == "has_code" and len(call.args) == 2:
+        return f"{render(call.args[0])} {'<>' if negation else '='} {render(call.args[1])}"
+    if call.op == "has_code":
+        return _test(Call("in", call.args, "boolean"), negation)
     if call.op not in ("is_null", "in", "between", "like"):
         return None
     value, *rest = (_operand(arg, _TEST + 1) for arg in call.args)

@@ -14,7 +14,7 @@ Value = float | str | bool | datetime.date | None
 
 COMPARISONS = ("=", "<>", "<", "<=", ">", ">=")
 ARITHMETIC = ("+", "-", "*", "/")
-PREDICATES = (*COMPARISONS, "and", "or", "not", "is_null", "in", "between", "like")
+PREDICATES = (*COMPARISONS, "and", "or", "not", "is_null", "in", "between", "like", "has_code")
 
 _Operand = typing.TypeVar("_Operand")
 
@@ -55,6 +55,7 @@ class Call:
     - `like`: a value and a literal pattern
     - `case`: condition, result, condition, result, ..., and always a last operand for ELSE
     - `date`: the day of a timestamp
+    - `without_codes`, `has_code`: a number field, then some of its letter codes. See `letter_codes.py`
     """
 
     op: str

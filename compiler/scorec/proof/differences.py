@@ -7,11 +7,11 @@ from typing import Literal
 
 import numpy as np
 
-from scorec.backends.sql.raw import RawColumn, raw_columns, storable, with_date_numbers
+from scorec.backends.sql.raw import RawColumn, raw_columns, storable, with_date_numbers, with_letter_codes, writable
 from scorec.backends.sql.selftest import PD_TOLERANCE, probability_fields
 from scorec.card.card import Scorecard
 from scorec.card.score import score
-from scorec.expr.columns import Column, Table
+from scorec.expr.columns import Table
 from scorec.expr.render import literal_text
 from scorec.expr.tree import Value, ancestry, fields
 
@@ -29,24 +29,26 @@ class ProofBatch:
     start: int  # how many of that kind came before
     inputs: Sequence[RawColumn]
     expected: Mapping[str, Sequence[Value]]
+    rows: Table  # the inputs as the card reads them
 
     @staticmethod
     def of_probes(card: Scorecard, probes: Table) -> "ProofBatch":
-        return ProofBatch(card, "probe", 0, raw_columns(probes), _expected(card, probes))
+        probes = writable(card, probes)
+        inputs = with_letter_codes(card, raw_columns(probes))
+        return ProofBatch(card, "probe", 0, inputs, _expected(card, probes), probes)
 
     @staticmethod
     def of_rows(card: Scorecard, rows: Table, start: int = 0) -> "ProofBatch":
         inputs = [RawColumn(each.name, each.type, rows[each.name].to_list()) for each in card.inputs]
-        return ProofBatch(card, "row", start, inputs, _expected(card, rows))
+        return ProofBatch(card, "row", start, with_letter_codes(card, inputs), _expected(card, rows), rows)
 
     def as_stored(self) -> "ProofBatch":
         """The batch as the SQL's table would hold it, with numbers for the dates of `outputs.stored_as`."""
         card = self.card
         if not any(card.outputs.date_number(each.name) for each in self.inputs):
             return self
-        rows = Table.of({each.name: Column.of(each.type, each.values) for each in self.inputs})
         return replace(
-            self, inputs=with_date_numbers(card, self.inputs), expected=_expected(card, storable(card, rows))
+            self, inputs=with_date_numbers(card, self.inputs), expected=_expected(card, storable(card, self.rows))
         )
 
     def __len__(self) -> int:

@@ -1,7 +1,7 @@
 """A spec bound to the data's columns: names resolved, expressions typed, candidates listed."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from scorec.errors import Key, closest
@@ -92,6 +92,7 @@ class Plan:
     loss: Node | None
     benchmark: Node | None  # turned so that higher is safer
     benchmark_accepted: Node | None
+    codes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # the letter codes of number columns
 
     @property
     def types(self) -> dict[str, Type]:

@@ -11,6 +11,7 @@ from scorec.card.card import Input, Scorecard
 from scorec.card.characteristic import Line
 from scorec.expr.columns import Column, Table
 from scorec.expr.evaluate import evaluate
+from scorec.expr.letter_codes import is_letter_code
 from scorec.expr.parse import Scope, parse
 from scorec.expr.render import render
 from scorec.proof.probes import make_probes
@@ -34,8 +35,11 @@ def same(shown, expected):
 def check(card, table, folder):
     # A cell cannot hold NaN or an infinity.
     entered = [
-        {name: value if isinstance(value, str) else clean[name] for name, value in raw.items()}
-        for raw, clean in zip(raw_records(table), records(table), strict=True)
+        {
+            name: value if isinstance(value, str) and (name not in card.codes or is_letter_code(value)) else clean[name]
+            for name, value in raw.items()
+        }
+        for raw, clean in zip(raw_records(table, card), records(table), strict=True)
     ]
     found = [results(calculator) for calculator, _ in calculated(workbook_bytes(card), entered, folder)]
     assert_scores_agree(card, table, found)

@@ -34,7 +34,7 @@ YEARS = (2, 1600, 1700, 1900, 1970, 1999, 2000, 2024, 2100, 9999)
 
 
 def check(card, table):
-    assert_scores_agree(card, table, scores(card, raw_records(table)))
+    assert_scores_agree(card, table, scores(card, raw_records(table, card)))
 
 
 @pytest.mark.parametrize("card", [*CARDS.values(), wide(150)], ids=[*CARDS, "wide"])

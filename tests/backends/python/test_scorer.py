@@ -16,7 +16,7 @@ from tests.strategies import cards, grid
 
 def check(card, table):
     scorer = imported(scorer_text(card))
-    results = [scorer.score(record) for record in raw_records(table)]
+    results = [scorer.score(record) for record in raw_records(table, card)]
     assert_scores_agree(card, table, results)
     assert list(results[0]) == list(card.output_fields) == scorer.OUTPUTS
 

@@ -10,6 +10,7 @@ from scorec.backends.excel.workings import DATE_FORMATS, Workings
 from scorec.card.card import Input, Scorecard
 from scorec.card.classing import NumberClassing
 from scorec.expr.columns import FALSE_TEXTS, MISSING_MARKERS, TRUE_TEXTS, Column, Table
+from scorec.expr.letter_codes import stand_ins
 from scorec.expr.tree import Value
 
 _NAME, _ENTRY, _PROBLEM, _OUTPUT, _RESULT, _BIN = range(6)  # columns
@@ -72,7 +73,8 @@ def _write_input(sheet: Sheet, row: int, input: Input, example: Value, workings:
     entry = sheet.address(_ENTRY, row)
     sheet.put(row, _NAME, _label(input))
     sheet.put(row, _ENTRY, example, "input left", "@" if input.type == "text" else DATE_FORMATS.get(input.type))
-    prompt = {"validate": "any", "input_message": f"Enter {_EXPECTED.get(input.type, 'text')}."}
+    expected = _EXPECTED.get(input.type, "text") + (", or a letter code" if input.codes else "")
+    prompt = {"validate": "any", "input_message": f"Enter {expected}."}
     sheet.worksheet.data_validation(row, _ENTRY, row, _ENTRY, prompt)
     reading = f'IFERROR({_reading(input, entry, workings)},"")'
     cell = workings.step(input.name, Formula(reading, example), input.type, "The input, as read")
@@ -89,7 +91,13 @@ def _reading(input: Input, entry: str, workings: Workings) -> str:
     if input.type == "text":
         return texts.trimmed(entry)
     if input.type == "number":
-        return f'IF(ISNUMBER({entry}),{entry},"")'
+        coded = '""'
+        if input.codes:
+            codes = workings.listing(f"{input.name}: letter codes", list(stand_ins(input.codes)))
+            numbers = workings.listing(f"{input.name}: their stand-ins", list(stand_ins(input.codes).values()))
+            word = f"UPPER({texts.trimmed(entry)})"
+            coded = f'IF({texts.is_among(word, codes)},SUMPRODUCT(EXACT({word},{codes})*{numbers}),"")'
+        return f"IF(ISNUMBER({entry}),{entry},{coded})"
     if input.type == "boolean":
         true, false = (
             texts.is_among(f"UPPER(TRIM({entry}))", workings.listing(f"texts for {spellings[0]}", spellings))

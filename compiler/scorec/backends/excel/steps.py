@@ -93,7 +93,7 @@ class WorkingsWriter:
             ordinary = f"INDEX(FREQUENCY({cuts},{value}),1)" if left else f"MATCH(1,FREQUENCY({value},{cuts}),0)-1"
         if not classing.special:
             return ordinary
-        codes = self._workings.listing(f"{classing.field}: special codes", classing.special)
+        codes = self._workings.listing(f"{classing.field}: special codes", classing.special_numbers)
         return f"IFERROR({len(classing.cuts)}+{position_in(value, codes)},{ordinary})"
 
     def _category(self, classing: CategoryClassing) -> str:

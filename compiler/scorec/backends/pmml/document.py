@@ -12,7 +12,8 @@ from scorec.backends.pmml.names import PmmlNames
 from scorec.backends.pmml.outputs import cell_name, output_element
 from scorec.backends.pmml.points import attribute_elements, cell_of
 from scorec.card.card import Input, Scorecard
-from scorec.expr.columns import SECONDS_PER_DAY, Table
+from scorec.expr.columns import MISSING_MARKERS, SECONDS_PER_DAY, Table
+from scorec.expr.letter_codes import folded, stand_ins
 from scorec.records.evidence import Evidence
 
 _NAMESPACE = "http://www.dmg.org/PMML-4_4"
@@ -45,6 +46,7 @@ def _header(card: Scorecard) -> Element:
     if card.unit > 1:
         remarks.append(f"Partial scores count 1/{card.unit} of a point, so that sums are exact. Outputs are in points.")
     remarks += [f"In {each.name}, {each.unit}." for each in card.inputs if each.unit]
+    remarks += [f"{name} is a string: a number, or one of {', '.join(codes)}." for name, codes in card.codes.items()]
     if card.reasons:
         remarks.append("A baseline lies a fraction below the card's, which gives a tie of reasons to the earlier one.")
     remarks += [f"Limit: {limit}" for limit in pmml_limits(card)]
@@ -58,6 +60,8 @@ def _header(card: Scorecard) -> Element:
 
 
 def _data_field(input: Input) -> Element:
+    if input.codes:
+        return element("DataField", name=input.name, **typed("text"))
     attributes = typed(input.type)
     attributes["dataType"] = {"date": "date", "timestamp": "dateTime"}.get(input.type, attributes["dataType"])
     markers = () if input.type == "text" else (*(_NOT_FINITE if input.type == "number" else ()), *input.missing)
@@ -100,10 +104,23 @@ def _as_read(input: Input) -> Element:
     given = field(input.name)
     if input.type == "text":
         return call_defined("trim", given)
+    if input.codes:
+        return _with_codes(input)
     count = apply("dateDaysSinceYear", given, element("Constant", text="1970", dataType="integer"))
     if input.type == "timestamp":
         count = apply("+", apply("*", count, SECONDS_PER_DAY), apply("dateSecondsSinceMidnight", given))
     return apply("if", apply("isNotMissing", given), count)
+
+
+def _with_codes(input: Input) -> Element:
+    """Text for the derived field to convert: a number as it is, a letter code's stand-in, or nothing."""
+    text = call_defined("trim", field(input.name))
+    word = apply("uppercase", text)
+    markers = (*MISSING_MARKERS[1:], *_NOT_FINITE, "INFINITY", "-INFINITY", *input.missing)
+    read = apply("if", apply("isNotIn", word, *dict.fromkeys(map(folded, markers))), text)
+    for code, number in reversed(stand_ins(input.codes).items()):
+        read = apply("if", apply("equal", word, code), repr(number), read)
+    return apply("if", apply("isNotMissing", text), read)
 
 
 def _characteristics(card: Scorecard, names: PmmlNames) -> Iterator[Element]:

@@ -28,7 +28,7 @@ class PmmlNames:
         outputs = {name: claim(name, "output") for name in card.output_fields}
         fields = {each.name: claim(each.name, "derived") for each in card.derived}
         for each in card.inputs:
-            as_given = each.type in ("number", "boolean")
+            as_given = each.type in ("number", "boolean") and not each.codes
             fields[each.name] = each.name if as_given else claim(each.name, "as read")
         return PmmlNames(outputs, fields, frozenset(taken))
 

@@ -58,11 +58,15 @@ def points_of(characteristic: Characteristic, fields: Mapping[str, str], cell: s
         return looked_up
     source = fields[first.field]
     rise = _rise(line, line.slope2 if second else line.slope, source)
-    return apply("+", looked_up, apply("if", _is_among(source, first.special, or_missing=True), 0, rise))
+    return apply("+", looked_up, apply("if", _is_among(source, _special(first), or_missing=True), 0, rise))
 
 
 def is_unlisted(classing: CategoryClassing, fields: Mapping[str, str]) -> Element:
     return apply("not", _is_among(fields[classing.field], list(classing.listed), or_missing=True))
+
+
+def _special(classing: Classing) -> Sequence[Category]:
+    return classing.special_numbers if isinstance(classing, NumberClassing) else classing.special
 
 
 def _is_among(source: str, values: Sequence[Value], *, or_missing: bool) -> Element:
@@ -94,8 +98,8 @@ def _by_class(classing: Classing, fields: Mapping[str, str], values: Sequence[in
         ordinary = apply("if", apply("isMissing", field(source)), missing, values[0])
     if not classing.special:
         return ordinary
-    special = _mapped(source, dict(zip(classing.special, values[len(bins) :], strict=False)))
-    return apply("if", _is_among(source, classing.special, or_missing=False), special, ordinary)
+    special = _mapped(source, dict(zip(classing.special_numbers, values[len(bins) :], strict=False)))
+    return apply("if", _is_among(source, classing.special_numbers, or_missing=False), special, ordinary)
 
 
 def _mapped(source: str, values: Mapping[Category, int], **defaults: int) -> Element:
@@ -110,7 +114,7 @@ def _mapped(source: str, values: Mapping[Category, int], **defaults: int) -> Ele
 
 def _predicates(classing: Classing, source: str) -> list[Element]:
     """One for each class."""
-    special = [_test(source, "equal", code) for code in classing.special]
+    special = [_test(source, "equal", code) for code in _special(classing)]
     missing = _test(source, "isMissing")
     if isinstance(classing, NumberClassing):
         edges = zip((-math.inf, *classing.cuts), (*classing.cuts, math.inf), strict=True)
@@ -123,7 +127,7 @@ def _predicates(classing: Classing, source: str) -> list[Element]:
 def _interval(classing: NumberClassing, source: str, low: float, high: float) -> Element:
     above, below = ("greaterOrEqual", "lessThan") if classing.closed == "left" else ("greaterThan", "lessOrEqual")
     tests = [_test(source, operator, edge) for operator, edge in ((above, low), (below, high)) if math.isfinite(edge)]
-    tests += [_test(source, "notEqual", code) for code in classing.special if low <= code <= high]
+    tests += [_test(source, "notEqual", code) for code in classing.special_numbers if low <= code <= high]
     return _compound("and", tests or [_test(source, "isNotMissing")])
 
 

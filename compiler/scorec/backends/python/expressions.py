@@ -164,7 +164,7 @@ class PythonPrinter:
             return _joined(joint, (self._short(self._test(arg, outcome)) for arg in args))
         if op == "is_null":
             return _null_test(self._operand(args[0]), args[0], outcome)
-        if op == "between":
+        if op in ("between", "has_code"):
             return self._test(expand(node) or node, outcome)
         if any(isinstance(arg, Literal) and arg.value is None for arg in args):
             return Code("False", Precedence.NAME)

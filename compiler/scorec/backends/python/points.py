@@ -115,7 +115,10 @@ def _intervals(classing: NumberClassing, field: str) -> list[Branch]:
     top = len(classing.cuts)
     return [
         Branch(f"isnan({field})", classing.missing_class),
-        *(Branch(f"{field} == {constant(code)}", top + 1 + order) for order, code in enumerate(classing.special)),
+        *(
+            Branch(f"{field} == {constant(code)}", top + 1 + order)
+            for order, code in enumerate(classing.special_numbers)
+        ),
         *(Branch(f"{field} {below} {cut!r}", position) for position, cut in enumerate(classing.cuts)),
         Branch(None, top),
     ]

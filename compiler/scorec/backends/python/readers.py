@@ -6,6 +6,7 @@ from scorec.card.card import Scorecard
 from scorec.card.outputs import no_date_pattern
 from scorec.card.spellings import card_spellings
 from scorec.expr.columns import FALSE_TEXTS, MISSING_MARKERS, TRUE_TEXTS
+from scorec.expr.letter_codes import stand_ins
 from scorec.support.formulas import FORMULA
 
 
@@ -22,5 +23,6 @@ def reader_context(card: Scorecard) -> dict[str, object]:
         "date_numbers": {each.name: form for each in card.inputs if (form := card.outputs.date_number(each.name))},
         "no_date_pattern": no_date_pattern,
         "percents": {each.name: each.percent for each in card.inputs if each.percent},
+        "letter_codes": {name: stand_ins(codes) for name, codes in card.codes.items()},
         "FORMULA": FORMULA,
     }

@@ -81,6 +81,8 @@ class SqlPrinter:
             if isinstance(first, Call) and first.op == "is_null":
                 return _Sql(f"{self._value(first.args[0]).at(_SUM)} IS NOT NULL", _TEST)
             return _Sql(f"NOT ({self._condition(first).text})", _NOT)
+        if op == "has_code":
+            return self._condition(expand(node) or node)
         if op == "is_null":
             return _Sql(f"{self._value(first).at(_SUM)} IS NULL", _TEST)
         left, *others = self._comparable(node.args, ordered=op not in ("=", "<>", "in", "like"))

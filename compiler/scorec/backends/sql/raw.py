@@ -9,7 +9,8 @@ from itertools import cycle
 from scorec.backends.sql.steps.date_numbers import NO_DATES, as_stored, to_numbers
 from scorec.card.card import Scorecard
 from scorec.expr.columns import Column, Table
-from scorec.expr.tree import Type, Value
+from scorec.expr.letter_codes import stand_in
+from scorec.expr.tree import Type, Value, number_text
 
 # The ways to be missing, which take turns down a column.
 MISSING_FORMS: Mapping[Type, tuple[Value, ...]] = {
@@ -42,6 +43,44 @@ def raw_columns(probes: Table) -> list[RawColumn]:
             values.append(forms[turn % len(forms)] if value is None else padded)
         columns.append(RawColumn(name, type, values))
     return columns
+
+
+def writable(card: Scorecard, probes: Table) -> Table:
+    """A column with letter codes holds its numbers as text, of which not every engine reads 17 digits exactly.
+
+    So a probe that lies one float beside a cut moves a little further from it.
+    """
+
+    def shortened(value: float) -> float:
+        near = float(f"{value:.15g}")
+        return (
+            value
+            if near == value or math.isnan(value)
+            else float(f"{near + math.copysign(near * 1e-12, value - near):.14g}")
+        )
+
+    return probes.with_columns(
+        {name: Column.of("number", map(shortened, probes[name].values.tolist())) for name in card.codes}
+    )
+
+
+def with_letter_codes(card: Scorecard, columns: Sequence[RawColumn]) -> list[RawColumn]:
+    """A column with letter codes as text. Every second use of a code has spaces around it, and is in lower case."""
+
+    def held(column: RawColumn) -> RawColumn:
+        if not (codes := card.codes.get(column.name)):
+            return column
+        forms = {stand_in(code): cycle([code, f" {code.lower() if code.isascii() else code} "]) for code in codes}
+        missing = cycle([None, "", "  "])
+
+        def text(value: Value) -> Value:
+            if not (isinstance(value, float) and math.isfinite(value)):
+                return next(missing)
+            return next(forms[value]) if value in forms else number_text(value)
+
+        return RawColumn(column.name, "text", list(map(text, column.values)))
+
+    return list(map(held, columns))
 
 
 def storable(card: Scorecard, inputs: Table) -> Table:

@@ -29,7 +29,8 @@ def must_hold(card: Scorecard, input: Input) -> str:
     """What the input's column must hold, with its unit."""
     if form := card.outputs.date_number(input.name):
         return _DATE_NUMBERS[form]
-    return _PERCENTAGES[input.percent] if input.percent else _BY_TYPE[input.type]
+    held = _PERCENTAGES[input.percent] if input.percent else _BY_TYPE[input.type]
+    return f"{held}; or one of the codes {', '.join(input.codes)}" if input.codes else held
 
 
 def check_stored_as(card: Scorecard) -> None:

@@ -7,7 +7,7 @@ from itertools import accumulate
 from scorec.backends.sql.inline import inline_rows, inline_table
 from scorec.backends.sql.layout import wrap_code
 from scorec.backends.sql.query import Query, full_query
-from scorec.backends.sql.raw import RawColumn, raw_columns, storable, with_date_numbers
+from scorec.backends.sql.raw import RawColumn, raw_columns, storable, with_date_numbers, with_letter_codes, writable
 from scorec.card.card import Scorecard
 from scorec.card.score import score
 from scorec.dialects import literals
@@ -29,14 +29,14 @@ class SelfTestCases:
 
     @staticmethod
     def of(card: Scorecard, probes: Table) -> "SelfTestCases":
-        outputs = []
+        outputs, probes = [], writable(card, probes)
         for name, column in score(card, storable(card, probes)).items():
             values = column.to_list()
             if name in probability_fields(card):
                 # Enough for the tolerance, and free of the last bits, which vary between processors.
                 values = [round(value, 13) if isinstance(value, float) else value for value in values]
             outputs.append(RawColumn(name, column.type, values))
-        return SelfTestCases(with_date_numbers(card, raw_columns(probes)), outputs)
+        return SelfTestCases(with_letter_codes(card, with_date_numbers(card, raw_columns(probes))), outputs)
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from scorec.data.values.dates import USUAL_EPOCH, Epoch, read_dates, read_iso
 from scorec.data.values.decoded import DecodedColumn, as_dates, as_numbers, numbers_as_dates
 from scorec.data.values.doubts import TYPES_HINT
 from scorec.data.values.infer import infer_type
+from scorec.data.values.letter_codes import CodedColumn
 from scorec.data.values.numbers import are_codes, read_numbers, read_plain, shows_its_mark
 from scorec.data.values.percents import PERCENT_HINT, with_percent_cells
 from scorec.data.values.reading import ColumnReading, PercentRule
@@ -66,6 +67,8 @@ class Decoder:
             decoded = self.decode(name, raw, replace(reading, type="timestamp"))
             return replace(decoded, column=as_dates(decoded.column.values, None).column)
         with plain_file_errors(f"column {quoted(name)} of {self.source.name}", UnicodeError):
+            if reading.codes and reading.type in (None, "number"):
+                return self._with_codes(name, raw, reading)
             decoded = self._decode(name, raw, reading)
         if decoded.column.type == "number":
             decoded = self._with_percent_cells(decoded, raw, reading.percent_cells)
@@ -74,6 +77,25 @@ class Decoder:
             decoded = replace(decoded, storage=decoded.storage | labels)
         return replace(decoded, warnings=(*decoded.warnings, *reading.warnings), date_number=reading.date_number)
 
+    def _with_codes(self, name: str, raw: SourceColumn, reading: ColumnReading) -> DecodedColumn:
+        """Numbers with letter codes among them; or, where no type is given and the values say so, categories."""
+        plain = replace(reading, codes=())
+        decoded = None
+        if stored_type(raw.values) == "text":
+            coded = CodedColumn.of(raw, reading.codes, self._markers(reading))
+            if reading.type or coded.spells_numbers or coded.has_many_numbers:
+                rest = self.decode(name, coded.rest, replace(plain, type="number"))
+                if reading.type or coded.spells_numbers:
+                    decoded = coded.joined(rest)
+                elif not rest.unreadable_rows():
+                    decoded = replace(coded.joined(rest), inferred=(*rest.inferred, "numbers with letter codes"))
+        decoded = decoded or self.decode(name, raw, plain)
+        codes = reading.codes if decoded.column.type == "number" else ()
+        return replace(decoded, storage=replace(decoded.storage, codes=codes))
+
+    def _markers(self, reading: ColumnReading) -> set[str]:
+        return {*MISSING_MARKERS, *(text.strip().upper() for text in (*reading.missing, *self._missing))}
+
     def _decode(self, name: str, raw: SourceColumn, reading: ColumnReading) -> DecodedColumn:
         type, is_text = reading.type, stored_type(raw.values) == "text"
         if type == "text" or (type is None and is_text and not raw.untyped):
@@ -81,7 +103,7 @@ class Decoder:
         if not is_text:
             return decode_typed(raw.values, type, self._epoch, reading.date_number)
         values = as_text(raw.values)
-        markers = {*MISSING_MARKERS, *(text.strip().upper() for text in (*reading.missing, *self._missing))}
+        markers = self._markers(reading)
         decoded = self._by_cast(name, values, type, markers)
         if decoded is None:
             decoded = self._by_level(name, EncodedTexts.of(values), self._with_sign_unit(raw, reading), markers)

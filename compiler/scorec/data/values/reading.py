@@ -27,6 +27,7 @@ class ColumnReading:
     type: Type | None = None
     dated: bool = False  # without a type, it is a date or a timestamp
     missing: tuple[str, ...] = ()
+    codes: tuple[str, ...] = ()  # letter codes, if it is a number
     date_number: StoredAs | None = None  # the one form in which a number is a date
     percent_signs: PercentRule = PercentRule()
     percent_cells: PercentRule = PercentRule()  # a sheet's cells that are formatted as percentages

@@ -43,6 +43,7 @@ class ColumnStorage:
     sign_unit: PercentUnit | None = None  # what its percent signs were read as, if it has any
     cell_unit: PercentUnit | None = None  # the same for cells formatted as percentages
     typed: bool = False  # it is text, and some of its values were not
+    codes: tuple[str, ...] = ()  # it is a number, and was read with stand-ins for these letter codes
 
     @property
     def percent(self) -> PercentUnit | None:
@@ -60,6 +61,7 @@ class ColumnStorage:
             self.sign_unit or other.sign_unit,
             self.cell_unit or other.cell_unit,
             self.typed or other.typed,
+            self.codes or other.codes,
         )
 
 

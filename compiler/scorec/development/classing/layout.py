@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from scorec.card.characteristic import Bin, Characteristic, Line
 from scorec.card.classing import Category, CategoryClassing, NumberClassing
 from scorec.development.classing.cross import labelled
+from scorec.expr.letter_codes import stand_in
 from scorec.spec.plan import CandidatePlan
 
 
@@ -24,12 +25,12 @@ def is_ordered(plan: CandidatePlan) -> bool:
 
 
 def special_numbers(plan: CandidatePlan) -> tuple[float, ...]:
-    return tuple(map(float, plan.options.special))
+    return tuple(map(stand_in, plan.options.special))
 
 
 def with_cuts(plan: CandidatePlan, cuts: Sequence[float], line: Line | None = None) -> Characteristic:
     closed = plan.options.closed
-    special = special_numbers(plan)
+    special = tuple(code if isinstance(code, str) else float(code) for code in plan.options.special)
     classing = NumberClassing(field=plan.field, cuts=tuple(cuts), closed=closed, special=special)
     return Characteristic.of(plan.name, [classing], line=line)
 

@@ -1,6 +1,7 @@
 """What a spec's hand-set bins and conditions show about how its data must be read."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -36,7 +37,11 @@ def depends_on_spec(dataset: Dataset) -> bool:
 
 def revised_readings(plan: Plan, dataset: Dataset, *, complete: bool) -> dict[str, ColumnReading]:
     """For the columns that are to be read again. Unless `complete`, the dataset is only the first rows."""
-    return _spelling_readings(plan, dataset, complete) | _percent_readings(plan, dataset)
+    revised = _spelling_readings(plan, dataset, complete) | _percent_readings(plan, dataset)
+    coded = {
+        name: replace(revised[name], type="number", codes=plan.codes[name]) for name in revised.keys() & plan.codes
+    }
+    return revised | coded
 
 
 def _spelling_readings(plan: Plan, dataset: Dataset, complete: bool) -> dict[str, ColumnReading]:

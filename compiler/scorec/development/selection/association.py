@@ -76,7 +76,7 @@ def _numbers(candidate: Candidate, sample: Sample) -> Iterator[tuple[slice, Floa
     for start in range(0, len(column), _RUN):
         rows = slice(start, start + _RUN)
         ordinary = ~np.isnan(column[rows])
-        for code in classing.special:
+        for code in classing.special_numbers if isinstance(classing, NumberClassing) else classing.special:
             ordinary &= column[rows] != code
         yield rows, np.where(ordinary, column[rows], 0).clip(-_HUGE, _HUGE), ordinary
 

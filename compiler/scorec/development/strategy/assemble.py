@@ -59,7 +59,12 @@ def bare_card(plan: Plan, scaled: Scaled) -> Scorecard:
     read += [name for node in (*plan.rules, *plan.cutoff_segments) for name in fields(node)]
     needed = plan.ancestry(read)
     inputs = [
-        Input(name=name, type=plan.columns[name], missing=() if plan.columns[name] == "text" else spec.data.missing)
+        Input(
+            name=name,
+            type=plan.columns[name],
+            missing=() if plan.columns[name] == "text" else spec.data.missing,
+            codes=plan.codes.get(name, ()),
+        )
         for name in needed
         if name not in plan.derived
     ]

@@ -19,6 +19,7 @@ from scorec.development.population.rare_values import Disclosure
 from scorec.development.population.rules import exclusion_tree
 from scorec.development.strategy.usage import may_be_missing, tested_categories
 from scorec.errors import Problem
+from scorec.expr.letter_codes import stand_in
 from scorec.expr.tree import Call, Field, Node, Output, number
 from scorec.records.evidence import WarningsRecord
 from scorec.spec.plan import Plan
@@ -107,10 +108,14 @@ def _ranges(own: _OwnRows, card: Scorecard, plan: Plan, tested: Collection[str])
     """Of the number inputs that are not codes."""
     codes = {*tested, *(classing.field for _, classing in card.watched)}
     shared = [float(code) for code in plan.spec.binning.special if not isinstance(code, str | bool)]
-    special = {each.name: set(shared) for each in card.inputs if each.type == "number" and each.name not in codes}
+    special = {
+        each.name: {*shared, *map(stand_in, each.codes)}
+        for each in card.inputs
+        if each.type == "number" and each.name not in codes
+    }
     for classing in (each for characteristic in card.characteristics for each in characteristic.classings):
         if isinstance(classing, NumberClassing) and classing.field in special:
-            special[classing.field].update(classing.special)
+            special[classing.field].update(classing.special_numbers)
     tables = own.count_each([step_tree(name, sorted(aside)) for name, aside in special.items()])
     return {name: range_of(_rows(table, seen=True), special[name]) for name, table in zip(special, tables, strict=True)}
 

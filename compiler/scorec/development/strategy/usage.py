@@ -9,7 +9,7 @@ from scorec.expr.tree import COMPARISONS, Call, Field, Literal, Node, walk
 _EQUALITIES = ("=", "<>", "in")
 _TESTS = (*COMPARISONS, "in", "between", "like", "nullif")
 # These give NULL for some operands that are not.
-_PARTIAL = ("/", "mod", "ln", "sqrt", "exp", "power", "nullif", "substring", "distance_to_default")
+_PARTIAL = ("/", "mod", "ln", "sqrt", "exp", "power", "nullif", "substring", "distance_to_default", "without_codes")
 
 
 def may_be_missing(node: Node, missing: Collection[str]) -> bool:

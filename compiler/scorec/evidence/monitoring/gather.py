@@ -120,7 +120,9 @@ def _alternatives(scored: ScoredPopulation) -> dict[str, Measures]:
     conditions = {}
     for name, text in target.alternatives.items() if target else ():
         with suppress(ScorecError):
-            conditions[name] = parse(text, Scope(scored.plan.types, is_flag=lambda _: True), "boolean")
+            conditions[name] = parse(
+                text, Scope(scored.plan.types, is_flag=lambda _: True, codes=scored.plan.codes), "boolean"
+            )
     tables = scored.count_each(list(conditions.values()))
     measured = {name: discrimination.on_alternative(counts) for name, counts in zip(conditions, tables, strict=True)}
     return {name: each for name, each in measured.items() if each.bad_rate is not None}

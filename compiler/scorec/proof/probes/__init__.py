@@ -70,7 +70,7 @@ def _reach_edges(pool: ProbeRows) -> tuple[ProbeRows, set[Edge]]:
     edges: list[Edge] = []
     for characteristic in space.card.characteristics:
         for classing in characteristic.classings:
-            codes = classing.listed if isinstance(classing, CategoryClassing) else classing.special
+            codes = classing.listed if isinstance(classing, CategoryClassing) else classing.special_numbers
             edges += goals.characteristic_edges(characteristic, classing)
             edges += (Edge(Field(classing.field, "number"), code) for code in codes if isinstance(code, float))
     for tree in [*space.derived.values(), *space.conditions]:

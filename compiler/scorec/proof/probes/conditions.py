@@ -13,7 +13,7 @@ from scorec.proof.probes.edges import Edge, edges_of
 from scorec.proof.probes.goals import Goal, RowTest, all_of, edge_goals, is_true, option_goals
 from scorec.proof.probes.rows import InputSpace, ProbeRows, reads_score
 
-_TESTS = (*COMPARISONS, "between", "in", "like", "is_null")
+_TESTS = (*COMPARISONS, "between", "in", "like", "is_null", "has_code")
 _MOST_TESTS = 30  # in one condition; any further ones are tried, but not where they settle it
 
 

@@ -13,6 +13,7 @@ from scorec.card.card import case_variants
 from scorec.card.characteristic import Characteristic
 from scorec.card.classing import Category, CategoryClassing, Classing, category_text
 from scorec.expr.columns import Floats, Mask, decode
+from scorec.expr.letter_codes import stand_in
 from scorec.expr.render import literal_text, render
 from scorec.expr.tree import Call, Field, Literal, Node, fields
 from scorec.proof.probes.edges import Edge
@@ -104,7 +105,8 @@ def value_goals(
     # The score-only SQL lists each text again for padded values, and `raw_columns` pads a repeat.
     times = 2 if pool.space.card.outputs.score_only and field.type == "text" else 1
     for code in classing.listed if isinstance(classing, CategoryClassing) else classing.special:
-        goals.append(Goal(f"{name}: {classing.field} is {category_text(code)}", columns, equals(field, code), times))
+        held = code if isinstance(classing, CategoryClassing) else stand_in(code)
+        goals.append(Goal(f"{name}: {classing.field} is {category_text(code)}", columns, equals(field, held), times))
     if isinstance(classing, CategoryClassing):
         goals += unlisted_goals(pool, name, classing)
     return goals

@@ -12,6 +12,7 @@ from scorec.card.characteristic import Line
 from scorec.card.classing import CategoryClassing, Classing
 from scorec.card.watches import CategoryWatch, watches
 from scorec.expr.columns import SECONDS_PER_DAY, Floats, encode
+from scorec.expr.letter_codes import stand_in
 from scorec.expr.tree import Call, Literal, Node, Value, fields, walk
 from scorec.proof.probes.rows import MISSING, InputSpace, ProbeRows
 
@@ -84,13 +85,14 @@ def _constants(trees: Sequence[Node]) -> Iterator[Value]:
 
 def _numbers(card: Scorecard, name: str, classings: Sequence[Classing], trees: Sequence[Node]) -> list[float]:
     values = list(_NUMBERS if trees else _NUMBERS[:1])
+    values += map(stand_in, card.codes.get(name, ()))
     edges = [value for value in _constants(trees) if isinstance(value, float)]
     for classing in classings:
         if isinstance(classing, CategoryClassing):
             codes = [code for code in classing.listed if isinstance(code, float)]
             values += [*codes, beside(max(codes, default=0.0), 1)]
         else:
-            values += classing.special
+            values += classing.special_numbers
             edges += classing.cuts if classing.field == name else ()
     for line in (each.line for each in card.characteristics if each.line and each.fields == [name]):
         edges += line_edges(line)

@@ -11,6 +11,7 @@ from scorec.card.card import Scorecard
 from scorec.card.characteristic import Bin, Characteristic
 from scorec.card.classing import Category, CategoryClassing, Classing, NumberClassing, category_text
 from scorec.expr.columns import Column
+from scorec.expr.letter_codes import stand_in
 from scorec.reports.diff.words import changed, in_quotes, listed_or_none, shown
 from scorec.support.text import escape_unprintable
 
@@ -133,9 +134,9 @@ def _pieces(old: Classing, new: Classing) -> list[Piece]:
 
 def _number_pieces(old: NumberClassing, new: NumberClassing) -> list[Piece]:
     cuts = sorted({*old.cuts, *new.cuts})
-    codes = list(dict.fromkeys((*new.special, *old.special)))
+    codes = list({stand_in(code): code for code in (*new.special, *old.special)}.values())
     labels = new.model_copy(update={"cuts": cuts, "special": codes}).labels
-    singles = Column.of("number", [*codes, None])
+    singles = Column.of("number", [*map(stand_in, codes), None])
     before, after = (
         [0, *(bisect_right(classing.cuts, cut) for cut in cuts), *classing.classify(singles).tolist()]
         for classing in (old, new)

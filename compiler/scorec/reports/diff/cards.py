@@ -49,7 +49,8 @@ def _inputs(old: Scorecard, new: Scorecard) -> Iterator[str]:
     def compare(before: Input, after: Input) -> list[str]:
         markers = changed("the texts for a missing value", before.missing, after.missing)
         unit = changed("the form of a percentage", before.percent, after.percent)
-        return [*changed("the type", before.type, after.type), *markers, *unit]
+        codes = changed("the letter codes", before.codes, after.codes)
+        return [*changed("the type", before.type, after.type), *markers, *codes, *unit]
 
     yield from changed("the id column", old.id, new.id)
     yield from compare_by_name(

@@ -93,7 +93,7 @@ def _value_in(classing: Classing, position: int) -> Value:
         return next((category for category, at in classing.listed.items() if at == position), None)
     inside = [math.nextafter(cut, math.inf) for cut in classing.cuts]
     below = math.nextafter(classing.cuts[0] if classing.cuts else 1.0, -math.inf)
-    return [below, *inside, *classing.special, None][position]
+    return [below, *inside, *classing.special_numbers, None][position]
 
 
 def _unlisted(classing: CategoryClassing) -> Value:

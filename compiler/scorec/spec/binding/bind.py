@@ -10,6 +10,7 @@ from scorec.expr.parse import names_in, resolve_name
 from scorec.expr.tree import Call, Node, Type, ancestry, fields
 from scorec.spec.binding.candidates import plan_candidates
 from scorec.spec.binding.conflicts import find_conflicts
+from scorec.spec.binding.letter_codes import listed_codes
 from scorec.spec.binding.names import DataColumns, NameResolver
 from scorec.spec.load import Document
 from scorec.spec.plan import CandidatePlan, PassedOver, Plan, TargetPlan
@@ -132,6 +133,7 @@ def _bind(document: Document, columns: DataColumns | None) -> tuple[Plan, NameRe
         loss=loss,
         benchmark=benchmark,
         benchmark_accepted=accepted,
+        codes=names.codes,
     )
     return plan, names
 
@@ -156,9 +158,13 @@ def _spelt_as_the_columns(spec: Spec, columns: Sequence[str]) -> Spec:
 
 def _assume_characteristics(document: Document, names: NameResolver) -> None:
     """Without data, hand-set groups are the best evidence of a column's type, so they go before the expressions."""
+    spec = document.spec
+    for name, listed in listed_codes(spec).items():
+        if listed.is_number:
+            column = resolve_name(name, names.inputs) or name
+            names.inputs[column], names.codes[column] = "number", listed.codes
     trial = NameResolver(None, {**names.inputs})
     plan_candidates(document, trial, {})
-    spec = document.spec
     stated = {options.source or name for name, options in spec.characteristics.items() if options.groups}
     names.inputs |= {n: t for n, t in trial.inputs.items() if n in stated and not resolve_name(n, spec.derive)}
 

@@ -4,9 +4,10 @@ import re
 from collections.abc import Mapping
 
 from scorec.card.characteristic import Characteristic
-from scorec.card.classing import Category, CategoryClassing, Classing, category_text
+from scorec.card.classing import Category, CategoryClassing, Classing, NumberClassing, category_text
 from scorec.errors import Key, ScorecError, did_you_mean
 from scorec.expr.columns import FALSE_TEXTS, TRUE_TEXTS, Column
+from scorec.expr.letter_codes import stand_in
 from scorec.expr.tree import Type
 from scorec.spec.sections.characteristics import BinReference
 
@@ -28,6 +29,8 @@ def find_bin(
 def find_class(classing: Classing, type: Type, value: Category | None, key: Key | None) -> int:
     """A listed category outranks the words `missing` and `other`; `null` and `unlisted` then name those rows."""
     listed = classing.listed if isinstance(classing, CategoryClassing) else {}
+    if isinstance(classing, NumberClassing) and isinstance(value, str) and stand_in(value) in classing.special_numbers:
+        value = stand_in(value)
     if value is None or (value == "missing" and value not in listed):
         return classing.missing_class
     if isinstance(classing, CategoryClassing) and value in ("other", "unlisted") and value not in listed:

@@ -1,12 +1,13 @@
 """Decides which fields are candidate characteristics, and checks the options of each."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
 from scorec.card.classing import Category, category_text
 from scorec.errors import Key
+from scorec.expr.letter_codes import code_of, is_letter_code, stand_in
 from scorec.expr.parse import resolve_name
 from scorec.expr.tree import Type, number_text, type_of
 from scorec.spec.binding.bins import as_category, key_as_value
@@ -165,6 +166,7 @@ class _Planner:
     ) -> dict[str, Any]:
         """`groups`, `order` and `special` in the field's type, with each category in one place only."""
         seen: set[Category] = set()
+        codes = self.names.codes.get(field, ())
 
         def convert(values: tuple[Category, ...], *path: str | int) -> tuple[Category, ...]:
             converted = []
@@ -174,7 +176,8 @@ class _Planner:
                 spots = () if path[0] == "points" else (where, where[:-1])
                 written = next(filter(None, map(self.document.written, spots)), None)
                 with self.names.collecting():
-                    category = as_category(value, type, field, where, written)
+                    code = code_of(stand_in(value), codes) if path[0] == "special" and is_letter_code(value) else None
+                    category = code or as_category(value, type, field, where, written)
                     if category in seen:
                         message = f"the category {category_text(category)} is listed twice"
                         self.names.error(message, where, "each category belongs in one group")
@@ -207,7 +210,19 @@ class _Planner:
             # The codes under `binning` apply to the fields of their own type.
             suited = (code for code in options.special if type_of(code) == type and code not in seen)
             update["special"] = tuple(dict.fromkeys(suited))
+        if codes:
+            self.check_codes(key, options, field, codes)
+            # Whichever characteristic lists a code, it must fall in no other's interval.
+            update["special"] = tuple(dict.fromkeys((*update.get("special", ()), *codes)))
         return update
+
+    def check_codes(self, key: Key, options: CharacteristicSpec, field: str, codes: Sequence[str]) -> None:
+        if options.kind == "categories" or options.groups is not None or options.order:
+            message = f'"{field}" is a number with letter codes, so it takes bins and not categories'
+            self.names.error(message, key, "derive a copy for the categories, in which a code is missing", on_key=True)
+        if len(set(map(stand_in, codes))) < len(codes):
+            message = f'two letter codes of "{field}" cannot be told apart, by a rare chance'
+            self.names.error(message, key, "respell one in the data, or list it under `data.missing`", on_key=True)
 
 
 def _is_cut_or_linear(options: CharacteristicSpec) -> bool:

@@ -3,7 +3,7 @@
 from collections import ChainMap
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from itertools import islice
 
@@ -27,6 +27,7 @@ class DataColumns:
     values: Table | None = None  # at least some rows
     complete: bool = True  # `values` has every row
     file_column: str | None = None  # the column that the reader added, to tell files apart
+    codes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # the letter codes that numbers were read with
 
 
 class NameResolver:
@@ -35,6 +36,7 @@ class NameResolver:
     def __init__(self, columns: DataColumns | None, declared: Mapping[str, Type]) -> None:
         self.columns = columns
         self.inputs: dict[str, Type] = dict(columns.types if columns else declared)
+        self.codes = dict(columns.codes if columns else {})
         self.derived: dict[str, Node] = {}
         self._derived_types: dict[str, Type] = {}
         self.broken: set[str] = set()  # derived fields with an error, whose uses need no message of their own
@@ -82,6 +84,7 @@ class NameResolver:
             outputs={"score": Output("score")} if with_score else {},
             assumed=None if self.columns else self.inputs,
             is_flag=self._is_flag,
+            codes=self.codes,
         )
         with self.collecting(key):
             if self.broken and any(resolve_name(name, self.broken) for name in names_in(text)):

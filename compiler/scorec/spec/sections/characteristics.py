@@ -44,7 +44,7 @@ class Binning(SpecSection):
     closed: Literal["left", "right"] = "left"
     """`left`: [25, 35) holds 25. `right`: (25, 35] holds 35."""
     special: ColumnValues = ()
-    """Codes that get a row of their own."""
+    """Codes that get a row of their own. Under a characteristic, a number's may be letters, such as `[ND, NH]`."""
     missing_as: Treatment = "own"
     """The points of missing values: by their `own` risk, `neutral`, the `worst` bin's, or merged with the `nearest`."""
     special_as: Treatment = "own"

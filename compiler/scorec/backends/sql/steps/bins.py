@@ -67,7 +67,9 @@ class BinPrinter:
         missing = result(classing.missing_class)
         count = len(classing.cuts) + 1
         branches = [(f"{x} IS NULL", missing)]
-        branches += ((self._among(x, [code]), result(n)) for n, code in enumerate(classing.special, start=count))
+        branches += (
+            (self._among(x, [code]), result(n)) for n, code in enumerate(classing.special_numbers, start=count)
+        )
         tests = [
             f"{x} {'<' if classing.closed == 'left' else '<='} {literals.number(cut, self.dialect)}"
             for cut in classing.cuts

@@ -50,7 +50,7 @@ def field_steps(
     whole, dates = [], []
     for each in inputs:
         name = each.name
-        reader = ColumnReader(dialect, columns[name], card.outputs.columns.get(name, name), each.missing)
+        reader = ColumnReader(dialect, columns[name], card.outputs.columns.get(name, name), each.missing, each.codes)
         if form := card.outputs.date_number(name):
             stored, integer = names.private(f"{name}_{form}"), names.private(f"{name}_integer")
             items.append(SelectItem(_as_sql(reader.number(finite=False)), stored))
@@ -58,7 +58,8 @@ def field_steps(
             dates.append(SelectItem(from_whole_number(integer, form, each.type, dialect), quoted[name]))
         else:
             sql = _read(reader, each.type, codes=name in coded, clean=name not in unclean)
-            items.append(SelectItem(_as_sql(sql), quoted[name]))
+            note = f"{name}: each letter code becomes a number that stands in for it" if each.codes else ""
+            items.append(SelectItem(_as_sql(sql), quoted[name], note))
     about = "The inputs in their types, whichever the table holds them in."
     if not unclean:
         about += " Blanks, NaN and infinity are missing."

@@ -112,7 +112,9 @@ class PopulationQueries:
         return f"(SELECT t.*, {kind} AS sample_kind FROM {classified} t WHERE exclusion < 0)"
 
     def _reader(self, name: str) -> ColumnReader:
-        return ColumnReader(self.source.dialect, self.raw(name), name, self.plan.spec.data.missing)
+        return ColumnReader(
+            self.source.dialect, self.raw(name), name, self.plan.spec.data.missing, self.plan.codes.get(name, ())
+        )
 
     def _clean(self, name: str) -> str:
         """A column that the spec declares to be text may hold its codes as numbers, without their spelling."""
