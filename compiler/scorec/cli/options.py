@@ -14,6 +14,14 @@ DataOption = Annotated[
         "--data", metavar="FILE", help="A file, glob or database URL in place of data.source. Repeat it for more files."
     ),
 ]
+JoinOption = Annotated[
+    list[str] | None,
+    Option("--join", metavar="FILE", help="The table for an entry of data.join. Give it once for each, in order."),
+]
+PerformanceOption = Annotated[
+    list[str] | None,
+    Option("--performance", metavar="FILE", help="The monthly table of `performance`. Repeat it for more files."),
+]
 PopulationRateOption = Annotated[
     float | None, Option("--population-bad-rate", metavar="RATE", help="The true bad rate, if goods were thinned.")
 ]

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from scorec.expr.columns import Floats, Mask
+from scorec.expr.columns import Column, Floats, Mask
 
 Array: TypeAlias = Any  # a pyarrow Array or ChunkedArray; pyarrow has no type annotations
 
@@ -73,6 +73,19 @@ def strings(texts: Iterable[str]) -> Array:
     validity = pa.py_buffer(np.packbits(np.diff(offsets) > 0, bitorder="little"))
     buffers = [validity, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
     return pa.Array.from_buffers(pa.string(), len(encoded), buffers)
+
+
+def from_column(column: Column) -> Array:
+    """A decoded column, in the Arrow type that is read back as the same."""
+    missing = column.missing
+    if column.type == "text":
+        return strings(column.levels).take(from_numpy(column.values, missing))
+    if column.type == "number":
+        return from_numpy(column.values, missing)
+    whole = from_numpy(np.where(missing, 0, column.values).astype(np.int64), missing)
+    if column.type == "date":
+        return whole.cast(pa.int32()).cast(pa.date32())
+    return whole.cast(pa.bool_() if column.type == "boolean" else pa.timestamp("s"))
 
 
 def null_where(flags: Array, values: Array) -> Array:

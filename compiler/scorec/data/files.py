@@ -93,6 +93,10 @@ def files_matching(patterns: Iterable[Path]) -> list[Path]:
     return list(dict.fromkeys(files))
 
 
+def all_parquet(files: Sequence[Path]) -> bool:
+    return all(file.suffix.lower() in (".parquet", ".pq") for file in files)
+
+
 def digest(files: Sequence[DataFile]) -> str:
     """The SHA-256 of a file as it is stored; for several, that of their digests, one to a line."""
     digests = []

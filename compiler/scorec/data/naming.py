@@ -1,10 +1,10 @@
 """Matches the names in a spec, and those in each of several files, to a dataset's columns."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from scorec.card.card import Scorecard
 from scorec.data.source import Source
-from scorec.errors import Key, Problem, did_you_mean
+from scorec.errors import Key, Problem, ScorecError, did_you_mean
 from scorec.expr.parse import resolve_name
 from scorec.expr.tree import Type
 from scorec.spec.sections.data import DataSpec
@@ -44,6 +44,21 @@ def resolve_columns(options: DataSpec, names: Sequence[str]) -> tuple[dict[str, 
         message = f"the data already has a column {quoted(options.file_column)}"
         problems.append(Problem(message, "choose a new name", ("data", "file_column")))
     return roles, types, problems
+
+
+def rename_columns(source: Source, rename: Mapping[str, str]) -> None:
+    """Each stays in its place among the columns."""
+    new = {}
+    for old, name in rename.items():
+        if not (found := resolve_name(old, source.names)):
+            message = f"{source.name} has no column {quoted(old)} to rename{did_you_mean(old, source.names)}"
+            raise ScorecError(message, key=("data", "rename", old))
+        new[found] = name
+    names = [new.get(name, name) for name in source.names]
+    if twice := [name for name in new.values() if not resolve_name(name, names) or names.count(name) > 1]:
+        raise ScorecError(f"{source.name} would have two columns {quoted(twice[0])}", key=("data", "rename"))
+    source.positions = dict(zip(names, source.positions.values(), strict=True))
+    source.labels = {new.get(name, name): label for name, label in source.labels.items()}
 
 
 def find_column(card: Scorecard, source: Source, name: str) -> str | None:

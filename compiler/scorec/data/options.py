@@ -38,7 +38,13 @@ def fallback_options(build: Path) -> DataSpec:
     section = content.get("data") if isinstance(content, dict) else None
     if not isinstance(section, dict):
         return DataSpec()
-    keys = (*FORMAT_KEYS, "file_column", "table", "query")
+    keys = (
+        *FORMAT_KEYS,
+        "file_column",
+        "table",
+        "query",
+        *(("join", "types", "missing") if section.get("join") else ()),
+    )
     try:
         return DataSpec.model_validate({key: section[key] for key in keys if key in section})
     except ValidationError:

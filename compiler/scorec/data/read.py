@@ -2,10 +2,10 @@
 
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
-from functools import reduce
+from functools import partial, reduce
 from operator import or_
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
@@ -20,16 +20,16 @@ from scorec.data.databases.connection import dialect_of, is_url
 from scorec.data.decode_source import ColumnRequest, DecodedSource, read_source
 from scorec.data.files import digest, files_matching, find_files, open_file
 from scorec.data.formats.columnar import from_arrow
-from scorec.data.naming import align, resolve_columns, take_development_names
+from scorec.data.naming import align, rename_columns, resolve_columns, take_development_names
 from scorec.data.readings import in_unit
 from scorec.data.source import Source
 from scorec.data.stack import id_problems, is_text_in_some, stack_column, stack_ids, weight_problems
 from scorec.data.values.decode import Decoder
-from scorec.data.values.ids import id_column
+from scorec.data.values.ids import distinct_ids, id_column
 from scorec.data.values.reading import ColumnReading
 from scorec.data.values.storage import ColumnStorage
 from scorec.errors import Problem, ScorecError
-from scorec.expr.columns import Column, Table
+from scorec.expr.columns import Column, Mask, Table
 from scorec.expr.parse import resolve_name
 from scorec.expr.tree import Type
 from scorec.records.data import SourceRecord
@@ -56,6 +56,9 @@ class Dataset:
     source: SourceRecord
     warnings: tuple[Problem, ...]
     storage: Mapping[str, ColumnStorage] = field(default_factory=dict)  # how the sources held each column of `table`
+    # Set if some id is missing or repeated. That is wrong only among the rows that the exclusions keep.
+    id_problems: Callable[[Mask], list[Problem]] | None = None
+    keys: tuple[str, ...] = ()  # the columns by which other tables were matched, which are no candidates
 
 
 @dataclass(frozen=True)
@@ -79,16 +82,18 @@ def read_data(
     further: Mapping[str, SecondReading] = {},
     fallback: DataSpec | None = None,
     cards: Sequence[Scorecard] = (),
+    rename: Mapping[str, str] = {},
 ) -> Dataset:
     """Reads files, a frame or a database's table. `readings`, such as a card's, outrank the options' types.
 
     `fallback` options, such as those of the spec that the card was built from, settle only what a file leaves open.
-    The inputs of `cards` may have production's names.
+    The inputs of `cards` may have production's names. All other arguments go by the names after `rename`.
     """
     fallback = fallback or DataSpec()
 
     def read(sources: Sequence[Source]) -> Dataset:
         for source in sources:
+            rename_columns(source, rename)
             take_development_names(cards, source)
         return read_sources(sources, options, wanted, readings, fallback, further)
 
@@ -109,15 +114,27 @@ def read_arrow(
     name: str = "table",
     wanted: Callable[[str], bool] = _every,
     readings: Mapping[str, ColumnReading] = {},
+    further: Mapping[str, SecondReading] = {},
 ) -> Dataset:
     """Reads an Arrow table, such as a query's result. `name` stands for it in messages and in the evidence."""
-    return read_sources([from_arrow(table, name)], options, wanted, readings, DataSpec())
+    return read_sources([from_arrow(table, name)], options, wanted, readings, DataSpec(), further)
 
 
 def url_in(data: Data) -> str | None:
     """The database's URL, if that is what the data is."""
     only = data[0] if isinstance(data, list | tuple) and len(data) == 1 else data
     return only if isinstance(only, str) and is_url(only) else None
+
+
+def located(folder: Path, names: Iterable[str | Path]) -> list[str | Path]:
+    """Files and URLs as a spec in this folder means them. A database in a file is found beside it too."""
+
+    def url(text: str) -> str:
+        scheme, _, file = text.partition(":///")
+        embedded = scheme.partition("+")[0] in ("sqlite", "duckdb") and file and not file.startswith(("$", ":"))
+        return f"{scheme}:///{(folder / file).as_posix()}" if embedded else text
+
+    return [url(each) if isinstance(each, str) and is_url(each) else folder / Path(each).expanduser() for each in names]
 
 
 def as_paths(data: Data) -> list[Path] | None:
@@ -224,7 +241,10 @@ def read_sources(
     pa.default_memory_pool().release_unused()
     warnings = tuple(warning for source in sources for warning in source.warnings)
     storage = {name: _storage(decoded, name) for name in origins}
-    return Dataset(Table.of(columns, record.rows), tuple(names), ids, options.file_column, record, warnings, storage)
+    dataset = Dataset(Table.of(columns, record.rows), tuple(names), ids, options.file_column, record, warnings, storage)
+    if ids is None or distinct_ids(ids, columns.get(roles["id"])):
+        return dataset
+    return replace(dataset, id_problems=partial(id_problems, decoded, roles["id"], ids))
 
 
 def _reading(given: ColumnReading | None, stated: Type | None, is_date: bool) -> ColumnReading:
@@ -292,8 +312,6 @@ def _stack(
                 columns[name] = stack_column(decoded, name, 1 if name == roles.get("weight") else np.nan)
         except ScorecError as error:
             problems += error.problems
-    if sound and ids is not None:
-        problems += id_problems(decoded, roles["id"], ids, columns.get(roles["id"]))
     if sound and roles.get("weight") in columns:
         problems += weight_problems(decoded, roles["weight"], columns[roles["weight"]])
     return columns, ids

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
-from scorec.data.arrays import Array, chunks, to_mask, unchunked
+from scorec.data.arrays import Array, chunks, unchunked
 from scorec.data.decode_source import DecodedSource
-from scorec.data.values.ids import repeats
+from scorec.data.values.ids import id_column
 from scorec.errors import Problem, ScorecError
-from scorec.expr.columns import SECONDS_PER_DAY, Codes, Column
+from scorec.expr.columns import SECONDS_PER_DAY, Codes, Column, Mask
 from scorec.expr.render import name_text
 from scorec.expr.tree import Type
 from scorec.support.text import listed, quoted
@@ -55,17 +55,20 @@ def stack_ids(decoded: Sequence[DecodedSource]) -> Array:
     return unchunked(pa.chunked_array([chunk for each in decoded for chunk in chunks(each.ids)], pa.string()))
 
 
-def id_problems(decoded: Sequence[DecodedSource], name: str, ids: Array, column: Column | None) -> list[Problem]:
-    """Ids must be present and distinct."""
+def id_problems(decoded: Sequence[DecodedSource], name: str, ids: Array, kept: Mask) -> list[Problem]:
+    """The ids of the rows that are kept must be present and distinct."""
     problems = []
     hint = "each row needs an id of its own; or leave data.id out"
-    if len(absent := np.flatnonzero(to_mask(ids.is_null()))):
+    codes = id_column(ids).values
+    if len(absent := np.flatnonzero(kept & (codes < 0))):
         problems.append(
             Problem(f"the id {quoted(name)} is missing in {_places(decoded, absent)}", hint, ("data", "id"))
         )
-    repeated, earlier = repeats(ids, column)
-    if len(repeated):
-        pairs = zip(repeated[:3].tolist(), earlier.tolist(), strict=False)
+    rows = np.flatnonzero(kept & (codes >= 0))
+    _, firsts, places = np.unique(codes[rows], return_index=True, return_inverse=True)
+    earlier = rows[firsts[places]]
+    if len(repeated := np.flatnonzero(earlier != rows)):
+        pairs = zip(rows[repeated[:3]].tolist(), earlier[repeated[:3]].tolist(), strict=True)
         examples = [
             f"{quoted(ids[row])} in {_place(decoded, first)} and {_place(decoded, row)}" for row, first in pairs
         ]

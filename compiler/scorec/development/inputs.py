@@ -6,13 +6,17 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from scorec.data.read import Data, Dataset, url_in
+from scorec.data.tables.other import NO_TABLES, GivenTables
 from scorec.data.values.reading import ColumnReading
 from scorec.data.values.storage import ColumnStorage
 from scorec.development.population.readings import depends_on_spec, revised_readings
 from scorec.development.population.source import open_source, source_files
 from scorec.errors import Problem, ScorecError
 from scorec.expr.columns import Column, Table
+from scorec.expr.evaluate import holds, with_derived
 from scorec.expr.parse import resolve_name
 from scorec.records.data import SourceRecord
 from scorec.spec.binding.bind import bind, bind_what_fits
@@ -40,16 +44,20 @@ class BuildInputs:
     files: tuple[Path, ...] = ()  # those that the data was read from
     storage: Mapping[str, ColumnStorage] = field(default_factory=dict)  # how the source held each column
     from_database: bool = False
+    other_files: tuple[Path, ...] = ()  # of the joined and the monthly tables
 
 
 def open_inputs(
-    spec: SpecSource | Document, data: "Data | None" = None, resources: ExitStack | None = None
+    spec: SpecSource | Document,
+    data: "Data | None" = None,
+    resources: ExitStack | None = None,
+    tables: GivenTables = NO_TABLES,
 ) -> BuildInputs:
     """If an engine does the counting, its connection lasts as long as `resources`."""
     from scorec.development.population.definition import PopulationDefinition
 
     document = spec if isinstance(spec, Document) else load_spec(spec, tolerant=True)
-    dataset, engine_source = open_spec_data(document, data, resources or ExitStack())
+    dataset, engine_source = open_spec_data(document, data, resources or ExitStack(), tables)
     plan, warnings = bind_to_data(document, dataset, engine_source)
     with document.locating():
         if dataset is None and plan.spec.model.description.fitted:
@@ -61,7 +69,10 @@ def open_inputs(
         definition = PopulationDefinition.of(plan).at_bad_rate(population, plan.spec.model.population_bad_rate)
     files = tuple(source_files(document, data))
     from_database = url_in(document.spec.data.source if data is None else data) is not None
-    return BuildInputs(document, plan, population, definition, record, warnings, files, dataset.storage, from_database)
+    others = tables.for_development(plan.spec.data, plan.spec.performance, document.folder).files if record.rows else ()
+    return BuildInputs(
+        document, plan, population, definition, record, warnings, files, dataset.storage, from_database, tuple(others)
+    )
 
 
 def _population(
@@ -77,13 +88,13 @@ def _population(
 
 
 def open_spec_data(
-    document: Document, data: "Data | None", resources: ExitStack
+    document: Document, data: "Data | None", resources: ExitStack, tables: GivenTables = NO_TABLES
 ) -> tuple[Dataset | None, "EngineSource | None"]:
     """If the data cannot be read, the errors that the spec shows by itself are reported too."""
     try:
-        dataset, engine_source = open_source(document, data, resources)
+        dataset, engine_source = open_source(document, data, tables, resources)
         if dataset and (revised := _revised(document, dataset, complete=engine_source is None)):
-            return open_source(document, data, resources, revised)
+            return open_source(document, data, tables, resources, revised)
         return dataset, engine_source
     except ScorecError as error:
         problems = list(error.problems)
@@ -107,7 +118,19 @@ def bind_to_data(
     if dataset is None:
         document = _with_stored_dates(document)
     plan, warnings = bind(document, columns_of(dataset, complete=engine_source is None) if dataset else None)
+    if dataset and engine_source is None:
+        with document.locating():
+            require_own_ids(plan, dataset)
     return plan, (*document.locate(dataset.warnings if dataset else ()), *warnings)
+
+
+def require_own_ids(plan: Plan, dataset: Dataset) -> None:
+    """Of the rows that the exclusions keep."""
+    if dataset.id_problems:
+        table = with_derived(dataset.table, plan.derived)
+        excluded = [holds(condition, table) for condition in plan.exclusions if condition]
+        if problems := dataset.id_problems(~np.any([np.zeros(table.rows, np.bool_), *excluded], axis=0)):
+            raise ScorecError(*problems)
 
 
 def _with_stored_dates(document: Document) -> Document:
@@ -119,14 +142,18 @@ def _with_stored_dates(document: Document) -> Document:
 
 
 def columns_of(dataset: Dataset, *, complete: bool = True) -> DataColumns:
+    joined = {name: position for position, join in enumerate(dataset.source.joins) for name in join.fields}
     types = dataset.table.types
     codes = {resolve_name(name, types) or name: each.codes for name, each in dataset.storage.items() if each.codes}
     codes = {name: each for name, each in codes.items() if types.get(name) == "number"}
-    return DataColumns(types, dataset.names, dataset.table, complete, dataset.file_column, codes)
+    return DataColumns(types, dataset.names, dataset.table, complete, dataset.file_column, codes, dataset.keys, joined)
 
 
 def memory_population(plan: Plan, dataset: Dataset) -> "MemoryPopulation":
     # Imported here because it needs pandas, which `check` has no time for.
     from scorec.development.population.memory import MemoryPopulation
 
-    return MemoryPopulation.of(plan, dataset.table, None if dataset.ids is None else dataset.ids.to_pylist())
+    ids = None if dataset.ids is None else dataset.ids.to_pylist()
+    if ids and dataset.id_problems:  # an excluded row may have none
+        ids = [each or "" for each in ids]
+    return MemoryPopulation.of(plan, dataset.table, ids)

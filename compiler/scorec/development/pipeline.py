@@ -1,10 +1,11 @@
 """From a population to a card, step by step."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from scorec.development.inputs import BuildInputs
 from scorec.development.out_of_fold import out_of_fold
+from scorec.development.population.outcome import ALL_SAMPLES, DEVELOPMENT, SampleKind
 from scorec.development.population.rejects import decision_leaks
 from scorec.development.population.rules import has_test_sample, require_both_classes, require_usable_weights
 from scorec.development.population.sample import Sample
@@ -19,7 +20,7 @@ from scorec.development.result import Development, FitSummary
 from scorec.development.strategy.assemble import assemble
 from scorec.development.strategy.fixed import fixed_card
 from scorec.development.strategy.scaling import scale
-from scorec.development.warnings.results import outside_the_window, spec_warnings
+from scorec.development.warnings.results import outside_the_window, parted_groups, spec_warnings
 from scorec.development.warnings.settings import SpecFacts
 from scorec.development.warnings.unused import unused_keys
 from scorec.errors import Problem
@@ -58,12 +59,13 @@ def _develop(inputs: BuildInputs, progress: Progress, cross_validate: bool) -> D
     counts = population.count()
     require_usable_weights(plan, counts)
     require_both_classes(plan, counts, population.waterfall.rows)
-    accepts, rejects = _learning_rows(inputs, all_samples=False)
+    accepts, rejects = _learning_rows(inputs, DEVELOPMENT)
     leaks = decision_leaks(plan.candidates, accepts, rejects)
 
     # Classing, selection and the model
     fitted = class_and_fit(plan, accepts, rejects, leaks, progress)
-    summary = _summary(plan, fitted, leaks, spec_warnings(plan, counts, accepts, fitted.fit))
+    of_spec = [*spec_warnings(plan, counts, accepts, fitted.fit), *parted_groups(plan, population, accepts)]
+    summary = _summary(plan, fitted, leaks, of_spec)
     if cross_validate and not has_test_sample(counts):
         progress("Cross-validating", 0.55)
         summary = replace(summary, out_of_fold=out_of_fold(plan, fitted.fit.model.type, accepts, rejects, leaks))
@@ -75,7 +77,7 @@ def _develop(inputs: BuildInputs, progress: Progress, cross_validate: bool) -> D
     progress("Refitting on all samples", 0.6)
     rate = plan.spec.model.population_bad_rate
     inputs = replace(inputs, definition=inputs.definition.at_bad_rate(population, rate, all_samples=True))
-    again = refit_with_rejects(plan, fitted.fit, *_learning_rows(inputs, all_samples=True))
+    again = refit_with_rejects(plan, fitted.fit, *_learning_rows(inputs, ALL_SAMPLES))
     woes = zip(summary.candidates, again.fit.candidates, strict=True)
     summary = replace(summary, candidates=tuple(replace(each, woe=refitted.woe) for each, refitted in woes))
     summary = replace(summary, model=again.fit.model, solution=again.fit.solution)
@@ -83,11 +85,11 @@ def _develop(inputs: BuildInputs, progress: Progress, cross_validate: bool) -> D
     return replace(final, first_card=first.card, first_model=first.model, first_definition=first.definition)
 
 
-def _learning_rows(inputs: BuildInputs, *, all_samples: bool) -> tuple[Sample, Sample]:
+def _learning_rows(inputs: BuildInputs, samples: Collection[SampleKind]) -> tuple[Sample, Sample]:
     """The accounts and the rejects. Where both enter the fit, thinned goods must first regain their weight."""
-    accepts = inputs.population.modelled_rows(all_samples=all_samples)
+    accepts = inputs.population.modelled_rows(samples)
     accepts = replace(accepts, good_weight=inputs.definition.good_weight)
-    rejects = inputs.population.rejected_rows(all_samples=all_samples)
+    rejects = inputs.population.rejected_rows(samples)
     return (accepts.restored if inputs.plan.spec.rejects else accepts), rejects
 
 

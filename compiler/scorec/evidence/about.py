@@ -31,6 +31,7 @@ def definitions(spec: Spec, definition: PopulationDefinition, rows: int) -> Defi
         good_weight=definition.good_weight,
         holdout=spec.samples.holdout,
         out_of_time=spec.samples.out_of_time,
+        group=spec.samples.group,
         date=spec.data.date,
         weight=spec.data.weight,
         weight_kind=spec.data.weight_kind if spec.data.weight else None,

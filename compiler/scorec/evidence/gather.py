@@ -23,6 +23,7 @@ from scorec.evidence.measures.samples import adjustment_cost, count_scores, desc
 from scorec.evidence.measures.segments import describe_segment, segment_baseline, split_segments
 from scorec.evidence.measures.stability import baseline_of
 from scorec.evidence.measures.swaps import benchmark
+from scorec.evidence.measures.tables import history_record, join_outcomes
 from scorec.evidence.second_opinion.compare import second_opinion
 from scorec.evidence.second_opinion.plain import with_plain_fit
 from scorec.expr.tree import Field
@@ -33,6 +34,7 @@ from scorec.records.performance import FairnessRecord, Group, SampleName, Sample
 from scorec.reports.wording.limits import detected_limits
 from scorec.reports.wording.selection import filter_warning
 from scorec.reports.wording.strategy import cutoff_method
+from scorec.reports.wording.target import history_warnings
 from scorec.support.libraries import library_versions
 
 _MOST_PERIODS = 18  # finer periods would make each bin's bad rate mostly noise
@@ -74,6 +76,8 @@ def gather(development: Development, presentation: Presentation) -> Evidence:
     segments, segment_baselines = _segments(running, baseline, characteristics) if baseline else ({}, {})
     costs = filter_costs(development, tested.scored)
     warnings = (*development.warnings, *(filter_warning(each, development.selection) for each in costs))
+    history = history_record(development)
+    warnings += tuple(history_warnings(history))
     unadjusted = None
     if development.unadjusted:
         unadjusted = ScoredPopulation.of(development.population, development.unadjusted, plan, development.definition)
@@ -86,6 +90,8 @@ def gather(development: Development, presentation: Presentation) -> Evidence:
         definitions=about.definitions(spec, development.definition, development.source.rows),
         waterfall=about.exclusion_records(spec, development.population),
         months=months_of(development.population, plan),
+        joins=join_outcomes(development),
+        history=history,
         fields=describe_fields(tables, plan.types) if baseline else {},
         passed_over={name: reason.value for name, reason in plan.passed_over.items()},
         samples=tested.samples,

@@ -15,12 +15,14 @@ from scorec.card.score import add_up
 from scorec.data.naming import take_development_names
 from scorec.data.read import Data, SecondReading, open_data, read_data
 from scorec.data.readings import CELLS_AS_HELD, card_readings, in_unit, spec_readings
+from scorec.data.tables.other import NO_TABLES, GivenTables, join_hint, joining, stated_readings
 from scorec.data.values.reading import ColumnReading
-from scorec.development.inputs import columns_of, memory_population
+from scorec.development.inputs import columns_of, memory_population, require_own_ids
 from scorec.development.population.count_table import SAMPLE_NAMES
 from scorec.development.population.definition import PopulationDefinition
 from scorec.development.population.memory import MemoryPopulation
 from scorec.development.population.outcome import Outcome, SampleKind
+from scorec.development.population.tables.extend import Additions
 from scorec.errors import Key, Problem, ScorecError
 from scorec.evidence.fitted_rows import rows_in_common
 from scorec.expr.columns import Table
@@ -57,6 +59,7 @@ class NewData:
     misfits: Mapping[Key, str]  # why a condition was left out, if not for lack of its columns
     definition: PopulationDefinition
     classes: tuple[float, float]  # the weights of all goods and all bads, in every sample
+    other_files: Sequence[Path] = ()  # of the joined and the monthly tables
     sample: SampleName | None = None  # the one that the population was narrowed to
 
     def rows_fitted(self, card: Scorecard, evidence: Evidence) -> tuple[int, bool]:
@@ -102,11 +105,13 @@ def open_new_data(
     others: Sequence[tuple[Scorecard, DataSpec]] = (),
     *,
     split: bool = False,
+    given: GivenTables = NO_TABLES,
 ) -> NewData:
     """Reads new data as a build's card and spec describe it. All its rows count as one sample, unless it is `split`.
 
     Only the card's inputs must be there: the parts of the spec that need other columns are left out of the plan.
     `options` say how to read this data. `others` are further cards to read it for, each with its own spec's options.
+    Only the tables that are `given` are joined to it.
     """
     folder = folder_of(build)
     card = read_card(folder)
@@ -122,29 +127,43 @@ def open_new_data(
     for each in cards:
         if each.id and (column := resolve_name(each.id, dict.fromkeys(header))):
             further[_id_column(each)] = SecondReading(column, ColumnReading("text"))
+    tables = given.for_later_data(joining([spec.data, *(each for _, each in others)]), spec.performance, options)
+    header += [name for table in tables.joins for name in table.header]
+    no_inputs = [name for name in header if not resolve_name(name, inputs)]
+    readings = _other_readings(folder, spec, card, no_inputs) | inputs
+
+    def is_read(name: str) -> bool:
+        return wanted(name) or resolve_name(name, inputs) is not None
+
+    dated = stated_readings(DataSpec(date=spec.data.date), readings)
+    additions = Additions.read(spec, tables, is_read, dated, further, cards)
     roles = {"date": spec.data.date, "weight": spec.data.weight, "id": spec.data.id if split else None}
     present = {role: name for role, name in roles.items() if name and resolve_name(name, dict.fromkeys(header))}
     reading = options.model_copy(
         update={"missing": (*spec.data.missing, *options.missing), "file_column": spec.data.file_column, **present}
     )
-    no_inputs = [name for name in header if not resolve_name(name, inputs)]
     dataset = read_data(
         data,
-        reading,
-        wanted=lambda name: wanted(name) or resolve_name(name, inputs) is not None,
-        readings=_other_readings(folder, spec, card, no_inputs) | inputs,
-        further=further,
+        additions.own(reading),
+        wanted=is_read,
+        readings=readings,
+        further=further | additions.keys,
         fallback=spec.data,
         cards=cards,
     )
+    dataset = additions.added_to(dataset)
     spelt = {name: resolve_name(name, dataset.table.types) for name in inputs}
     if absent := [f'"{name}"' for name, found in spelt.items() if found is None]:
-        raise ScorecError(f"{dataset.source.name} has no column {', '.join(absent)}, which the card needs")
+        raise ScorecError(
+            f"{dataset.source.name} has no column {', '.join(absent)}, which the card needs",
+            hint=join_hint(spec.data, tables.joins),
+        )
     renamed = {found: name for name, found in spelt.items()}
     table = Table.of({renamed.get(name, name): dataset.table[name] for name in dataset.table.types}, dataset.table.rows)
     dataset = replace(dataset, table=table, names=tuple(table.types), ids=dataset.ids if split else None)
     plan, problems = bind_what_fits(document, columns_of(dataset))
-    plan = replace(plan, spec=spec) if split else replace(plan, spec=spec, holdout=0.0, out_of_time=None)
+    plan = replace(plan, spec=spec) if split else replace(plan, spec=spec, holdout=0.0, out_of_time=None, group=())
+    require_own_ids(plan, dataset)
     misfits = _misfits(spec, table, problems)
     skipped = [
         Problem(f'the exclusion "{each.name}" was not applied: {misfits.get(("exclusions", n), LACKS_COLUMNS)}')
@@ -161,7 +180,9 @@ def open_new_data(
     definition = PopulationDefinition.of(plan)
     counts = definition.count(population)
     classes = counts.total(Outcome.GOOD), counts.total(Outcome.BAD)
-    return NewData(card, document, plan, population, dataset.source, warnings, columns, misfits, definition, classes)
+    return NewData(
+        card, document, plan, population, dataset.source, warnings, columns, misfits, definition, classes, tables.files
+    )
 
 
 def _id_column(card: Scorecard) -> str:

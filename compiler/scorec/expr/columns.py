@@ -66,6 +66,12 @@ class Column:
     def take(self, rows: Codes | Mask | slice) -> "Column":
         return Column(self.type, self.values[rows], self.levels)
 
+    def looked_up(self, rows: Codes) -> "Column":
+        """As `take`, with a missing value for each -1."""
+        values = self.values[rows] if len(self) else np.empty(len(rows), self.values.dtype)
+        values[rows < 0] = -1 if self.type == "text" else np.nan
+        return Column(self.type, values, self.levels)
+
     def to_list(self) -> list[Value]:
         """Python values, with None for missing."""
         if self.type == "text":

@@ -15,6 +15,7 @@ from scorec.card.card import Scorecard
 from scorec.card.file import card_text
 from scorec.data.databases.connection import is_url
 from scorec.data.read import Data
+from scorec.data.tables.other import GivenTables
 from scorec.development.inputs import open_inputs
 from scorec.development.pipeline import develop
 from scorec.errors import Problem
@@ -32,7 +33,8 @@ from scorec.reports.notebook import result_fragment
 from scorec.reports.pack.branding import logo_uri, template_folder
 from scorec.reports.pack.pack import pack_html
 from scorec.reports.wording.selection import filter_warning
-from scorec.spec.load import SpecSource
+from scorec.reports.wording.target import history_warnings
+from scorec.spec.load import Document, SpecSource
 from scorec.support.passwords import without_password
 from scorec.support.progress import Progress, silent
 
@@ -131,12 +133,21 @@ class Build:
         return result_fragment(self._card, self._evidence)
 
 
-def build(spec: SpecSource, data: "Data | None" = None, *, progress: Progress = silent) -> Build:
+def build(
+    spec: SpecSource,
+    data: "Data | None" = None,
+    *,
+    join: "Data | Sequence[Data] | None" = None,
+    performance: "Data | None" = None,
+    progress: Progress = silent,
+) -> Build:
     """Fits a spec to its data, and compiles, verifies and measures the card.
 
     Args:
         spec: The path of a YAML spec, or its content as a mapping, whose paths are relative to the working folder.
         data: In place of `data.source`: a data frame, a path, a list of paths, or a database URL.
+        join: In place of the sources under `data.join`: one for each, in any form that `data` takes.
+        performance: In place of `performance.source`, likewise.
         progress: Called with each step's name, and the share of the job that is done, if that is known.
 
     Returns:
@@ -150,7 +161,8 @@ def build(spec: SpecSource, data: "Data | None" = None, *, progress: Progress = 
     """
     progress("Reading", 0.0)
     with ExitStack() as resources:
-        inputs = open_inputs(spec, data, resources)
+        tables = GivenTables.of(join, performance)
+        inputs = open_inputs(spec, data, resources, tables)
         document = inputs.document
         resources.enter_context(document.locating())
         presentation = Presentation(document.text, logo_uri(document))
@@ -165,23 +177,29 @@ def build(spec: SpecSource, data: "Data | None" = None, *, progress: Progress = 
         compiled = compiling.result()
         proved = {"verification": compiled.verification, "pmml_limits": tuple(pmml_limits(card))}
     costs = (filter_warning(each, evidence.selection) for each in evidence.filter_costs)
-    warnings = document.locate([*development.warnings, *costs])
-    read = [*([] if isinstance(spec, Mapping) else [Path(spec)]), *inputs.files]
+    warnings = document.locate([*development.warnings, *costs, *history_warnings(evidence.history)])
+    read = [*([] if isinstance(spec, Mapping) else [Path(spec)]), *inputs.files, *inputs.other_files]
     files = [path.absolute() for path in read]
     evidence = evidence.model_copy(update=proved)
-    return Build(card, evidence, compiled, document.text, templates, warnings, files, _origin(document.folder, data))
+    return Build(card, evidence, compiled, document.text, templates, warnings, files, _origin(document, data, tables))
 
 
-def _origin(spec_folder: Path, data: "Data | None") -> Origin:
-    if data is None:
-        return Origin(spec_folder=str(spec_folder)).seen_from(os.path.realpath)
-    given = data if isinstance(data, list | tuple) else [data]
-    named = tuple(
-        without_password(str(each)) if is_url(str(each)) else str(Path(each).expanduser())
-        for each in given
-        if isinstance(each, str | Path)
+def _origin(document: Document, data: "Data | None", tables: GivenTables) -> Origin:
+    def named(given: "Data") -> tuple[str, ...]:
+        return tuple(
+            without_password(str(each)) if is_url(str(each)) else str(Path(each).expanduser())
+            for each in (given if isinstance(given, list | tuple) else [given])
+            if isinstance(each, str | Path)
+        )
+
+    has_sources = data is None or document.spec.data.join or document.spec.performance
+    origin = Origin(
+        spec_folder=str(document.folder) if has_sources else None,
+        data=None if data is None else named(data),
+        joins=tuple(map(named, tables.joins)),
+        performance=None if tables.performance is None else named(tables.performance),
     )
-    return Origin(data=named).seen_from(os.path.realpath)
+    return origin.seen_from(os.path.realpath)
 
 
 def _compile_and_verify(card: Scorecard, rows: Table) -> _Compiled:

@@ -1,14 +1,17 @@
 """`check`: validates a spec, and against its data's columns, without fitting."""
 
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 
 from scorec.data.read import Data
+from scorec.data.tables.other import GivenTables
 from scorec.development.inputs import bind_to_data, open_spec_data
 from scorec.development.population.source import source_files
 from scorec.development.warnings.settings import SpecFacts
 from scorec.development.warnings.unused import unused_keys
 from scorec.reports.pack.branding import logo_uri, template_folder
+from scorec.reports.wording.tables import inferences
 from scorec.spec.load import SpecSource, load_spec
 
 
@@ -33,12 +36,20 @@ class SpecCheck:
     warnings: tuple[str, ...]
 
 
-def check(spec: SpecSource, data: "Data | None" = None) -> SpecCheck:
+def check(
+    spec: SpecSource,
+    data: "Data | None" = None,
+    *,
+    join: "Data | Sequence[Data] | None" = None,
+    performance: "Data | None" = None,
+) -> SpecCheck:
     """Validates a spec without fitting it, and against its data's columns if it has data.
 
     Args:
         spec: The path of a YAML spec, or its content as a mapping.
         data: In place of `data.source`: a data frame, a path, a list of paths, or a database URL.
+        join: In place of the sources under `data.join`: one for each, in any form that `data` takes.
+        performance: In place of `performance.source`, likewise.
 
     Returns:
         A `SpecCheck`, if the spec is sound.
@@ -52,7 +63,7 @@ def check(spec: SpecSource, data: "Data | None" = None) -> SpecCheck:
     """
     document = load_spec(spec, tolerant=True)
     with ExitStack() as resources:
-        dataset, engine_source = open_spec_data(document, data, resources)
+        dataset, engine_source = open_spec_data(document, data, resources, GivenTables.of(join, performance))
     plan, warnings = bind_to_data(document, dataset, engine_source)
     with document.locating():
         logo_uri(document)
@@ -69,6 +80,6 @@ def check(spec: SpecSource, data: "Data | None" = None) -> SpecCheck:
     return SpecCheck(
         rows=dataset.table.rows if dataset else None,
         candidates=tuple(candidate.name for candidate in plan.candidates),
-        inferred=dataset.source.inferred if dataset else (),
+        inferred=tuple(inferences(dataset.source)) if dataset else (),
         warnings=tuple(map(str, warnings)),
     )

@@ -8,6 +8,7 @@ from typing import Any
 
 from scorec.data.options import reading_options
 from scorec.data.read import Data, input_files
+from scorec.data.tables.other import GivenTables
 from scorec.development.population.count_table import SAMPLE_NAMES
 from scorec.errors import ScorecError
 from scorec.evidence.compare import compare_cards, input_types, read_stored_cards
@@ -68,6 +69,8 @@ def compare(
     builds: Sequence[Folder],
     data: Data,
     *,
+    join: "Data | Sequence[Data] | None" = None,
+    performance: "Data | None" = None,
     sample: str | None = None,
     population_bad_rate: float | None = None,
     progress: Progress = silent,
@@ -78,6 +81,8 @@ def compare(
     Args:
         builds: Build folders. The first is the champion, whose spec gives the exclusions and the target for all.
         data: The population: a data frame, a path, a list of paths, or a database URL.
+        join: A table for each of the spec's `data.join`, in any form that `data` takes. Else `data` has their columns.
+        performance: The monthly table, likewise. Else `data` has the outcome fields.
         sample: Only the rows of this sample of the champion's: `development`, `holdout` or `out_of_time`.
         population_bad_rate: The true bad rate, if this data's goods were thinned.
         progress: Called with each step's name, and the share of the job that is done, if that is known.
@@ -98,7 +103,9 @@ def compare(
     progress("Reading", 0.0)
     cards = read_stored_cards(builds)
     options = reading_options(reading)
-    new_data = open_new_data(builds[0], data, options, input_types(cards), split=sample is not None)
+    new_data = open_new_data(
+        builds[0], data, options, input_types(cards), split=sample is not None, given=GivenTables.of(join, performance)
+    )
     if sample is not None:
         new_data = only_sample(new_data, _sample_named(sample), cards[0].evidence)
     new_data = at_population_rate(new_data, cards[0].evidence, population_bad_rate)
@@ -106,7 +113,8 @@ def compare(
         edits = edit_warnings(folder_of(builds[0]) / SPEC, evidence_of(builds[0], new_data.card).spec)
         new_data = replace(new_data, warnings=(*new_data.warnings, *edits))
     progress("Measuring", 0.6)
-    return Comparison(compare_cards(new_data, cards), [path.absolute() for path in input_files(data, options)])
+    read = [*input_files(data, options), *new_data.other_files]
+    return Comparison(compare_cards(new_data, cards), [path.absolute() for path in read])
 
 
 def _sample_named(text: str) -> SampleName:

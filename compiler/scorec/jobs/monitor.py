@@ -7,6 +7,7 @@ from typing import Any
 
 from scorec.data.options import reading_options
 from scorec.data.read import Data, input_files
+from scorec.data.tables.other import GivenTables
 from scorec.errors import Problem, ScorecError
 from scorec.evidence.checks.run import monitoring_limits
 from scorec.evidence.monitoring.gather import monitor_record
@@ -75,6 +76,8 @@ def monitor(
     build: Folder,
     data: Data,
     *,
+    join: "Data | Sequence[Data] | None" = None,
+    performance: "Data | None" = None,
     limits: SpecSource | None = None,
     population_bad_rate: float | None = None,
     progress: Progress = silent,
@@ -85,6 +88,8 @@ def monitor(
     Args:
         build: A build folder.
         data: The new applicants: a data frame, a path, a list of paths, or a database URL.
+        join: A table for each of the spec's `data.join`, in any form that `data` takes. Else `data` has their columns.
+        performance: The monthly table, likewise. Else `data` has the outcome fields, if there are any yet.
         limits: A YAML file or a mapping, whose `checks` replace those of the same name in the build's spec.
         population_bad_rate: The true bad rate, if this data's goods were thinned.
         progress: Called with each step's name, and the share of the job that is done, if that is known.
@@ -100,7 +105,7 @@ def monitor(
     progress("Reading", 0.0)
     options = reading_options(reading)
     stated, warnings = ({}, ()) if limits is None else load_limits(limits)
-    new_data = open_new_data(folder_of(build), data, options)
+    new_data = open_new_data(folder_of(build), data, options, given=GivenTables.of(join, performance))
     evidence = evidence_of(build, new_data.card)
     if evidence.baseline is None:
         message = f"{build}: the card was built without data, so there is no development sample to compare with"
@@ -115,5 +120,9 @@ def monitor(
     progress("Measuring", 0.6)
     record = monitor_record(replace(new_data, plan=replace(new_data.plan, spec=spec), warnings=warnings), evidence)
     notes = (*record.notes, *changed_limits(evidence.monitoring, monitoring_limits(spec.checks)))
-    read = [*input_files(data, options), *([] if limits is None or isinstance(limits, Mapping) else [Path(limits)])]
+    read = [
+        *input_files(data, options),
+        *new_data.other_files,
+        *([] if limits is None or isinstance(limits, Mapping) else [Path(limits)]),
+    ]
     return Monitoring(record.model_copy(update={"notes": notes}), [path.absolute() for path in read])

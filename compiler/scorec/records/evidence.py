@@ -4,7 +4,7 @@ from typing import Literal
 
 from scorec.records.characteristics import CharacteristicRecord, FieldRecord
 from scorec.records.checks import CheckRecord, MonitoringLimit
-from scorec.records.data import SourceRecord
+from scorec.records.data import HistoryRecord, JoinOutcomes, SourceRecord
 from scorec.records.decisions import AdjustmentCost, BenchmarkRecord, StrategyRecord
 from scorec.records.model import ModelRecord, ReplicationRecord
 from scorec.records.performance import FairnessRecord, GiniSource, Group, OutOfFold, SampleName, SampleRecord
@@ -51,6 +51,7 @@ class Definitions(Frozen):
     holdout: float | str = 0
     """A share, or a condition."""
     out_of_time: str | None = None
+    group: tuple[str, ...] = ()
     date: str | None = None
     weight: str | None = None
     weight_kind: str | None = None
@@ -147,6 +148,10 @@ class Evidence(Frozen):
     waterfall: tuple[ExclusionRecord, ...]
     months: tuple[str, str] | None = None
     """The first and the last month of `data.date` in all rows, excluded or not, such as 2024-03."""
+    joins: tuple[JoinOutcomes, ...] = ()
+    """For each of `source.joins`."""
+    history: HistoryRecord | None = None
+    """With `performance`. The roll rates are in `source.performance`."""
     fields: dict[str, FieldRecord] = {}
     """Those that a candidate reads."""
     passed_over: dict[str, str] = {}

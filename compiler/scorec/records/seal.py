@@ -18,14 +18,25 @@ class Origin(Frozen):
     """Where a build's sources lay, for `replicate`. Paths are relative to the build folder."""
 
     spec_folder: str | None = None
-    """That which `data.source` is relative to. Null if `data` took its place."""
+    """That which the spec's sources are relative to. Null if it has only `data.source`, and `data` took its place."""
     data: tuple[str, ...] | None = None
     """What was given in place of `data.source`: paths, or a URL without its password. Empty for a data frame."""
+    joins: tuple[tuple[str, ...], ...] = ()
+    """The same for each of `data.join`."""
+    performance: tuple[str, ...] | None = None
 
     def seen_from(self, change: Callable[[str], str]) -> "Origin":
         """With each path changed."""
-        data = self.data and tuple(each if "://" in each else change(each) for each in self.data)
-        return Origin(spec_folder=self.spec_folder and change(self.spec_folder), data=data)
+
+        def changed(names: tuple[str, ...]) -> tuple[str, ...]:
+            return tuple(each if "://" in each else change(each) for each in names)
+
+        return Origin(
+            spec_folder=self.spec_folder and change(self.spec_folder),
+            data=self.data and changed(self.data),
+            joins=tuple(map(changed, self.joins)),
+            performance=self.performance and changed(self.performance),
+        )
 
 
 class Seal(Frozen):

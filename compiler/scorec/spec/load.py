@@ -40,7 +40,9 @@ class Document:
 
     def locate(self, problems: Iterable[Problem]) -> tuple[Problem, ...]:
         text = self.source.text if self.source else ""
-        return _locate(self.source, problems, text, [*self.spec.data.source, self.spec.data.engine])
+        data = self.spec.data
+        sources = [name for each in (data, *data.join, self.spec.performance) if each for name in each.source]
+        return _locate(self.source, problems, text, [*sources, data.engine])
 
     @contextmanager
     def locating(self) -> Iterator[None]:

@@ -18,6 +18,9 @@ class PassedOver(StrEnum):
     DATE = "the date"
     WEIGHT = "the weight"
     FILE_NAME = "the file's name"
+    KEY = "the key to another table"
+    OUTCOME_FIELD = "an outcome field, or derived from one"
+    OPENED = "used by `performance.opened`"
     IGNORED = "listed under `ignore`"
     BENCHMARK = "used by the benchmark"
     SAMPLES = "used to choose the samples"
@@ -93,6 +96,8 @@ class Plan:
     benchmark: Node | None  # turned so that higher is safer
     benchmark_accepted: Node | None
     codes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # the letter codes of number columns
+    group: tuple[str, ...] = ()
+    joined: Mapping[str, int] = field(default_factory=dict)  # for each joined column, its join's position
 
     @property
     def types(self) -> dict[str, Type]:
@@ -107,6 +112,11 @@ class Plan:
     @property
     def draws_a_holdout(self) -> bool:
         return isinstance(self.holdout, float) and self.holdout > 0
+
+    def missing_in(self, column: str) -> tuple[str, ...]:
+        """The further texts that mean "no value" there."""
+        data = self.spec.data
+        return (*data.missing, *(data.join[self.joined[column]].missing if column in self.joined else ()))
 
     def is_misspelt(self, name: str, *, has_data: bool) -> bool:
         """Whether a name is no field's. With no data not all columns are known, so it must also be near one."""

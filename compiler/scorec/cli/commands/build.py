@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Exit, Option
 
 from scorec.cli.console import figure, say, say_checks, say_table, showing_progress, warn
-from scorec.cli.options import DataOption, SpecArgument
+from scorec.cli.options import DataOption, JoinOption, PerformanceOption, SpecArgument
 from scorec.cli.overwriting import ForceOption
 
 if TYPE_CHECKING:
@@ -19,13 +19,15 @@ def build(
     spec: SpecArgument,
     out: Annotated[Path, Option(metavar="DIR", help="The build folder.")],
     data: DataOption = None,
+    join: JoinOption = None,
+    performance: PerformanceOption = None,
     force: ForceOption = False,
 ) -> None:
     """Fit a spec, and write the card, its artefacts and the pack."""
     from scorec.jobs.build import build as job
 
     with showing_progress() as progress:
-        result = job(spec, data or None, progress=progress)
+        result = job(spec, data or None, join=join or None, performance=performance or None, progress=progress)
         progress("Writing", 0.9)
         result.write(out, force=force)
     warn(result.warnings)
@@ -35,12 +37,16 @@ def build(
 
 
 def _summarise(card: "Scorecard", evidence: "Evidence", out: Path) -> None:
-    for note in evidence.source.inferred:
+    from scorec.reports.wording.tables import inferences, match_rates
+
+    for note in inferences(evidence.source):
         say(f"inferred: {note}")
     say(f"\n{card.name}: {evidence.model.type} model, fingerprint {card.fingerprint[:12]}")
     excluded = sum(step.rows for step in evidence.waterfall)
     read = f"{evidence.source.rows:,} rows read" if evidence.source.rows else "no data, so the card is untested"
     say(f"  {read}" + (f", {excluded:,} excluded" if excluded else ""))
+    for line in match_rates(evidence.source):
+        say(f"  {line}")
     names = ", ".join(characteristic.name for characteristic in card.characteristics)
     chosen = f"{len(card.characteristics)} of {len(evidence.characteristics)} characteristics: {names}"
     say(fill(chosen, 100, initial_indent="  ", subsequent_indent="    ", max_lines=4, break_on_hyphens=False))

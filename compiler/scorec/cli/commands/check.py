@@ -1,14 +1,16 @@
 """`scorec check`."""
 
 from scorec.cli.console import say, warn
-from scorec.cli.options import DataOption, SpecArgument
+from scorec.cli.options import DataOption, JoinOption, PerformanceOption, SpecArgument
 
 
-def check(spec: SpecArgument, data: DataOption = None) -> None:
+def check(
+    spec: SpecArgument, data: DataOption = None, join: JoinOption = None, performance: PerformanceOption = None
+) -> None:
     """Validate a spec, and check it against its data's columns."""
     from scorec.jobs.check import check as job
 
-    checked = job(spec, data or None)
+    checked = job(spec, data or None, join=join or None, performance=performance or None)
     warn(checked.warnings)
     for note in checked.inferred:
         say(f"inferred: {note}")

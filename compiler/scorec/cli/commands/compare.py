@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from scorec.cli.console import figure, say, say_table, showing_progress, warn
-from scorec.cli.options import PopulationRateOption, with_reading_options
+from scorec.cli.options import JoinOption, PerformanceOption, PopulationRateOption, with_reading_options
 from scorec.cli.overwriting import ForceOption
 
 
@@ -20,20 +20,34 @@ def compare(
     sample: Annotated[
         str | None, Option(metavar="NAME", help="Only the champion's development, holdout or out_of_time sample.")
     ] = None,
+    join: JoinOption = None,
+    performance: PerformanceOption = None,
     population_bad_rate: PopulationRateOption = None,
     force: ForceOption = False,
     **reading: object,
 ) -> None:
     """Compare a champion with its challengers on the same data: ranking power, decisions and swap sets."""
     from scorec.jobs.compare import compare as job
+    from scorec.reports.wording.tables import inferences, match_rates
 
     with showing_progress() as progress:
-        result = job(builds, data, sample=sample, population_bad_rate=population_bad_rate, progress=progress, **reading)
+        result = job(
+            builds,
+            data,
+            join=join or None,
+            performance=performance or None,
+            sample=sample,
+            population_bad_rate=population_bad_rate,
+            progress=progress,
+            **reading,
+        )
         result.write(out, force=force)
     record = result._record
     warn(record.warnings)
-    for note in record.source.inferred:
+    for note in inferences(record.source):
         say(f"inferred: {note}")
+    for line in match_rates(record.source):
+        say(line)
     say(f"\n{record.cards[0].overall.rows:,} of {record.source.rows:,} rows\n")
     rows = [
         [

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from scorec.cli.console import say, say_table, warn
-from scorec.cli.options import with_reading_options
+from scorec.cli.options import JoinOption, with_reading_options
 
 if TYPE_CHECKING:
     from scorec.jobs.diff.decisions import DiffEffect
@@ -23,12 +23,13 @@ def diff(
     out: Annotated[
         Path | None, Option(metavar="FILE", help="A .csv file to list the rows whose decision changes in.")
     ] = None,
+    join: JoinOption = None,
     **reading: object,
 ) -> None:
     """Say what changed between two cards and, given data, whose decision changes."""
     from scorec.jobs.diff.job import diff as job
 
-    difference = job(old, new, data or None, out=out, **reading)
+    difference = job(old, new, data or None, join=join or None, out=out, **reading)
     warn(difference.warnings)
     say(f"old  {difference.old_fingerprint[:12]}  {old}")
     say(f"new  {difference.new_fingerprint[:12]}  {new}")

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from scorec.cli.console import figure, say, say_checks, say_table, showing_progress, warn
-from scorec.cli.options import PopulationRateOption, with_reading_options
+from scorec.cli.options import JoinOption, PerformanceOption, PopulationRateOption, with_reading_options
 from scorec.cli.overwriting import ForceOption
 
 
@@ -21,6 +21,8 @@ def monitor(
         Path | None,
         Option(metavar="FILE", help="A YAML file whose `checks` replace those of the same name in the build's spec."),
     ] = None,
+    join: JoinOption = None,
+    performance: PerformanceOption = None,
     population_bad_rate: PopulationRateOption = None,
     force: ForceOption = False,
     **reading: object,
@@ -28,14 +30,26 @@ def monitor(
     """Compare a later population with development: stability, and with outcomes also performance."""
     from scorec.jobs.monitor import monitor as job
     from scorec.reports.exhibits.samples import in_sample
+    from scorec.reports.wording.tables import inferences, match_rates
 
     with showing_progress() as progress:
-        result = job(build, data, limits=limits, population_bad_rate=population_bad_rate, progress=progress, **reading)
+        result = job(
+            build,
+            data,
+            join=join or None,
+            performance=performance or None,
+            limits=limits,
+            population_bad_rate=population_bad_rate,
+            progress=progress,
+            **reading,
+        )
         result.write(out, force=force)
     record = result._record
     warn(record.warnings)
-    for note in record.source.inferred:
+    for note in inferences(record.source):
         say(f"inferred: {note}")
+    for line in match_rates(record.source):
+        say(line)
     for note in record.notes:
         say(note)
     say(f"\n{record.name}: {record.overall.rows:,} of {record.source.rows:,} rows, score PSI {record.score.psi:.3f}\n")

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from scorec.cli.console import say, showing_progress, warn
-from scorec.cli.options import DataOption
+from scorec.cli.options import DataOption, JoinOption, PerformanceOption
 from scorec.cli.overwriting import ForceOption
 
 _MOST_SHOWN = 8
@@ -16,6 +16,8 @@ def replicate(
     build: Annotated[Path, Argument(metavar="DIR", help="A build folder.")],
     out: Annotated[Path, Option(metavar="DIR", help="Where to write the report, the design matrix and the script.")],
     data: DataOption = None,
+    join: JoinOption = None,
+    performance: PerformanceOption = None,
     force: ForceOption = False,
 ) -> None:
     """Build a folder's spec again, and estimate its model again with statsmodels."""
@@ -24,7 +26,7 @@ def replicate(
     from scorec.reports.wording.models import replication_finding
 
     with showing_progress() as progress:
-        result = job(build, data or None, progress=progress)
+        result = job(build, data or None, join=join or None, performance=performance or None, progress=progress)
         result.write(out, force=force)
     record = result._record
     warn(record.warnings)

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from scorec.cli.console import say, showing_progress, warn
-from scorec.cli.options import NoEscapeOption, with_reading_options
+from scorec.cli.options import JoinOption, NoEscapeOption, with_reading_options
 from scorec.support.text import plural
 
 
@@ -22,6 +22,7 @@ def score(
         bool, Option("--keep-going", help="Write a row that cannot be read with no score and a warning.")
     ] = False,
     no_escape_formulas: NoEscapeOption = False,
+    join: JoinOption = None,
     **reading: object,
 ) -> None:
     """Score every row of a file, in order. Exclusions do not apply, and no target is needed."""
@@ -32,6 +33,7 @@ def score(
             build,
             data,
             out,
+            join=join or None,
             keep=keep or (),
             keep_going=keep_going,
             escape_formulas=not no_escape_formulas,

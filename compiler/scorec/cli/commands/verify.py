@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from scorec.cli.console import say, say_table, showing_progress, warn
-from scorec.cli.options import with_reading_options
+from scorec.cli.options import JoinOption, with_reading_options
 from scorec.support.text import plural
 
 if TYPE_CHECKING:
@@ -35,6 +35,7 @@ def verify(
             "${NAME} in a URL is read from the environment.",
         ),
     ] = None,
+    join: JoinOption = None,
     **reading: object,
 ) -> None:
     """Prove that every file of a build agrees with its card: on Python, SQLite, DuckDB, your engines and your table."""
@@ -42,7 +43,7 @@ def verify(
     from scorec.jobs.verify.result import OWN_TABLE
 
     with showing_progress() as progress:
-        result = job(build, data, engine or (), progress=progress, **reading)
+        result = job(build, data, engine or (), join=join or None, progress=progress, **reading)
     warn(result.warnings)
     say(
         f"Card {result.name}, fingerprint {result.fingerprint[:12]}"

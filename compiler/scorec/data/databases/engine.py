@@ -45,6 +45,8 @@ class Engine:
     _stream: Callable[[str], Iterator[Array]]
     _whole: Callable[[str], Iterator[Array]]  # quicker, where the result is to be held anyway
     _types: Callable[[str], dict[str, str]]
+    # Shows an Arrow table to this connection's queries, under a name. A database server offers no such thing.
+    register: Callable[[str, Array], object] | None = None
     busy: threading.Lock = field(default_factory=threading.Lock)
 
     @property
@@ -78,13 +80,16 @@ def open_engine(url: str, key: Key | None = None, *, duckdb_memory: str = _DUCKD
                 partial(_spark_batches, session),
                 lambda sql: iter([_spark_frame(session, sql).toArrow()]),
                 lambda table: {name: type.upper() for name, type in session.sql(_header(table, url)).dtypes},
+                lambda name, table: session.createDataFrame(table).createOrReplaceTempView(name),
             )
     elif dialect == "duckdb":
         with tempfile.TemporaryDirectory() as spill, database.connect_duckdb(url, key) as embedded:
             embedded.execute("SET temp_directory = ?", [spill])
             embedded.execute(f"SET memory_limit = '{duckdb_memory}'; SET enable_progress_bar = false")
             run = partial(_duckdb_result, embedded)
-            yield Engine(url, key, run, run, lambda table: _duckdb_types(embedded.sql(_header(table, url))))
+            yield Engine(
+                url, key, run, run, lambda table: _duckdb_types(embedded.sql(_header(table, url))), embedded.register
+            )
     else:
         with database.connect(url, key) as connection:
             for statement in _READ_ONLY.get(dialect, ()):

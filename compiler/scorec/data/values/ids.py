@@ -19,7 +19,7 @@ from scorec.data.python_values import exact_text
 from scorec.data.source import SourceColumn
 from scorec.data.values.texts import trimmed
 from scorec.data.values.typed import as_text
-from scorec.expr.columns import Codes, Column
+from scorec.expr.columns import Column
 
 
 def id_texts(raw: SourceColumn) -> Array:
@@ -37,23 +37,18 @@ def are_digits(texts: Array) -> bool:
 
 
 def id_column(texts: Array) -> Column:
-    """Ids as a text column. They are distinct, so each is its own level."""
-    return Column("text", np.arange(len(texts), dtype=np.int32), LazyTexts(texts))
+    """Ids as a text column. Most ascend, which is far quicker to check than hashing them."""
+    if not texts.null_count and to_mask(pc.less(texts[:-1], texts[1:])).all():
+        return Column("text", np.arange(len(texts), dtype=np.int32), LazyTexts(texts))
+    encoded = unchunked(texts).dictionary_encode()
+    return Column("text", to_numpy(encoded.indices, np.int32, -1), LazyTexts(encoded.dictionary))
 
 
-def repeats(texts: Array, column: Column | None) -> tuple[Codes, Codes]:
-    """The rows whose id came earlier, and for each the earlier row."""
-    none = np.zeros(0, np.int64)
-    # Most ids are numbers or ascend, and either is far quicker to check than hashing text.
+def distinct_ids(texts: Array, column: Column | None) -> bool:
+    """Whether every row has an id of its own."""
     if column is not None and column.type == "number" and np.diff(np.sort(column.values)).all():
-        return none, none
-    if to_mask(pc.less(texts[:-1], texts[1:])).all():
-        return none, none
-    codes = to_numpy(unchunked(texts).dictionary_encode().indices, np.int32, -1)
-    newest = np.maximum.accumulate(np.append(-1, codes))
-    is_new = codes > newest[:-1]
-    repeated = np.flatnonzero(~is_new & (codes >= 0))
-    return repeated, np.flatnonzero(is_new)[codes[repeated]]
+        return not texts.null_count
+    return len((column if column is not None and column.type == "text" else id_column(texts)).levels) == len(texts)
 
 
 def whole_number_texts(column: Column) -> Array | None:

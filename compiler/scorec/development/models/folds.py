@@ -11,7 +11,7 @@ from scorec.development.models.equations import sum_of_effects
 from scorec.development.models.fit import Fit
 from scorec.development.population.outcome import Outcome
 from scorec.development.population.sample import Sample
-from scorec.expr.columns import Column, Floats
+from scorec.expr.columns import Codes, Column, Floats, Mask
 
 FOLDS = 5
 # A large sample is thinned, but never to fewer rows than this, nor to fewer of the rarer class than that.
@@ -29,11 +29,12 @@ def folds(sample: Sample, fields: Iterable[str], *, whole_rows: bool = False) ->
     """For each fold, the rows to learn from and the rows to be measured on.
 
     Goods and then bads are shuffled by a hash of the seed and their fields, and dealt out like cards. A row with a
-    whole frequency of 3 is dealt as three rows; with `whole_rows`, only if the sample is a table of counts.
+    whole frequency of 3 is dealt as three rows; with `whole_rows`, only if the sample is a table of counts. Under
+    `samples.group`, whole groups are dealt instead: in the order of their numbers of bads.
     """
     hashes = _hashes(sample, fields)
     order = np.lexsort((hashes, sample.outcome))
-    countable = sample.are_frequencies and bool((sample.weight % 1 == 0).all())
+    countable = sample.groups is None and sample.are_frequencies and bool((sample.weight % 1 == 0).all())
     if countable and whole_rows:
         countable = bool(
             np.isin(hashes[sample.outcome == Outcome.BAD], hashes[sample.outcome == Outcome.GOOD]).mean() > 0.5
@@ -41,8 +42,12 @@ def folds(sample: Sample, fields: Iterable[str], *, whole_rows: bool = False) ->
     units = sample.weight[order] if countable else np.ones(len(order))
     rarer = min(units[sample.outcome[order] == outcome].sum() for outcome in (Outcome.GOOD, Outcome.BAD))
     hands = max(FOLDS, int(FOLDS * min(units.sum() / _AMPLE_ROWS, rarer / _AMPLE_RARER)))
-    dealt = np.append(0, units.cumsum())
-    shares = [np.diff((dealt + hands - 1 - hand) // hands) for hand in range(FOLDS)]
+    if sample.groups is None:
+        dealt = np.append(0, units.cumsum())
+        shares = [np.diff((dealt + hands - 1 - hand) // hands) for hand in range(FOLDS)]
+    else:
+        turns = _turns(sample.groups, sample.outcome == Outcome.BAD)[order]
+        shares = [(turns % hands == hand).astype(np.float64) for hand in range(FOLDS)]
     used = sum(shares)
 
     def part(share: Floats) -> Sample:
@@ -53,17 +58,30 @@ def folds(sample: Sample, fields: Iterable[str], *, whole_rows: bool = False) ->
     return ((part(used - share), part(share)) for share in shares)
 
 
+def _turns(groups: Codes, bad: Mask) -> Codes:
+    """For each row, its group's place in the deal."""
+    places = np.unique(groups, return_inverse=True)[1]
+    turns: Codes = np.argsort(np.argsort(np.bincount(places, bad), kind="stable"))[places]
+    return turns
+
+
 def _hashes(sample: Sample, fields: Iterable[str]) -> NDArray[np.uint64]:
     hashes = np.full(len(sample.weight), sample.seed % 2**64, np.uint64)
     for field in sorted(set(fields)):
-        hashes ^= _bits(sample.table[field])
-        hashes ^= hashes >> np.uint64(32)
-        hashes *= np.uint64(0x9E3779B97F4A7C15)
-        hashes ^= hashes >> np.uint64(29)
+        hashes = mixed(hashes, value_bits(sample.table[field]))
     return hashes
 
 
-def _bits(column: Column) -> NDArray[np.uint64]:
+def mixed(hashes: NDArray[np.uint64], bits: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """Each row's hash, with one more value in it."""
+    hashes = hashes ^ bits
+    hashes ^= hashes >> np.uint64(32)
+    hashes *= np.uint64(0x9E3779B97F4A7C15)
+    hashes ^= hashes >> np.uint64(29)
+    return hashes
+
+
+def value_bits(column: Column) -> NDArray[np.uint64]:
     if column.type == "text":  # by the text itself, since the codes follow the order of the rows
         by_level = [*(zlib.crc32(level.encode(errors="replace")) for level in column.levels), 0]
         bits: NDArray[np.uint64] = np.array(by_level, np.uint64)[column.values]

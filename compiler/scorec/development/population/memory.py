@@ -1,6 +1,6 @@
 """A population that is held in memory."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
 
@@ -11,11 +11,11 @@ from scorec.card.card import Scorecard
 from scorec.card.characteristic import Characteristic
 from scorec.card.score import add_up, decide
 from scorec.development.population.group_by import GroupCodes, coded_column, coded_positions, compact, cross, tally
-from scorec.development.population.outcome import Outcome, SampleKind
+from scorec.development.population.outcome import DEVELOPMENT, Outcome, SampleKind
 from scorec.development.population.population import GroupBy, Waterfall
 from scorec.development.population.rules import exclusion_tree, modelled_outcomes, outcome_tree, stated_sample_tree
 from scorec.development.population.sample import Sample, make_sample
-from scorec.development.population.split import hash_ids, hash_positions, held_out
+from scorec.development.population.split import hash_groups, hash_ids, hash_positions, held_out
 from scorec.expr.columns import Codes, Column, Floats, Mask, Table
 from scorec.expr.evaluate import evaluate, with_derived
 from scorec.expr.tree import Node
@@ -37,6 +37,7 @@ class MemoryPopulation:
     weight: Floats | None
     waterfall: Waterfall
     id_hashes: Codes | None = None
+    group_hashes: Codes | None = None
     outputs: Mapping[str, Column] = field(default_factory=dict)
     _bins: dict[Hashable, Codes] = field(default_factory=dict)  # shared by all scored copies
     _coded: dict[Node | None, GroupCodes] = field(default_factory=dict)  # under None, by sample and outcome
@@ -50,14 +51,26 @@ class MemoryPopulation:
         sample_kind[exclusion >= 0] = _EXCLUDED
         seed = plan.spec.samples.seed
         id_hashes = None if ids is None else hash_ids(ids, seed)
-        if isinstance(plan.holdout, float) and plan.holdout > 0:
+        group_hashes = None
+        if plan.draws_a_holdout or plan.group:
             hashes = hash_positions(table.rows, seed) if id_hashes is None else id_hashes
-            held = held_out(hashes, outcome, sample_kind == SampleKind.DEVELOPMENT, plan.holdout)
-            sample_kind[held] = SampleKind.HOLDOUT
+            classes = outcome
+            if plan.group:  # a group may hold several outcomes
+                hashes = group_hashes = hash_groups(plan, table, hashes)
+                classes = np.zeros_like(outcome)
+            share = plan.holdout if isinstance(plan.holdout, float) else 0
+            sample_kind[held_out(hashes, classes, sample_kind == SampleKind.DEVELOPMENT, share)] = SampleKind.HOLDOUT
         excluded = np.bincount(exclusion + 1, minlength=len(plan.exclusions) + 1)[1:]
         weight = np.nan_to_num(table[plan.weight].values) if plan.weight else None
         return MemoryPopulation(
-            plan, table, sample_kind, outcome, weight, Waterfall(table.rows, tuple(excluded.tolist())), id_hashes
+            plan,
+            table,
+            sample_kind,
+            outcome,
+            weight,
+            Waterfall(table.rows, tuple(excluded.tolist())),
+            id_hashes,
+            group_hashes,
         )
 
     def count(self, by: Mapping[str, GroupBy] | None = None, sums: Mapping[str, Node] | None = None) -> pd.DataFrame:
@@ -91,23 +104,23 @@ class MemoryPopulation:
     def with_excluded(self) -> "MemoryPopulation":
         return replace(self, waterfall=Waterfall(self.waterfall.rows, ()))
 
-    def modelled_rows(self, *, all_samples: bool = False) -> Sample:
+    def modelled_rows(self, samples: Collection[SampleKind] = DEVELOPMENT) -> Sample:
         learnt = np.array([outcome in modelled_outcomes(self.plan) for outcome in Outcome])
-        return self._sample(learnt[self.outcome], all_samples)
+        return self._sample(learnt[self.outcome], samples)
 
-    def rejected_rows(self, *, all_samples: bool = False) -> Sample:
-        return self._sample(self.outcome == Outcome.REJECTED, all_samples)
+    def rejected_rows(self, samples: Collection[SampleKind] = DEVELOPMENT) -> Sample:
+        return self._sample(self.outcome == Outcome.REJECTED, samples)
 
     def some_rows(self, limit: int) -> Table:
         return self.table.take(np.linspace(0, self.table.rows - 1, min(limit, self.table.rows)).astype(np.intp))
 
-    def _sample(self, chosen: Mask, all_samples: bool) -> Sample:
-        chosen = chosen & (self.sample_kind != _EXCLUDED if all_samples else self.sample_kind == SampleKind.DEVELOPMENT)
+    def _sample(self, chosen: Mask, samples: Collection[SampleKind]) -> Sample:
+        chosen = chosen & np.array([kind in samples for kind in range(_EXCLUDED + 1)])[self.sample_kind]
         rows = np.flatnonzero(chosen if self.weight is None else chosen & (self.weight > 0))
         weight = np.ones(len(rows)) if self.weight is None else self.weight[rows]
         table = self.table if len(rows) == self.table.rows else self.table.take(rows)
-        id_hashes = None if self.id_hashes is None else self.id_hashes[rows]
-        return make_sample(self.plan, table, self.outcome[rows], weight, id_hashes)
+        hashes = (None if each is None else each[rows] for each in (self.id_hashes, self.group_hashes))
+        return make_sample(self.plan, table, self.outcome[rows], weight, *hashes)
 
     def _groups(self, by: Mapping[str, GroupBy]) -> GroupCodes:
         if None not in self._coded:

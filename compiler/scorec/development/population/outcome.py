@@ -20,3 +20,7 @@ class SampleKind(IntEnum):
     DEVELOPMENT = 0
     HOLDOUT = 1
     OUT_OF_TIME = 2
+
+
+DEVELOPMENT = (SampleKind.DEVELOPMENT,)
+ALL_SAMPLES = tuple(SampleKind)

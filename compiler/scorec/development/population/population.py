@@ -1,6 +1,6 @@
 """The population, wherever it lives. All figures about it come from count tables, so a database can stand in."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -8,6 +8,7 @@ import pandas as pd
 
 from scorec.card.card import Scorecard
 from scorec.card.characteristic import Characteristic
+from scorec.development.population.outcome import DEVELOPMENT, SampleKind
 from scorec.development.population.sample import Sample
 from scorec.expr.columns import Table
 from scorec.expr.tree import Node
@@ -47,10 +48,10 @@ class Population(Protocol):
     def with_excluded(self) -> "Population":
         """Every row of the data, for `count_each`. The sample and outcome of an excluded row mean nothing."""
 
-    def modelled_rows(self, *, all_samples: bool = False) -> Sample:
-        """The development rows that the spec's model type learns from; or those of every sample, for a refit."""
+    def modelled_rows(self, samples: Collection[SampleKind] = DEVELOPMENT) -> Sample:
+        """The rows of these samples whose outcomes the spec's model type learns from."""
 
-    def rejected_rows(self, *, all_samples: bool = False) -> Sample:
+    def rejected_rows(self, samples: Collection[SampleKind] = DEVELOPMENT) -> Sample:
         """The rejects, likewise."""
 
     def some_rows(self, limit: int) -> Table:

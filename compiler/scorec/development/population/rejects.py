@@ -123,6 +123,7 @@ def _augmented(accepts: Sample, rejects: Sample, chance: Floats) -> Sample:
         period=None if accepts.period is None or added.period is None else np.append(accepts.period, added.period),
         repeated=np.append(np.zeros(accepts.table.rows + len(bad), bool), chance[good] > 0),
         id_hashes=None if accepts.id_hashes is None else np.append(accepts.id_hashes, np.full(added.table.rows, -1)),
+        groups=None if accepts.groups is None or added.groups is None else np.append(accepts.groups, added.groups),
         thinning=None if accepts.thinning is None else np.append(accepts.thinning, np.ones(added.table.rows)),
         inferred=np.arange(accepts.table.rows + added.table.rows) >= accepts.table.rows,
         engine_counts=None,

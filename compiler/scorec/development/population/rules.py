@@ -6,7 +6,7 @@ import pandas as pd
 
 from scorec.development.population.outcome import Outcome, SampleKind
 from scorec.errors import ScorecError
-from scorec.expr.tree import Call, Field, Literal, Node, Type, number
+from scorec.expr.tree import Call, Literal, Node, number, number_text
 from scorec.spec.plan import Plan
 
 _LEAST_SAMPLING_WEIGHT = 1e-9
@@ -104,11 +104,19 @@ def _both(first: Node, second: Node) -> Node:
     return Call("and", (first, second), "boolean")
 
 
-def month_of(date: str, type: Type) -> Node:
-    """Months since the year 0 of a date field: 12 * year + month - 1."""
-    day: Node = Field(date, type) if type == "date" else Call("date", (Field(date, type),), "date")
+def month_of(date: Node) -> Node:
+    """Months since the year 0 of a date or a timestamp: 12 * year + month - 1."""
+    day = date if date.type == "date" else Call("date", (date,), "date")
     years = Call("*", (Call("year", (day,), "number"), number(12)), "number")
     return Call("-", (Call("+", (years, Call("month", (day,), "number")), "number"), number(1)), "number")
+
+
+def period_name(month: int, length: int) -> str:
+    """`month` counts from the year 0, and `length` is the period's number of months."""
+    year = month // length * length // 12
+    if length < 12:
+        return f"{year}-{month % 12 + 1:02}" if length == 1 else f"{year}-Q{month % 12 // 3 + 1}"
+    return number_text(year) if length == 12 else f"{year} to {year + length // 12 - 1}"
 
 
 def require_usable_weights(plan: Plan, counted: pd.DataFrame) -> None:

@@ -13,6 +13,7 @@ from scorec.development.population.rules import event_tree, modelled_outcomes, m
 from scorec.errors import ScorecError
 from scorec.expr.columns import Codes, Floats, Mask, Table
 from scorec.expr.evaluate import evaluate
+from scorec.expr.tree import Field
 from scorec.spec.plan import Plan
 from scorec.stats.rates import EffectiveScale, kish_scale, ratio
 
@@ -63,6 +64,7 @@ class Sample:
     disclosure: Disclosure = _NOTHING_LISTED
     repeated: Mask | None = None  # the second copy of a reject that stands here as both bad and good
     id_hashes: Codes | None = None  # see `split.py`; -1 for a reject
+    groups: Codes | None = None  # the hashes of `samples.group`
     inferred: Mask | None = None  # the rejects, whose outcomes are assumed
     uplift: Floats | None = None  # the part of each weight by which an accepted account stands for rejects
     good_weight: float = 1.0  # what a stated bad rate has yet to multiply the goods' weights by; see `restored`
@@ -166,6 +168,7 @@ class Sample:
             survival=survival,
             repeated=None if self.repeated is None else self.repeated[rows],
             id_hashes=None if self.id_hashes is None else self.id_hashes[rows],
+            groups=None if self.groups is None else self.groups[rows],
             inferred=None if self.inferred is None else self.inferred[rows],
             thinning=None if self.thinning is None else self.thinning[rows],
             uplift=None if self.uplift is None else self.uplift[rows],
@@ -173,13 +176,20 @@ class Sample:
         )
 
 
-def make_sample(plan: Plan, table: Table, outcome: Codes, weight: Floats, id_hashes: Codes | None = None) -> Sample:
+def make_sample(
+    plan: Plan,
+    table: Table,
+    outcome: Codes,
+    weight: Floats,
+    id_hashes: Codes | None = None,
+    groups: Codes | None = None,
+) -> Sample:
     """`outcome` is as the target gives it; indeterminates are recoded here if the spec asks for that."""
     learnt = modelled_outcomes(plan)
     recoded = np.array([learnt.get(each, each) for each in Outcome], np.int8)[outcome]
     period = None
     if plan.date:
-        period = np.nan_to_num(evaluate(month_of(plan.date, plan.types[plan.date]), table).values, nan=-1)
+        period = np.nan_to_num(evaluate(month_of(Field(plan.date, plan.types[plan.date])), table).values, nan=-1)
     return Sample(
         table=table,
         outcome=recoded,
@@ -190,6 +200,7 @@ def make_sample(plan: Plan, table: Table, outcome: Codes, weight: Floats, id_has
         seed=plan.spec.samples.seed,
         disclosure=Disclosure.of(plan),
         id_hashes=id_hashes,
+        groups=groups,
     )
 
 

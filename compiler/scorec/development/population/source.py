@@ -1,17 +1,18 @@
 """Finds a spec's data, and decides where it is counted: in memory, or on an engine."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from scorec.data.databases.connection import is_url
-from scorec.data.files import find_files
-from scorec.data.read import Data, Dataset, input_files, read_data, read_sources
+from scorec.data.databases.connection import dialect_of
+from scorec.data.files import all_parquet, find_files
+from scorec.data.read import Data, Dataset, SecondReading, input_files, located, read_data, read_sources, url_in
 from scorec.data.readings import spec_readings
+from scorec.data.tables.other import GivenTables, stated_readings
 from scorec.data.values.reading import ColumnReading
-from scorec.errors import ScorecError
+from scorec.errors import Problem, ScorecError
 from scorec.spec.binding.bind import wanted_columns
 from scorec.spec.load import Document
 from scorec.spec.sections.data import DataSpec
@@ -23,79 +24,99 @@ if TYPE_CHECKING:
 MOST_VALUES_IN_MEMORY = 600_000_000
 
 _SOURCE = ("data", "source")
+_IN_MEMORY = Problem(
+    "PostgreSQL cannot be handed joined columns or outcome fields, so the rows are fetched and counted in memory",
+    "to count them there, add those columns in `data.query`",
+    ("data", "engine"),
+)
 
 
 def open_source(
-    document: Document, data: "Data | None", resources: ExitStack, revised: Mapping[str, ColumnReading] = {}
+    document: Document,
+    data: "Data | None",
+    given: GivenTables,
+    resources: ExitStack,
+    revised: Mapping[str, ColumnReading] = {},
 ) -> tuple[Dataset | None, "EngineSource | None"]:
     """The rows; or the first of them, with the engine that holds them all. `data` replaces the spec's source."""
-    options = document.spec.data
-    wanted = wanted_columns(document)
-    readings = {**spec_readings(document.spec), **revised}
-    if data is None and not options.source:
+    spec = document.spec
+    if data is None and not spec.data.source:
+        if given.joins or given.performance is not None:
+            raise ScorecError("there is no data to add the other tables to", hint="set `data.source`, or give --data")
         return None, None
+    wanted, readings = wanted_columns(document), {**spec_readings(spec), **revised}
+    tables = given.for_development(spec.data, spec.performance, document.folder)
+    if not tables:
+        return _open_applications(document, data, spec.data, resources, wanted, readings, {})
+    from scorec.development.population.tables.extend import Additions
+
+    additions = Additions.read(spec, tables, wanted, stated_readings(spec.data, readings))
+    options, warnings = additions.own(spec.data), []
+    url = url_in(options.source if data is None else data)
+    if url and dialect_of(url) == "postgres" and options.engine in (None, "database", "postgres"):
+        # scorec writes nothing there, so it cannot hand the server what it has joined.
+        warnings += [_IN_MEMORY] if options.engine else []
+        options = options.model_copy(update={"engine": "memory"})
+    dataset, engine_source = _open_applications(document, data, options, resources, wanted, readings, additions.keys)
+    if engine_source:
+        return additions.added_on(engine_source)
+    return additions.added_to(replace(dataset, warnings=(*dataset.warnings, *warnings))), None
+
+
+def _open_applications(
+    document: Document,
+    data: "Data | None",
+    options: DataSpec,
+    resources: ExitStack,
+    wanted: Callable[[str], bool],
+    readings: Mapping[str, ColumnReading],
+    further: Mapping[str, SecondReading],
+) -> tuple[Dataset, "EngineSource | None"]:
     given = options.source if data is None else data
     if isinstance(given, str | Path):
         given = [given]
     if not isinstance(given, list | tuple):
-        return read_data(given, options, wanted=wanted, readings=readings), None
+        return read_data(given, options, wanted=wanted, readings=readings, further=further), None
     folder, key = (document.folder, _SOURCE) if data is None else (Path(), None)
+    sources = located(folder, given)
 
-    if url := next((each for each in given if isinstance(each, str) and is_url(each)), None):
+    if url := next((each for each in sources if isinstance(each, str)), None):
         from scorec.data.databases.table import DatabaseTable
         from scorec.development.population.engine.source import open_table
 
-        if len(given) > 1:
+        if len(sources) > 1:
             raise ScorecError("a database cannot be listed with other sources", hint="join them in `query`", key=key)
-        url = _relative_to(folder, url)
         if engine_source := open_table(url, options, wanted, readings, resources):
             return engine_source.preview, engine_source
-        return read_sources([DatabaseTable(url, options, key)], options, wanted, readings, DataSpec()), None
+        return read_sources([DatabaseTable(url, options, key)], options, wanted, readings, DataSpec(), further), None
 
-    paths = [_path(folder, each) for each in given]
+    paths = list(map(Path, sources))
     try:
         files = [file.path for file in find_files(paths)]
     except ScorecError as error:
         raise ScorecError(*(replace(problem, key=key) for problem in error.problems)) from None
     # An engine that the spec names for its own source is no use for a CSV file given in its place.
-    stated = options.engine if data is None or (options.engine != "database" and _all_parquet(files)) else None
+    stated = options.engine if data is None or (options.engine != "database" and all_parquet(files)) else None
     if stated == "memory" or (stated is None and not _too_large(files)):
-        return read_data(paths, options, wanted=wanted, readings=readings), None
+        return read_data(paths, options, wanted=wanted, readings=readings, further=further), None
     from scorec.development.population.engine.source import open_parquet
 
-    if not _all_parquet(files):
+    if not all_parquet(files):
         raise ScorecError("an engine reads Parquet files only", hint="or remove `engine`", key=("data", "engine"))
     engine_source = open_parquet(files, options.model_copy(update={"engine": stated}), wanted, readings, resources)
     return engine_source.preview, engine_source
 
 
 def source_files(document: Document, data: "Data | None") -> list[Path]:
-    """The local files that `open_source` reads."""
+    """The local files that the applications are read from."""
     options = document.spec.data
     given = options.source if data is None else data
-    folder = document.folder if data is None else Path()
     named = [each for each in (given if isinstance(given, list | tuple) else [given]) if isinstance(each, str | Path)]
-    located = [_relative_to(folder, str(each)) if is_url(str(each)) else _path(folder, each) for each in named]
-    return input_files(located, options)
-
-
-def _path(folder: Path, name: str | Path) -> Path:
-    return folder / Path(name).expanduser()
-
-
-def _relative_to(folder: Path, url: str) -> str:
-    """A database in a file is found beside the spec, as other files are."""
-    scheme, _, file = url.partition(":///")
-    embedded = scheme.partition("+")[0] in ("sqlite", "duckdb") and file and not file.startswith(("$", ":"))
-    return f"{scheme}:///{(folder / file).as_posix()}" if embedded else url
-
-
-def _all_parquet(files: Sequence[Path]) -> bool:
-    return all(file.suffix.lower() in (".parquet", ".pq") for file in files)
+    return input_files(located(document.folder if data is None else Path(), named), options)
 
 
 def _too_large(files: Sequence[Path]) -> bool:
-    if not _all_parquet(files):
+    if not all_parquet(files):
         return False
     import pyarrow.parquet as pq
 

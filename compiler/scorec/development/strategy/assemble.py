@@ -62,7 +62,7 @@ def bare_card(plan: Plan, scaled: Scaled) -> Scorecard:
         Input(
             name=name,
             type=plan.columns[name],
-            missing=() if plan.columns[name] == "text" else spec.data.missing,
+            missing=() if plan.columns[name] == "text" else plan.missing_in(name),
             codes=plan.codes.get(name, ()),
         )
         for name in needed

@@ -8,11 +8,12 @@ import pandas as pd
 from scorec.development.classing.layout import is_hand_set
 from scorec.development.models.fit import Fit
 from scorec.development.population.outcome import Outcome, SampleKind
+from scorec.development.population.population import Population
 from scorec.development.population.rules import RELATIVE_WEIGHTS_HINT
 from scorec.development.population.sample import Sample
 from scorec.errors import Problem
 from scorec.expr.evaluate import evaluate
-from scorec.expr.tree import number_text
+from scorec.expr.tree import Node, number_text
 from scorec.spec.plan import Plan
 
 
@@ -42,6 +43,18 @@ def _idle_samples(plan: Plan, counted: pd.DataFrame) -> Iterator[Problem]:
             name = kind.name.lower()
             lacking = " or ".join(absent) if found else "rows"
             yield Problem(f"the `{name}` sample has no {lacking}, so it cannot test the card", key=("samples", name))
+
+
+def parted_groups(plan: Plan, population: Population, development: Sample) -> Iterator[Problem]:
+    """A condition settles a row's sample, whatever its group."""
+    conditions = {SampleKind.HOLDOUT: plan.holdout, SampleKind.OUT_OF_TIME: plan.out_of_time}
+    for kind, condition in conditions.items():
+        if development.groups is not None and isinstance(condition, Node):
+            groups = population.modelled_rows([kind]).groups
+            if groups is not None and (shared := np.isin(groups, development.groups)).any():
+                name = kind.name.lower()
+                message = f"{shared.mean():.1%} of the `{name}` sample's accounts share a group with development"
+                yield Problem(message, "its condition decides; to leave them out, exclude them", ("samples", "group"))
 
 
 def outside_the_window(plan: Plan, sample: Sample) -> Iterator[Problem]:

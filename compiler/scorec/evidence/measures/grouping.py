@@ -10,11 +10,11 @@ from scorec.card.classing import NumberClassing, category_text
 from scorec.development.population.count_table import CountTable, Distribution
 from scorec.development.population.population import Population
 from scorec.development.population.rare_values import Disclosure
-from scorec.development.population.rules import month_of
+from scorec.development.population.rules import month_of, period_name
 from scorec.development.population.scored import ScoredPopulation
 from scorec.evidence.measures.groups import Subgroups, group, ranked_group
 from scorec.expr.columns import Codes
-from scorec.expr.tree import Call, Literal, Node, number, number_text
+from scorec.expr.tree import Call, Field, Literal, Node, number, number_text
 from scorec.records.evidence import Baseline, SegmentBaseline
 from scorec.records.performance import MISSING_GROUP, UNDATED_PERIOD, Group
 from scorec.spec.plan import Plan
@@ -55,9 +55,9 @@ def months_of(population: Population, plan: Plan) -> tuple[str, str] | None:
     """The first and the last month of all rows, excluded or not. None without dates."""
     if plan.date is None:
         return None
-    (counted,) = population.with_excluded().count_each([month_of(plan.date, plan.types[plan.date])])
+    (counted,) = population.with_excluded().count_each([month_of(Field(plan.date, plan.types[plan.date]))])
     months = counted["key"].dropna().astype(int)
-    return (_period_name(months.min(), 1), _period_name(months.max(), 1)) if len(months) else None
+    return (period_name(months.min(), 1), period_name(months.max(), 1)) if len(months) else None
 
 
 def periods_of(scored: ScoredPopulation, most: int) -> Grouping | None:
@@ -65,13 +65,13 @@ def periods_of(scored: ScoredPopulation, most: int) -> Grouping | None:
     date = scored.plan.date
     if date is None:
         return None
-    key = month_of(date, scored.plan.types[date])
+    key = month_of(Field(date, scored.plan.types[date]))
     values = scored.count_unscored([key])[0]["key"]
     months = np.unique(values[~np.isnan(values)]).astype(int).tolist()
     if not months:
         return None
     length = next(n for n in _PERIOD_MONTHS if len({month // n for month in months}) <= most)
-    names, group_of = _named({month: _period_name(month, length) for month in months})
+    names, group_of = _named({month: period_name(month, length) for month in months})
     undated = (UNDATED_PERIOD,) if np.isnan(values).any() else ()
     return Grouping(key, names + undated, group_of, None)
 
@@ -169,11 +169,3 @@ def _range_key(node: Node, cuts: Sequence[float]) -> Node:
 def _year_if_date(node: Node) -> Node:
     node = Call("date", (node,), "date") if node.type == "timestamp" else node
     return Call("year", (node,), "number") if node.type == "date" else node
-
-
-def _period_name(month: int, length: int) -> str:
-    """`month` counts from the year 0, and `length` is the period's number of months."""
-    year = month // length * length // 12
-    if length < 12:
-        return f"{year}-{month % 12 + 1:02}" if length == 1 else f"{year}-Q{month % 12 // 3 + 1}"
-    return number_text(year) if length == 12 else f"{year} to {year + length // 12 - 1}"

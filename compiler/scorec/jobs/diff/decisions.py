@@ -11,13 +11,13 @@ import pyarrow as pa
 from scorec.card.card import Scorecard
 from scorec.card.score import DECISIONS, add_up, decide
 from scorec.data.arrays import Array, chunks, strings
-from scorec.data.options import fallback_options
-from scorec.data.read import Data, open_data
+from scorec.data.read import Data
+from scorec.data.tables.other import OtherTables
 from scorec.data.values.ids import id_texts
 from scorec.errors import Problem, ScorecError
 from scorec.expr.columns import Codes, Floats
 from scorec.expr.evaluate import with_derived
-from scorec.jobs.score.inputs import InputReader
+from scorec.jobs.score.inputs import input_readers
 from scorec.jobs.score.writers import formulas_in, with_apostrophes
 from scorec.spec.sections.data import DataSpec
 from scorec.support.folder import replacing
@@ -65,10 +65,11 @@ class DiffEffect:
         return sum(rows for (old, new), rows in self.decisions.items() if old != new)
 
 
-def card_decisions(card: Scorecard, build: Path, data: Data, options: DataSpec) -> CardDecisions:
+def card_decisions(
+    card: Scorecard, data: Data, options: DataSpec, fallback: DataSpec, tables: OtherTables
+) -> CardDecisions:
     """Reads the data as `scorec score` would for this card, whose types may not be the other's."""
-    fallback = fallback_options(build)
-    readers = [InputReader(card, source, options, fallback) for source in open_data(data, options, fallback)]
+    readers = input_readers(card, data, options, fallback, tables)
     keys = [reader.find(card.id) if card.id else None for reader in readers]
     scores = []
     decisions = []

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from scorec.card.file import read_card
 from scorec.data.files import check_output
-from scorec.data.options import reading_options
+from scorec.data.options import fallback_options, reading_options
 from scorec.data.read import Data, as_paths
+from scorec.data.tables.other import GivenTables, joining
 from scorec.errors import ScorecError
 from scorec.jobs.diff.decisions import DiffEffect, card_decisions, diff_effect, write_redecided
 from scorec.reports.diff.cards import card_changes
@@ -46,6 +47,7 @@ def diff(
     new: str | os.PathLike[str],
     data: "Data | None" = None,
     *,
+    join: "Data | Sequence[Data] | None" = None,
     out: str | os.PathLike[str] | None = None,
     **reading: object,
 ) -> Difference:
@@ -55,6 +57,7 @@ def diff(
         old: A build folder, or its card.json.
         new: The build or card to set against it.
         data: Rows to score with both: a data frame, a path, a list of paths, or a database URL.
+        join: A table for each of the spec's `data.join`, in any form that `data` takes. Else `data` has their columns.
         out: A .csv file in which to list the rows whose decision changes. It needs `data`.
         **reading: Keys of a spec's `data` section that say how to read the data, such as `date_order="dmy"`.
 
@@ -72,10 +75,17 @@ def diff(
     if data is None:
         if out is not None:
             raise ScorecError("--out lists the rows whose decision changes, so it needs --data")
+        if join is not None:
+            raise ScorecError("--join has no rows to be joined to, so it needs --data")
         return Difference(before.fingerprint, after.fingerprint, changes)
+    fallbacks = [fallback_options(Path(build)) for build in (old, new)]
+    tables = GivenTables.of(join).for_later_data(joining(fallbacks), None, options)
     if out is not None:
-        _check_out(Path(out), data)
-    both = card_decisions(before, Path(old), data, options), card_decisions(after, Path(new), data, options)
+        _check_out(Path(out), [*(as_paths(data) or ()), *tables.files])
+    both = (
+        card_decisions(before, data, options, fallbacks[0], tables),
+        card_decisions(after, data, options, fallbacks[1], tables),
+    )
     effect = diff_effect(*both)
     if out is not None:
         write_redecided(Path(out), *both)
@@ -83,7 +93,7 @@ def diff(
     return Difference(before.fingerprint, after.fingerprint, changes, effect, tuple(warnings))
 
 
-def _check_out(out: Path, data: Data) -> None:
+def _check_out(out: Path, inputs: Sequence[Path]) -> None:
     if out.suffix.lower() != ".csv":
         raise ScorecError(f"cannot write the list of rows to {out}", hint="end the name in .csv")
-    check_output(out, as_paths(data) or ())
+    check_output(out, inputs)

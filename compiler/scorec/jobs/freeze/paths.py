@@ -7,7 +7,13 @@ from pathlib import Path, PurePosixPath, PureWindowsPath
 from scorec.jobs.freeze.yaml_values import flow_text, spliced
 from scorec.spec.yaml_text import YamlText
 
-_PATH_KEYS = (("data", "source"), ("pack", "logo"), ("pack", "templates"))
+_PATH_KEYS = (
+    ("data", "source"),
+    ("data", "join", "source"),
+    ("performance", "source"),
+    ("pack", "logo"),
+    ("pack", "templates"),
+)
 _FILE_URL = re.compile(r"(?:sqlite|duckdb)(?:\+\w+)?:///(?!:memory:|$)")
 
 
@@ -17,7 +23,8 @@ def relocated(source: YamlText, old: Path, new: Path) -> str:
         return source.text
     edits = []
     for key, span in source.values.items():
-        if key[:2] in _PATH_KEYS and span.scalar not in (None, "", "~", "null"):
+        path = tuple(step for step in key if isinstance(step, str))
+        if path in _PATH_KEYS and span.scalar not in (None, "", "~", "null"):
             moved = _moved(str(span.scalar), old.resolve(), new.resolve())
             if moved != span.scalar:
                 ending = "\n" if source.text[span.start : span.end].endswith("\n") else ""  # as a folded scalar has

@@ -15,17 +15,23 @@ _RELATIVE, _ABSOLUTE = 1e-6, 1e-10
 
 def evidence_differences(stored: Evidence, rebuilt: Evidence) -> list[EvidenceDifference]:
     """A file of another name may hold the same rows in another form, so there only its rows are compared."""
-    same_file = stored.source.name == rebuilt.source.name
-    return list(_differences("", *(_comparable(each, same_file) for each in (stored, rebuilt))))
+    pairs = zip(stored.source.tables, rebuilt.source.tables, strict=False)
+    renamed = [then.name != now.name for then, now in pairs]
+    return list(_differences("", *(_comparable(each, renamed) for each in (stored, rebuilt))))
 
 
-def _comparable(evidence: Evidence, same_file: bool) -> dict[str, Any]:
+def _comparable(evidence: Evidence, renamed: list[bool]) -> dict[str, Any]:
     content = evidence.model_dump(mode="json", exclude=_NOT_COMPARED)
     content["checks"] = {
         each["name"]: each["status"] if each["name"] == "replication" else each for each in content["checks"]
     }
-    if not same_file:
-        content |= {"source": {"rows": evidence.source.rows}, "warnings": None}
+    source = content["source"]
+    others = [each["source"] for each in (*source["joins"], source["performance"]) if each]
+    for table, is_renamed in zip([source, *others], renamed, strict=False):
+        for key in set(table) - {"rows", "joins", "performance"} if is_renamed else ():
+            del table[key]
+    if any(renamed):
+        content["warnings"] = None
     first = ("fingerprint", "source", "model", "samples")  # what a reader would look at first
     return {key: content[key] for key in (*first, *content)}
 

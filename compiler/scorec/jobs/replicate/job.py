@@ -10,6 +10,7 @@ import numpy as np
 
 from scorec.card.file import read_card
 from scorec.data.read import Data, url_in
+from scorec.data.tables.other import GivenTables
 from scorec.development.inputs import BuildInputs, open_inputs
 from scorec.development.pipeline import develop
 from scorec.development.result import Development
@@ -32,6 +33,7 @@ from scorec.spec.sections.checks import CHECK_TYPES
 from scorec.support.folder import write_folder
 from scorec.support.progress import Progress, silent
 from scorec.support.stored import json_text
+from scorec.support.text import listed
 
 _MOST_LISTED = 100
 
@@ -81,12 +83,21 @@ class Replication:
         return f"<Replication {self._record.name}: {'passed' if self.passed else 'failed'}>"
 
 
-def replicate(build: Folder, data: "Data | None" = None, *, progress: Progress = silent) -> Replication:
+def replicate(
+    build: Folder,
+    data: "Data | None" = None,
+    *,
+    join: "Data | Sequence[Data] | None" = None,
+    performance: "Data | None" = None,
+    progress: Progress = silent,
+) -> Replication:
     """Builds a folder's spec again and compares the evidence; then has statsmodels estimate the model on all its rows.
 
     Args:
         build: A build folder.
         data: The development data, if it is no longer where the build found it.
+        join: The same for the joined tables: one for each of `data.join`.
+        performance: The same for the monthly table.
         progress: Called with each step's name, and the share of the job that is done, if that is known.
 
     Returns:
@@ -103,7 +114,7 @@ def replicate(build: Folder, data: "Data | None" = None, *, progress: Progress =
         message = f"{folder} is a build of format 1, which records neither its penalties nor where its data lay"
         raise ScorecError(message, hint="build it again; `scorec freeze` keeps its bins and characteristics")
     with ExitStack() as resources:
-        inputs = _open(folder, stored, data, resources)
+        inputs = _open(folder, stored, data, GivenTables.of(join, performance), resources)
         resources.enter_context(inputs.document.locating())
         development = develop(inputs, progress, cross_validate=True)
         progress("Measuring", 0.6)
@@ -136,25 +147,43 @@ def replicate(build: Folder, data: "Data | None" = None, *, progress: Progress =
         warnings=tuple(_warnings(stored, rebuilt, differs=bool(differences))),
     )
     files = workings(problem, _given_terms(development)) if problem else {}
-    return Replication(record, files, [path.absolute() for path in inputs.files])
+    return Replication(record, files, [path.absolute() for path in (*inputs.files, *inputs.other_files)])
 
 
-def _open(folder: Path, stored: Evidence, data: "Data | None", resources: ExitStack) -> BuildInputs:
+def _open(
+    folder: Path, stored: Evidence, data: "Data | None", tables: GivenTables, resources: ExitStack
+) -> BuildInputs:
     document = load_spec(folder / SPEC)
     if stored.source.fit_rows and data is not None and not url_in(data):
         # Only an engine draws the same sample for the fit.
         options = document.spec.data.model_copy(update={"engine": "duckdb", "table": None, "query": None})
         document = replace(document, spec=document.spec.model_copy(update={"data": options}))
-    if data is not None or not stored.source.rows:
-        return open_inputs(document, data, resources)
-    hint = f"give the data that it was built on, {stored.source.name}, with --data"
+    source = stored.source
+    lacking = {
+        "--data": data is None and source.rows,
+        "--join": source.joins and not tables.joins,
+        "--performance": source.performance and tables.performance is None,
+    }
+    if not any(lacking.values()):
+        return open_inputs(document, data, resources, tables)
+    flags = " and ".join(flag for flag, lacks in lacking.items() if lacks)
+    hint = f"give the data that it was built on, {listed([each.name for each in source.tables])}, with {flags}"
     origin = origin_of(folder)
-    if origin is None or origin.data == ():
+    frames = origin and {
+        "--data": origin.data == (),
+        "--join": () in origin.joins,
+        "--performance": origin.performance == (),
+    }
+    if origin is None or any(lacks and frames and frames[flag] for flag, lacks in lacking.items()):
         raise ScorecError(f"{folder} does not record where its data lay", hint=hint)
     origin = origin.seen_from(lambda path: str((folder.resolve() / path).resolve()))
+    monthly = origin.performance if tables.performance is None else tables.performance
     try:
         return open_inputs(
-            replace(document, folder=Path(origin.spec_folder or "")), origin.data and list(origin.data), resources
+            replace(document, folder=Path(origin.spec_folder or "")),
+            origin.data if data is None else data,
+            resources,
+            GivenTables(tables.joins or origin.joins, monthly),
         )
     except ScorecError as error:
         raise ScorecError(*error.problems, Problem("the data cannot be read where the build found it", hint)) from None
@@ -183,8 +212,9 @@ def _given_terms(development: Development) -> dict[str, tuple[float, Floats]]:
 
 
 def _warnings(stored: Evidence, rebuilt: Evidence, *, differs: bool) -> Iterator[str]:
-    if stored.source.name != rebuilt.source.name and stored.source.sha256 != rebuilt.source.sha256:
-        yield f"the build read {stored.source.name}, so {rebuilt.source.name} is compared by its figures, not its hash"
+    for then, now in zip(stored.source.tables, rebuilt.source.tables, strict=False):
+        if then.name != now.name and then.sha256 != now.sha256:
+            yield f"the build read {then.name}, so {now.name} is compared by its figures, not its hash"
     if stored.source.fit_rows and not rebuilt.source.fit_rows:
         yield "the build was fitted on a sample that an engine drew; to draw it again, give Parquet files or its table"
     if stored.spec.splitlines() != rebuilt.spec.splitlines():

@@ -1,6 +1,6 @@
 """Reads a card's inputs a batch at a time, with the card's types and never the file's."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from scorec.card.card import Scorecard
+from scorec.data.arrays import from_column
 from scorec.data.decode_source import note_findings
 from scorec.data.naming import find_column
 from scorec.data.options import fallback_options, reading_options
@@ -15,10 +16,13 @@ from scorec.data.read import Data, input_files, open_data
 from scorec.data.readings import card_readings
 from scorec.data.source import RowBlock, Source, SourceColumn
 from scorec.data.stack import concatenate
+from scorec.data.tables.join import BatchJoin, JoinedTable, read_joins
+from scorec.data.tables.other import NONE_READ, OtherTables, join_hint
 from scorec.data.values.decode import Decoder
 from scorec.data.values.decoded import DecodedColumn
 from scorec.errors import Problem, ScorecError, did_you_mean
 from scorec.expr.columns import Column, Table
+from scorec.expr.parse import resolve_name
 from scorec.records.seal import DOCUMENTS, SEAL, read_seal
 from scorec.spec.sections.data import DataSpec
 from scorec.support.folder import MANIFEST, written_by
@@ -40,15 +44,19 @@ class InputBatch:
 class InputReader:
     """One source of rows to score."""
 
-    def __init__(self, card: Scorecard, source: Source, options: DataSpec, fallback: DataSpec) -> None:
+    def __init__(
+        self, card: Scorecard, source: Source, options: DataSpec, fallback: DataSpec, joins: Sequence[JoinedTable] = ()
+    ) -> None:
         self.source = source
         self._card = card
         self._readings = card_readings(card, options, fallback)
         self._decoder = Decoder(source, options, fallback)
+        self._joins = BatchJoin(self._decoder, joins)
         self._columns = {each.name: self.find(each.name) for each in card.inputs}
         absent = [name for name, found in self._columns.items() if not found and name != fallback.file_column]
         if absent:
             hint = f"every input must be there, even if it is empty; the data has {listed(source.names, most=12)}"
+            hint = join_hint(fallback, joins) or hint
             unused = [name for name in source.names if name not in self._columns.values()]
             messages = [
                 f"{source.name} has no column {quoted(name)}, which the card needs{did_you_mean(name, unused)}"
@@ -57,23 +65,31 @@ class InputReader:
             raise ScorecError(*map(Problem, messages[:-1]), Problem(messages[-1], hint))
 
     def find(self, name: str) -> str | None:
-        return find_column(self._card, self.source, name)
+        return find_column(self._card, self.source, name) or resolve_name(name, self._joins.names)
 
     def batches(self, carried: Mapping[str, str] = {}, *, keep_going: bool = False) -> Iterator[InputBatch]:
         """`carried` gives the source's name for each column to pass on."""
-        inputs = [found for found in self._columns.values() if found]
+        own = self.source.positions
+        inputs = [found for found in self._columns.values() if found in own]
         # In a file of nothing but inputs, a row with no values is an application of which nothing is known.
-        keep_empty = len(inputs) == len(self.source.names)
+        keep_empty = len(inputs) == len(own)
         found: dict[tuple[object, ...], tuple[str, DecodedColumn]] = {}
-        for rows in self.source.batches(list(dict.fromkeys([*inputs, *carried.values()])), keep_empty=keep_empty):
-            decoded, faults = self._decode(rows, keep_going)
+        read = dict.fromkeys(name for name in (*inputs, *carried.values(), *self._joins.key_columns) if name in own)
+        for rows, joined in self._joins.tables(self.source.batches(list(read), keep_empty=keep_empty)):
+            decoded, faults = self._decode(rows, joined, keep_going)
             noted = ((name, each) for name, each in decoded.items() if each.inferred or each.warnings)
             found |= {(name, each.inferred, each.warnings): (name, each) for name, each in noted}
             table = Table.of({name: each.column for name, each in decoded.items()}, rows.count)
-            yield InputBatch(table, {name: rows.fetch(own) for name, own in carried.items()}, faults, rows.done)
+            passed = {
+                name: rows.fetch(column) if column in own else SourceColumn(from_column(joined[column]))
+                for name, column in carried.items()
+            }
+            yield InputBatch(table, passed, faults, rows.done)
         note_findings(self.source, found.values())
 
-    def _decode(self, rows: RowBlock, keep_going: bool) -> tuple[dict[str, DecodedColumn], dict[int, str]]:
+    def _decode(
+        self, rows: RowBlock, joined: Table, keep_going: bool
+    ) -> tuple[dict[str, DecodedColumn], dict[int, str]]:
         decoded = {}
         problems: list[Problem] = []
         faults = {row: f"the row {cause}" for row, cause in rows.broken.items()}
@@ -81,6 +97,9 @@ class InputReader:
             if (name := self._columns[each.name]) is None:
                 file = Column.of("text", [self.source.name])
                 decoded[each.name] = DecodedColumn(file.take(np.zeros(rows.count, np.int32)))
+                continue
+            if name not in self.source.positions:
+                decoded[each.name] = DecodedColumn(joined[name])
                 continue
             raw = rows.fetch(name)
             try:
@@ -107,12 +126,26 @@ class InputReader:
         return [*map(Problem, messages[:-1]), Problem(messages[-1], hint)]
 
 
+def input_readers(
+    card: Scorecard,
+    data: Data,
+    options: DataSpec,
+    fallback: DataSpec,
+    tables: OtherTables = NONE_READ,
+    keep: Sequence[str] = (),
+) -> list[InputReader]:
+    """One for each source. The joined tables are held in memory, with the card's inputs and the columns to `keep`."""
+    readings = card_readings(card, options, fallback)
+    wanted = dict.fromkeys([*readings, *keep])
+    joins = read_joins(tables, lambda name: resolve_name(name, wanted) is not None, readings, cards=[card])
+    return [InputReader(card, source, options, fallback, joins) for source in open_data(data, options, fallback)]
+
+
 def read_inputs(card: Scorecard, data: Data, *, build: Path | None = None, **reading: object) -> Table:
     """The card's inputs for every row. The spec in `build` settles what `reading` and the file leave open."""
     options = reading_options(reading)
     fallback = fallback_options(build) if build else DataSpec()
-    readers = [InputReader(card, source, options, fallback) for source in open_data(data, options, fallback)]
-    tables = [batch.inputs for reader in readers for batch in reader.batches()]
+    tables = [batch.inputs for reader in input_readers(card, data, options, fallback) for batch in reader.batches()]
     columns = {each.name: concatenate(each.type, [table[each.name] for table in tables]) for each in card.inputs}
     return Table.of(columns, sum(table.rows for table in tables))
 

@@ -14,11 +14,12 @@ from scorec.data.arrays import Array
 from scorec.data.files import check_output
 from scorec.data.formats.columnar import FeatherSource, ParquetSource
 from scorec.data.options import fallback_options, reading_options
-from scorec.data.read import Data, open_data
+from scorec.data.read import Data
 from scorec.data.source import SourceColumn
+from scorec.data.tables.other import GivenTables
 from scorec.data.values.ids import id_texts
 from scorec.data.values.typed import as_text
-from scorec.jobs.score.inputs import InputBatch, InputReader, files_read
+from scorec.jobs.score.inputs import InputBatch, InputReader, files_read, input_readers
 from scorec.jobs.score.outputs import columns_to_carry, making_room, score_batch
 from scorec.jobs.score.summary import Scoring, ScoringCounts, summarise
 from scorec.jobs.score.writers import writer_for
@@ -36,6 +37,7 @@ def score(
     data: Data,
     out: str | os.PathLike[str],
     *,
+    join: "Data | Sequence[Data] | None" = None,
     keep: Sequence[str] = (),
     keep_going: bool = False,
     escape_formulas: bool = True,
@@ -48,6 +50,7 @@ def score(
         build: A build folder, or its card.json. A folder's spec settles what `reading` and the data leave open.
         data: The rows: a data frame, a path, a list of paths, or a database URL.
         out: The file to write: .csv, .tsv, .csv.gz or .parquet.
+        join: A table for each of the spec's `data.join`, in any form that `data` takes. Else `data` has their columns.
         keep: Columns to copy to the output.
         keep_going: Whether a row that cannot be read is written with no score and a warning. Otherwise it is an error.
         escape_formulas: Whether text that a spreadsheet would run, such as `=2+2`, gets an apostrophe in a text file.
@@ -67,10 +70,11 @@ def score(
     stored = read_card(Path(build))
     card = making_room(stored, keep)
     fallback = fallback_options(Path(build))
-    check_output(out, files_read(Path(build), data, options))
+    tables = GivenTables.of(join).for_later_data(fallback, None, options)
+    check_output(out, [*files_read(Path(build), data, options), *tables.files])
     writer = writer_for(out, card, escape_formulas=escape_formulas)
-    sources = open_data(data, options, fallback)
-    readers = [InputReader(card, source, options, fallback) for source in sources]
+    readers = input_readers(card, data, options, fallback, tables, keep)
+    sources = [reader.source for reader in readers]
     carried = columns_to_carry(card, readers, keep)
     if card is not stored:
         sources[0].warn("a kept column is called p_bad, so the card's own p_bad is left out; rename it to get both")

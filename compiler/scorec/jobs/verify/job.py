@@ -32,6 +32,7 @@ def verify(
     data: Any = None,
     engines: str | Sequence[str] = (),
     *,
+    join: Any = None,
     progress: Progress = silent,
     **reading: object,
 ) -> Verification:
@@ -42,6 +43,7 @@ def verify(
         data: Rows to run besides the probes: a data frame, a path, a list of paths, or a database URL. With a URL and
             `table="NAME"`, that engine's SQL is also run on the table where it lies, read-only.
         engines: Database URLs or Spark masters to run on, besides SQLite and DuckDB. Only temporary objects are made.
+        join: A table for each of the spec's `data.join`, in any form that `data` takes. Else `data` has their columns.
         progress: Called with each step's name, and the share of the job that is done, if that is known.
         **reading: Keys of a spec's `data` section that say how to read the data, such as `date_order="dmy"`.
 
@@ -59,6 +61,8 @@ def verify(
     if data is None and (given := [f"--{key.replace('_', '-')}" for key in ("table", "query") if reading.get(key)]):
         hint = f"give the database's URL as the data: scorec verify {folder} URL {given[0]} ..."
         raise ScorecError(f"{given[0]} has no database to look in", hint=hint)
+    if data is None and join is not None:
+        raise ScorecError("--join has no rows to be joined to", hint=f"give the data too: scorec verify {folder} DATA")
     probes = make_probes(card)
     compared = compare_folder(folder, card, probes.table, library_versions())
     runs: list[EngineRun] = []
@@ -73,7 +77,7 @@ def verify(
             if data is not None:
                 from scorec.jobs.verify.rows import user_rows  # the readers are slow to load, and probes need none
 
-                rows = user_rows(card, folder, compared, data, reading, progress)
+                rows = user_rows(card, folder, compared, data, join, reading, progress)
             runs = [
                 *_runs(card, compared, opened, partial(_batches, card, probes.table, rows.tables), progress),
                 *rows.runs,

@@ -8,10 +8,11 @@ import numpy as np
 from scorec.card.card import Scorecard
 from scorec.card.ranges import RangeCounts, range_warnings
 from scorec.data.options import fallback_options, reading_options
-from scorec.data.read import Data, open_data, url_in
+from scorec.data.read import Data, url_in
+from scorec.data.tables.other import GivenTables
 from scorec.errors import Problem
 from scorec.expr.columns import Table
-from scorec.jobs.score.inputs import InputReader
+from scorec.jobs.score.inputs import input_readers
 from scorec.jobs.verify.own_table import OwnTable, find_own_table
 from scorec.jobs.verify.result import OWN_TABLE, UserRows
 from scorec.jobs.verify.table_run import run_on_table
@@ -46,6 +47,7 @@ def user_rows(
     folder: Path,
     compared: ComparedFolder,
     data: Data,
+    join: "Data | Sequence[Data] | None",
     reading: Mapping[str, object],
     progress: Progress,
 ) -> UserRows:
@@ -54,7 +56,9 @@ def user_rows(
     fallback = DataSpec() if compared.is_wrong(SPEC) else fallback_options(folder)
     first = _FirstReading(card)
     table: OwnTable | str = "give its database's URL and --table"
-    if url := url_in(data):
+    if joined := GivenTables.of(join).for_later_data(fallback, None, options):
+        table = "the SQL reads one flat table; join the tables in a view, and give that as --table"
+    elif url := url_in(data):
         table = find_own_table(card, url, options, fallback)
     if isinstance(table, OwnTable):
         stem = f"sql/{table.dialect.name}"
@@ -68,7 +72,7 @@ def user_rows(
             return UserRows(lambda: first.kept, runs, not_run, [*warnings, *_of_values(card, first, runs)])
 
     progress("Reading", None)
-    readers = [InputReader(card, source, options, fallback) for source in open_data(data, options, fallback)]
+    readers = input_readers(card, data, options, fallback, joined)
 
     def read() -> Iterator[Table]:
         return (batch.inputs for reader in readers for batch in reader.batches())

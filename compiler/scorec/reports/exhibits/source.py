@@ -6,6 +6,7 @@ from scorec.records.data import SourceRecord
 from scorec.records.evidence import ExclusionRecord
 from scorec.reports.exhibits.exhibit import TableExhibit, TableLine, code, facts, tabulate
 from scorec.reports.formats import count, counted, percent, quotient
+from scorec.reports.wording.tables import inferences
 
 
 def source_table(source: SourceRecord, more: TableLine | None = None) -> TableExhibit:
@@ -13,7 +14,8 @@ def source_table(source: SourceRecord, more: TableLine | None = None) -> TableEx
         "Source": source.name,
         "SHA-256 of the data": code(source.sha256),
         "Size": f"{counted(source.rows, 'row')}, {counted(source.columns, 'column')}",
-        "Inferred on reading": "; ".join(source.inferred),
+        "Inferred on reading": "; ".join(inferences(source)),
+        **{f"Joined: {each.source.name}": code(each.source.sha256) for each in source.joins},
         "Counted in": source.engine,
         **(more or {}),
     }

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from scorec.card.card import Scorecard
 from scorec.records.evidence import Evidence
+from scorec.reports.wording.target import threshold_support, window_support
 from scorec.spec.model_types import model_type
 
 
@@ -48,6 +49,9 @@ def detected_limits(card: Scorecard, evidence: Evidence) -> Iterator[str]:
             f"The population's bad rate of {stated:.2%} is stated, not observed. Only goods are taken to have been "
             "thinned; if other rows were, the rates need sampling weights instead."
         )
+    if (history := evidence.history) and (monthly := evidence.source.performance):
+        verdicts = (window_support(history), threshold_support(history, monthly.roll_rates))
+        yield from (each.headline for each in verdicts if each and not each.holds)
     if evidence.source.fit_rows is not None:
         yield f"The model was fitted on a sample of {evidence.source.fit_rows:,} rows; the evidence counts all rows."
     if card.probability is None:

@@ -14,6 +14,7 @@ from scorec.spec.binding.letter_codes import listed_codes
 from scorec.spec.binding.names import DataColumns, NameResolver
 from scorec.spec.load import Document
 from scorec.spec.plan import CandidatePlan, PassedOver, Plan, TargetPlan
+from scorec.spec.sections.data import PERFORMANCE_FIELDS
 from scorec.spec.spec import Spec
 
 
@@ -37,7 +38,7 @@ def bind_what_fits(document: Document, columns: DataColumns) -> tuple[Plan, tupl
 def wanted_columns(document: Document) -> Callable[[str], bool]:
     """Whether the spec can have a use for a column. The others need not be read, and may hold anything."""
     spec = document.spec
-    named = [spec.data.id, spec.data.date, spec.data.weight, *spec.prohibited]
+    named = [spec.data.id, spec.data.date, spec.data.weight, *spec.prohibited, *spec.samples.group]
     for name, options in spec.characteristics.items():
         named += options.combine or [options.source or name]
         named += [part.source for part in options.parts.values()]
@@ -53,7 +54,7 @@ def wanted_columns(document: Document) -> Callable[[str], bool]:
 def _expressions(spec: Spec) -> Iterator[str]:
     decision, target, benchmark = spec.decision, spec.target, spec.benchmark
     texts: list[object] = [*spec.derive.values(), *spec.segments.values(), decision.gain, decision.loss]
-    texts += [spec.samples.holdout, spec.samples.out_of_time]
+    texts += [spec.samples.holdout, spec.samples.out_of_time, spec.performance and spec.performance.opened]
     texts += [exclusion.when for exclusion in spec.exclusions] + [rule.when for rule in decision.rules]
     texts += [segment.when for segment in decision.cutoff.segments] if decision.cutoff else []
     texts += [benchmark.score, benchmark.accepted] if benchmark else []
@@ -66,7 +67,7 @@ def _expressions(spec: Spec) -> Iterator[str]:
 def _bind(document: Document, columns: DataColumns | None) -> tuple[Plan, NameResolver]:
     """The plan, without the parts that do not bind; and the resolver, which holds their problems."""
     spec = document.spec
-    names = NameResolver(columns, spec.data.types)
+    names = NameResolver(columns, _declared_types(spec))
     if columns is None:
         _assume_characteristics(document, names)
     names.derive(spec.derive)
@@ -93,11 +94,18 @@ def _bind(document: Document, columns: DataColumns | None) -> tuple[Plan, NameRe
     gain = names.expression(spec.decision.gain, ("decision", "gain"), "number")
     loss = names.expression(spec.decision.loss, ("decision", "loss"), "number")
     prohibited = _listed_fields(names, spec.prohibited, "prohibited")
+    group = _listed_fields(names, spec.samples.group, "samples", "group")
+    performance = [name for name in names.types if spec.performance and name.casefold() in PERFORMANCE_FIELDS]
 
     outcome = [name for name in _used(names, target_nodes) if name != date]
-    reserved = dict.fromkeys(_listed_fields(names, spec.ignore, "ignore"), PassedOver.IGNORED)
+    reserved = dict.fromkeys(_resolved(names, columns.keys if columns else ()), PassedOver.KEY)
+    reserved |= dict.fromkeys(_resolved(names, _opened_names(spec)), PassedOver.OPENED)
+    reserved |= dict.fromkeys(_listed_fields(names, spec.ignore, "ignore"), PassedOver.IGNORED)
+    # One field names the customer. Several are the applicant's answers, which stay candidates.
+    reserved |= dict.fromkeys(group if len(group) == 1 else (), PassedOver.SAMPLES)
     reserved |= dict.fromkeys(_used(names, [benchmark, accepted]), PassedOver.BENCHMARK)
     reserved |= dict.fromkeys(_used(names, [holdout, out_of_time]), PassedOver.SAMPLES)
+    reserved |= dict.fromkeys(_descendants(names, performance), PassedOver.OUTCOME_FIELD)
     reserved |= dict.fromkeys(_descendants(names, outcome), PassedOver.FROM_TARGET)
     reserved |= dict.fromkeys(outcome, PassedOver.TARGET)
     reserved |= dict.fromkeys(_descendants(names, prohibited), PassedOver.FROM_PROHIBITED)
@@ -110,7 +118,7 @@ def _bind(document: Document, columns: DataColumns | None) -> tuple[Plan, NameRe
     }
     reserved |= {name: role for name, role in roles.items() if name is not None}
     candidates, passed_over = plan_candidates(document, names, reserved)
-    _check_uses(names, candidates, deciding, prohibited, outcome)
+    _check_uses(names, candidates, deciding, prohibited, outcome, performance)
 
     plan = Plan(
         spec=_spelt_as_the_columns(spec, [*names.inputs, *filter(None, [id])]),
@@ -134,8 +142,27 @@ def _bind(document: Document, columns: DataColumns | None) -> tuple[Plan, NameRe
         benchmark=benchmark,
         benchmark_accepted=accepted,
         codes=names.codes,
+        group=tuple(name for name in group if name in names.types),
+        joined=columns.joined if columns else {},
     )
     return plan, names
+
+
+def _declared_types(spec: Spec) -> dict[str, Type]:
+    """What the spec alone says of its columns."""
+    joined = {join.rename.get(name, name): type for join in spec.data.join for name, type in join.types.items()}
+    return {**joined, **spec.data.types, **dict.fromkeys(PERFORMANCE_FIELDS if spec.performance else (), "number")}
+
+
+def _opened_names(spec: Spec) -> list[str]:
+    with suppress(ScorecError):
+        return list(names_in(spec.performance.opened)) if spec.performance and spec.performance.opened else []
+    return []
+
+
+def _resolved(names: NameResolver, written: Iterable[str]) -> list[str]:
+    known = dict.fromkeys([*names.types, *(names.columns.names if names.columns else ())])
+    return [found for name in written if (found := resolve_name(name, known))]
 
 
 def _spelt_as_the_columns(spec: Spec, columns: Sequence[str]) -> Spec:
@@ -230,8 +257,8 @@ def _decision_conditions(spec: Spec, names: NameResolver) -> dict[Key, Node]:
     return {key: node for key, node in nodes.items() if node}
 
 
-def _listed_fields(names: NameResolver, listed: Sequence[str], section: str) -> list[str]:
-    return [found for n, name in enumerate(listed) if (found := names.field(name, (section, n), assume="text"))]
+def _listed_fields(names: NameResolver, listed: Sequence[str], *section: str) -> list[str]:
+    return [found for n, name in enumerate(listed) if (found := names.field(name, (*section, n), assume="text"))]
 
 
 def _used(names: NameResolver, nodes: Iterable[Node | None]) -> list[str]:
@@ -252,8 +279,9 @@ def _check_uses(
     deciding: dict[Key, Node],
     prohibited: list[str],
     outcome: list[str],
+    performance: list[str],
 ) -> None:
-    """Nothing that decides may rest on a prohibited field, and it is suspect if it rests on the outcome."""
+    """Nothing that decides may rest on a prohibited field or an outcome field; one of the target's is suspect."""
     users = {candidate.key: candidate.fields for candidate in candidates if candidate.key}
     users |= {key: fields(node) for key, node in deciding.items()}
     for key, used in users.items():
@@ -262,6 +290,9 @@ def _check_uses(
             if name in prohibited:
                 chain = "" if name in used else f" (through {' <- '.join(_chain(names, used, name))})"
                 names.error(f'this uses the prohibited field "{name}"{chain}', key, on_key=on_key)
+            elif name in performance:
+                message = f'this uses "{name}", an outcome field, which is not known when someone applies'
+                names.error(message, key, on_key=on_key)
             elif name in outcome and on_key:
                 message = f'this characteristic uses "{name}", which the target uses too'
                 names.warnings.append(Problem(message, "is it known when the card is used?", key, on_key=True))

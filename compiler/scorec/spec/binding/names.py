@@ -28,6 +28,8 @@ class DataColumns:
     complete: bool = True  # `values` has every row
     file_column: str | None = None  # the column that the reader added, to tell files apart
     codes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # the letter codes that numbers were read with
+    keys: Sequence[str] = ()  # those by which other tables were matched
+    joined: Mapping[str, int] = field(default_factory=dict)  # for each joined column, its join's position
 
 
 class NameResolver:

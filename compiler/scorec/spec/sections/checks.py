@@ -158,6 +158,8 @@ class Checks(SpecSection):
     """The low end of the Gini's 95% interval, on rows that the card did not learn from."""
     replication: Annotated[AtMost, CheckType("Second opinion of statsmodels", 1e-4)] = AtMost()
     """The largest difference between an estimate and that of statsmodels."""
+    twins: Annotated[ShareAtMost, CheckType("Hold-out rows with a twin", 0.05)] = ShareAtMost()
+    """The share of hold-out rows that equal a development row in every candidate. The default allows for chance."""
     missing: Annotated[ShareAtMost, CheckType("Rise in missing values", 0.05, monitored="always")] = ShareAtMost()
     """In `monitor`: the rise in each characteristic's share of missing values."""
     unlisted: Annotated[ShareAtMost, CheckType("Rise in unlisted categories", 0.01, monitored="always")] = ShareAtMost()

@@ -1,7 +1,7 @@
 """A population on an engine. Only count tables and a bounded sample come back from it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -17,7 +17,7 @@ from scorec.development.population.engine import survey
 from scorec.development.population.engine.counting import count_tables
 from scorec.development.population.engine.queries import PopulationQueries
 from scorec.development.population.engine.source import EngineSource
-from scorec.development.population.outcome import Outcome, SampleKind
+from scorec.development.population.outcome import DEVELOPMENT, Outcome, SampleKind
 from scorec.development.population.population import GroupBy, Waterfall
 from scorec.development.population.rules import modelled_outcomes
 from scorec.development.population.sample import Counts, Sample, make_sample
@@ -64,41 +64,41 @@ class EnginePopulation:
     @property
     def fit_rows(self) -> int | None:
         """How many rows the fit sees, if that is not all of development."""
-        sizes = self._sizes(list(modelled_outcomes(self.queries.plan)), False)
+        sizes = self._sizes(list(modelled_outcomes(self.queries.plan)), DEVELOPMENT)
         quotas = _quotas(sizes, self.queries.plan.spec.data.fit_rows)
         return None if quotas == sizes else sum(quotas.values())
 
-    def modelled_rows(self, *, all_samples: bool = False) -> Sample:
-        sample, whole = self._sample(list(modelled_outcomes(self.queries.plan)), all_samples)
-        return sample if whole else replace(sample, engine_counts=partial(self._count_bins, all_samples))
+    def modelled_rows(self, samples: Collection[SampleKind] = DEVELOPMENT) -> Sample:
+        sample, whole = self._sample(list(modelled_outcomes(self.queries.plan)), samples)
+        return sample if whole else replace(sample, engine_counts=partial(self._count_bins, samples))
 
-    def rejected_rows(self, *, all_samples: bool = False) -> Sample:
-        return self._sample([Outcome.REJECTED], all_samples)[0]
+    def rejected_rows(self, samples: Collection[SampleKind] = DEVELOPMENT) -> Sample:
+        return self._sample([Outcome.REJECTED], samples)[0]
 
     def some_rows(self, limit: int) -> Table:
         table = self.queries.source.preview.table
         return with_derived(table.take(np.arange(min(limit, table.rows))), self.queries.plan.derived)
 
-    def _chosen(self, counted: pd.DataFrame, all_samples: bool) -> pd.DataFrame:
-        return counted[(counted["weight"] > 0) & (all_samples | (counted["sample"] == SampleKind.DEVELOPMENT))]
+    def _chosen(self, counted: pd.DataFrame, samples: Collection[SampleKind]) -> pd.DataFrame:
+        return counted[(counted["weight"] > 0) & counted["sample"].isin(samples)]
 
-    def _sizes(self, outcomes: Sequence[Outcome], all_samples: bool) -> dict[int, int]:
-        rows = self._chosen(self.classes, all_samples).groupby("outcome")["rows"].sum()
+    def _sizes(self, outcomes: Sequence[Outcome], samples: Collection[SampleKind]) -> dict[int, int]:
+        rows = self._chosen(self.classes, samples).groupby("outcome")["rows"].sum()
         return {int(outcome): int(rows[outcome]) for outcome in outcomes if outcome in rows.index}
 
-    def _sample(self, outcomes: Sequence[Outcome], all_samples: bool) -> tuple[Sample, bool]:
+    def _sample(self, outcomes: Sequence[Outcome], samples: Collection[SampleKind]) -> tuple[Sample, bool]:
         """Rows of these outcomes, weighted up to their classes' totals; and whether that is all of them."""
         plan = self.queries.plan
-        sizes = self._sizes(outcomes, all_samples)
+        sizes = self._sizes(outcomes, samples)
         if not sizes:
             empty = Table.of({name: Column.of(type, []) for name, type in plan.types.items()}, 0)
             return make_sample(plan, empty, np.empty(0, np.int8), np.empty(0)), True
         quotas = _quotas(sizes, plan.spec.data.fit_rows)
-        rows = self._fetch(sizes, quotas, all_samples)
+        rows = self._fetch(sizes, quotas, samples)
         outcome = rows.column("outcome").to_numpy().astype(np.int8)
         weight = rows.column("weight").to_numpy().astype(float)
         if quotas != sizes:
-            totals = self._chosen(self.classes, all_samples).groupby("outcome")["weight"].sum()
+            totals = self._chosen(self.classes, samples).groupby("outcome")["weight"].sum()
             for each in sizes:
                 if quotas[each] < sizes[each]:
                     weight[outcome == each] *= totals[each] / weight[outcome == each].sum()
@@ -106,21 +106,22 @@ class EnginePopulation:
         readings = {name: ColumnReading(type) for name, type in plan.columns.items()}
         table = with_derived(read_arrow(columns, DataSpec(), readings=readings).table, plan.derived)
         id_hashes = rows.column("tie").to_numpy().astype(np.int64) if plan.id else None
-        sample = make_sample(plan, table, outcome, weight, id_hashes)
+        groups = rows.column("split_hash").to_numpy().astype(np.int64) if plan.group else None
+        sample = make_sample(plan, table, outcome, weight, id_hashes, groups)
         return replace(sample, sampling_weights=sample.sampling_weights or quotas != sizes), quotas == sizes
 
-    def _fetch(self, sizes: Mapping[int, int], quotas: Mapping[int, int], all_samples: bool) -> Array:
+    def _fetch(self, sizes: Mapping[int, int], quotas: Mapping[int, int], samples: Collection[SampleKind]) -> Array:
         """The rows of each outcome with the lowest draws, in an order that no engine can change."""
         queries, plan = self.queries, self.queries.plan
-        hashed = "a sample for the fit" if queries.can_hash or quotas != sizes else None
+        hashed = "a sample for the fit" if queries.can_hash or plan.group or quotas != sizes else None
         draw = queries.source.dialect.spell("remainder", "row_hash", DRAWS) if hashed else "0"
         # A few more than the quota are asked for, so that chance does not leave it short.
         shares = {each: (quotas[each] + 6 * math.sqrt(quotas[each]) + 6) / sizes[each] for each in sizes}
         tests = (f"(outcome = {each} AND {draw} < {round(min(share, 1) * DRAWS)})" for each, share in shares.items())
         where = f"weight > 0 AND ({' OR '.join(tests)})"
-        if not all_samples:
-            where += f" AND sample_kind = {SampleKind.DEVELOPMENT:d}"
+        where += f" AND sample_kind IN ({', '.join(f'{kind:d}' for kind in samples)})"
         columns = ["outcome", "weight", f"{draw} AS draw", f"{'row_hash' if hashed else 0} AS tie"]
+        columns += ["split_hash"] if plan.group else []
         columns += [queries.aliases[name] for name in plan.columns]
         population = queries.rows(plan.columns, self.limits, hashed)
         rows = queries.source.engine.fetch(f"SELECT {', '.join(columns)} FROM {population} t WHERE {where}")
@@ -129,8 +130,8 @@ class EnginePopulation:
         kept = np.concatenate([np.flatnonzero(outcome[order] == each)[:quota] for each, quota in quotas.items()])
         return rows.take(order[np.sort(kept)])
 
-    def _count_bins(self, all_samples: bool, characteristic: Characteristic) -> Counts:
-        counted = self._chosen(self.count({"bin": characteristic}), all_samples)
+    def _count_bins(self, samples: Collection[SampleKind], characteristic: Characteristic) -> Counts:
+        counted = self._chosen(self.count({"bin": characteristic}), samples)
         table = np.zeros((len(characteristic.bins), len(Outcome)))
         for outcome, taken in modelled_outcomes(self.queries.plan).items():
             rows = counted[counted["outcome"] == outcome]

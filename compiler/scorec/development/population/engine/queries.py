@@ -1,19 +1,16 @@
 """The population as a subquery: clean columns, derived fields, and each row's exclusion, outcome, sample and weight."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from scorec.backends.sql.expressions import SqlPrinter
-from scorec.backends.sql.steps.date_numbers import from_whole_number, whole_number
-from scorec.card.outputs import StoredAs
+from scorec.development.population.engine.columns import ColumnQueries
 from scorec.development.population.engine.source import EngineSource
 from scorec.development.population.outcome import SampleKind
 from scorec.development.population.rules import exclusion_tree, outcome_tree, stated_sample_tree
-from scorec.development.population.split import HASH_DIGITS, hash_prefix
+from scorec.development.population.split import GROUP_SEPARATOR, HASH_DIGITS, group_parts, hash_prefix
 from scorec.dialects.literals import string
-from scorec.dialects.names import quote
-from scorec.dialects.reading import ColumnReader, on_one_line
 from scorec.errors import ScorecError
 from scorec.expr.tree import Field, Node, fields, number
 from scorec.spec.plan import Plan
@@ -34,29 +31,26 @@ HASH_BITS = 4 * HASH_DIGITS
 
 @dataclass(frozen=True)
 class PopulationQueries:
-    """Fields go by names of our own in these queries, so that no user's name can clash."""
+    """The queries of one plan on one source."""
 
     plan: Plan
     source: EngineSource
 
     @cached_property
+    def columns(self) -> ColumnQueries:
+        return ColumnQueries(self.source, self.plan.spec.data, self.plan.types, self.plan.codes)
+
+    @property
     def aliases(self) -> dict[str, str]:
-        return {name: f"f{position}" for position, name in enumerate(self.plan.types)}
+        return self.columns.aliases
 
     @property
     def printer(self) -> SqlPrinter:
-        """Prints trees over the columns of `rows`, and over Output nodes as columns named `o_NAME`."""
-        return SqlPrinter(
-            self.source.dialect,
-            lambda node: self.aliases[node.name] if isinstance(node, Field) else f"o_{node.name}",
-        )
-
-    def raw(self, name: str) -> str:
-        return f"t.{quote(self.source.stored[name], self.source.dialect)}"
+        return self.columns.printer
 
     @property
     def id(self) -> str | None:
-        return on_one_line(self._reader(self.plan.id).read("text", codes=True)) if self.plan.id else None
+        return self.columns.as_text(self.plan.id) if self.plan.id else None
 
     @property
     def can_hash(self) -> bool:
@@ -66,17 +60,17 @@ class PopulationQueries:
         """SQL for a row's hash. `purpose` is for the error, if rows cannot be told apart."""
         name, seed = self.source.dialect.name, self.plan.spec.samples.seed
         if self.id:
-            prefixed = f"{string(hash_prefix(seed), self.source.dialect)} || {self.id}"
-            return _MD5[name].format(prefixed, digits=HASH_DIGITS, bits=HASH_BITS)
+            return self._md5(self.id)
         if self.source.position:
             return _BY_PLACE[name].format(*self.source.position, seed=seed)
         hint = "a table's rows have no order to go by; or set `engine: memory`"
         raise ScorecError(f"`data.id` is needed to draw {purpose} in the database", hint=hint, key=("data",))
 
-    def classified(self, wanted: Iterable[str] = (), hashed: str | None = None) -> str:
-        """Every row: the wanted fields, `exclusion`, `outcome`, `stated_sample`, `weight`, and perhaps `row_hash`.
+    def classified(self, wanted: Iterable[str] = (), hashed: str | None = None, more: Sequence[str] = ()) -> str:
+        """Every row: the wanted fields, `exclusion`, `outcome`, `stated_sample`, `weight`, and perhaps hashes.
 
-        `hashed` asks for that column, by saying what it is needed for.
+        `hashed` asks for `row_hash` and `split_hash`, by saying what they are needed for. `more` are further
+        columns, as SQL over the source.
         """
         plan, dialect, printer = self.plan, self.source.dialect, self.printer
         weight: Node = Field(plan.weight, "number") if plan.weight else number(1)
@@ -85,56 +79,49 @@ class PopulationQueries:
             "outcome": outcome_tree(plan),
             "stated_sample": stated_sample_tree(plan),
         }
-        needed = plan.ancestry([*wanted, *(name for tree in [*trees.values(), weight] for name in fields(tree))])
-        columns = [name for name in needed if name in plan.columns]
-        forms = {name: form for name in columns if (form := self.source.date_number(name))}
-        clean = [f"{self._clean(name)} AS {self.aliases[name]}" for name in columns if name not in forms]
-        clean += [f"{on_one_line(self._reader(name).number())} AS {self.aliases[name]}_stored" for name in forms]
-        if hashed:
-            clean.append(f"{self.hash(hashed)} AS row_hash")
-        query = self._with_dates(forms, self._step(clean or ["1 AS one"], self.source.relation))
+        needed = plan.ancestry(
+            [
+                *wanted,
+                *(plan.group if hashed else ()),
+                *(name for each in [*trees.values(), weight] for name in fields(each)),
+            ]
+        )
+        more = [*more, f"{self.hash(hashed)} AS row_hash"] if hashed else more
+        query = self.columns.clean((name for name in needed if name in plan.columns), more)
         for name in (name for name in plan.derived if name in needed):
             sql = printer.value(plan.derived[name])
             if plan.derived[name].type == "number" and dialect.overflow_is_infinite:
                 sql = dialect.spell("finite", sql)
-            query = self._step(["t.*", f"{sql} AS {self.aliases[name]}"], query)
+            query = self.columns.step(["t.*", f"{sql} AS {self.aliases[name]}"], query)
         marks = [f"{dialect.cast(printer.value(tree), 'integer')} AS {name}" for name, tree in trees.items()]
-        return self._step(["t.*", *marks, f"COALESCE({printer.value(weight)}, 0) AS weight"], query)
+        marks += [f"{self._split_hash} AS split_hash"] if hashed else []
+        return self.columns.step(["t.*", *marks, f"COALESCE({printer.value(weight)}, 0) AS weight"], query)
 
     def rows(self, wanted: Iterable[str], limits: Mapping[int, int], hashed: str | None = None) -> str:
         """The rows left after the exclusions, with `sample_kind`. `limits` has each outcome's highest held-out hash."""
         kind = "stated_sample"
         if limits:
-            held = " OR ".join(f"(outcome = {outcome} AND row_hash <= {limit})" for outcome, limit in limits.items())
+            held = " OR ".join(f"(outcome = {outcome} AND split_hash <= {limit})" for outcome, limit in limits.items())
             drawn = f"stated_sample = {SampleKind.DEVELOPMENT:d} AND ({held})"
             kind = f"CASE WHEN {drawn} THEN {SampleKind.HOLDOUT:d} ELSE stated_sample END"
         classified = self.classified(wanted, "the hold-out" if limits else hashed)
         return f"(SELECT t.*, {kind} AS sample_kind FROM {classified} t WHERE exclusion < 0)"
 
-    def _reader(self, name: str) -> ColumnReader:
-        return ColumnReader(
-            self.source.dialect, self.raw(name), name, self.plan.spec.data.missing, self.plan.codes.get(name, ())
-        )
+    @property
+    def _split_hash(self) -> str:
+        """That of the row's group, as `split.hash_groups` computes it; or the row's own."""
+        dialect, plan = self.source.dialect, self.plan
+        if not plan.group:
+            return "row_hash"
+        parts = []
+        for node in group_parts(plan):
+            sql = self.printer.value(node)
+            parts.append(sql if node.type == "text" else dialect.spell("as_text", f"CAST({sql} AS BIGINT)"))
+        text = f" || {string(GROUP_SEPARATOR, dialect)} || ".join(f"COALESCE({part}, '')" for part in parts)
+        alone = " AND ".join(f"{self.aliases[name]} IS NULL" for name in plan.group)
+        return f"CASE WHEN {alone} THEN row_hash ELSE {self._md5(text)} END"
 
-    def _clean(self, name: str) -> str:
-        """A column that the spec declares to be text may hold its codes as numbers, without their spelling."""
-        dialect, reading = self.source.dialect, self.source.readings.get(name)
-        sql = on_one_line(self._reader(name).read(self.plan.columns[name], codes=name in self.plan.spec.data.types))
-        if not (reading and reading.spellings):
-            return sql
-        pairs = reading.spellings.typed.items()
-        branches = " ".join(f"WHEN {string(plain, dialect)} THEN {string(text, dialect)}" for plain, text in pairs)
-        return f"CASE {sql} {branches} ELSE {sql} END"
-
-    def _with_dates(self, forms: Mapping[str, StoredAs], query: str) -> str:
-        """Turns the columns that hold dates as numbers into dates, as the card's own SQL does."""
-        wholes, dates = [], []
-        for name, form in forms.items():
-            alias, type, dialect = self.aliases[name], self.plan.columns[name], self.source.dialect
-            wholes.append(f"{whole_number(f'{alias}_stored', form, type, dialect)} AS {alias}_whole")
-            date = from_whole_number(f"{alias}_whole", form, type, dialect)
-            dates.append(f"{date if isinstance(date, str) else ' '.join(line.code for line in date)} AS {alias}")
-        return self._step(["t.*", *dates], self._step(["t.*", *wholes], query)) if forms else query
-
-    def _step(self, columns: list[str], relation: str) -> str:
-        return f"(SELECT {', '.join(columns)} FROM {relation} t {self.source.dialect.fence})"
+    def _md5(self, text: str) -> str:
+        dialect = self.source.dialect
+        prefixed = f"{string(hash_prefix(self.plan.spec.samples.seed), dialect)} || {text}"
+        return _MD5[dialect.name].format(prefixed, digits=HASH_DIGITS, bits=HASH_BITS)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from scorec.card.outputs import StoredAs
+from scorec.data.arrays import Array
 from scorec.data.databases import connection as database
 from scorec.data.databases.engine import EMBEDDED_DUCKDB, Engine, open_engine
 from scorec.data.databases.table import dialect_for, relation, source_name
@@ -106,11 +107,15 @@ def _marks(file: str, row: str) -> str:
     return f"{file} AS scorec_file, {row} AS scorec_row"
 
 
+def first_rows(engine: Engine, table: str) -> Array:
+    rows = engine.fetch(f"SELECT * FROM {table} t LIMIT {_PREVIEW_ROWS}")
+    return rows.select([column for column in rows.column_names if column not in ("scorec_file", "scorec_row")])
+
+
 def _source(
     engine: Engine, table: str, name: str, options: DataSpec, wanted: Callable[[str], bool], readings: ColumnReadings
 ) -> EngineSource:
-    rows = engine.fetch(f"SELECT * FROM {table} t LIMIT {_PREVIEW_ROWS}")
-    rows = rows.select([column for column in rows.column_names if column not in ("scorec_file", "scorec_row")])
+    rows = first_rows(engine, table)
     preview = read_arrow(rows, options, name=name, wanted=wanted, readings=readings)
     source = EngineSource(engine, table, preview, {column.strip(): column for column in rows.column_names}, readings)
     dates = [name for name, type in preview.table.types.items() if type in ("date", "timestamp")]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from scorec.development.population.engine.queries import HASH_BITS, PopulationQueries
-from scorec.development.population.outcome import SampleKind
+from scorec.development.population.outcome import Outcome, SampleKind
 from scorec.development.population.population import Waterfall
 from scorec.development.population.split import held_out_count
 from scorec.errors import ScorecError
@@ -33,10 +33,12 @@ def holdout_limits(queries: PopulationQueries) -> dict[int, int]:
     if not isinstance(share, float) or share == 0:
         return {}
     size = 2 ** (HASH_BITS - _BUCKET_BITS)
-    start = f"row_hash - {queries.source.dialect.spell('remainder', 'row_hash', size)}"
+    start = f"split_hash - {queries.source.dialect.spell('remainder', 'split_hash', size)}"
     classified = queries.classified(hashed="the hold-out")
     eligible = f"{classified} t WHERE exclusion < 0 AND stated_sample = {SampleKind.DEVELOPMENT:d}"
-    buckets = f"(SELECT outcome, row_hash, {start} AS bucket FROM {eligible})"
+    buckets = (
+        f"(SELECT {'0' if queries.plan.group else 'outcome'} AS outcome, split_hash, {start} AS bucket FROM {eligible})"
+    )
     counted = engine.fetch(
         f"SELECT outcome, bucket, COUNT(*) AS n FROM {buckets} t GROUP BY outcome, bucket"
     ).to_pandas()
@@ -49,17 +51,20 @@ def holdout_limits(queries: PopulationQueries) -> dict[int, int]:
     if not wanted:
         return {}
     within = " OR ".join(f"(outcome = {outcome} AND bucket = {bucket})" for outcome, (bucket, _) in wanted.items())
-    hashes = engine.fetch(f"SELECT outcome, row_hash FROM {buckets} t WHERE {within}").to_pylist()
-    return {
-        outcome: sorted(row["row_hash"] for row in hashes if row["outcome"] == outcome)[rank - 1]
+    hashes = engine.fetch(f"SELECT outcome, split_hash FROM {buckets} t WHERE {within}").to_pylist()
+    limits = {
+        outcome: sorted(row["split_hash"] for row in hashes if row["outcome"] == outcome)[rank - 1]
         for outcome, (_, rank) in wanted.items()
     }
+    # A group may hold several outcomes, so they share one limit.
+    return dict.fromkeys(map(int, Outcome), limits[0]) if queries.plan.group else limits
 
 
 def _check_ids(queries: PopulationQueries) -> None:
     if queries.id is None:
         return
-    ids = f"(SELECT {queries.id} AS id FROM {queries.source.relation} t)"
+    rows = queries.classified(more=[f"{queries.id} AS id"])
+    ids = f"(SELECT id FROM {rows} t WHERE exclusion < 0)"
     query = f"SELECT id FROM {ids} t GROUP BY id HAVING COUNT(*) > 1 OR id IS NULL ORDER BY id LIMIT 5"
     faulty = queries.source.engine.fetch(query).column(0).to_pylist()
     name = quoted(queries.plan.id)

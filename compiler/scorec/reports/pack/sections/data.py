@@ -5,7 +5,7 @@ from scorec.records.evidence import Evidence
 from scorec.reports.exhibits.exhibit import Cell, TableExhibit, TableLine, code, tabulate, words
 from scorec.reports.exhibits.samples import SAMPLE_LABELS
 from scorec.reports.exhibits.source import source_table, waterfall_line, waterfall_table
-from scorec.reports.formats import count, counted, listing, percent, quotient
+from scorec.reports.formats import count, counted, listing, percent, quotient, rate
 from scorec.reports.page import Section
 
 
@@ -24,6 +24,7 @@ def section(card: Scorecard, evidence: Evidence) -> Section:
         )
     parts = {
         "source": source_table(source, more),
+        "joins": _joins(evidence),
         "waterfall": waterfall_table(source, evidence.waterfall, _sample_lines(evidence)),
         "fields": _fields(card, evidence),
         "complete": sum(not (each.missing or each.special or each.unlisted) for each in evidence.fields.values()),
@@ -42,9 +43,34 @@ def _lead(evidence: Evidence) -> str:
     return f"The data has {counted(rows, 'row')}{period}, of which {left_out} excluded. That leaves {sizes} sample."
 
 
+def _joins(evidence: Evidence) -> TableExhibit:
+    lines: list[TableLine] = [
+        {
+            "Table": join.source.name,
+            "Key": code(
+                ", ".join(ours if ours == theirs else f"{ours} = {theirs}" for ours, theirs in join.key.items())
+            ),
+            "Rows matched": count(join.matched),
+            "Match rate": percent(quotient(join.matched, evidence.source.rows)),
+            "Unmatched rows kept": count(outcomes.unmatched_rows),
+            "Bad rate, matched": rate(outcomes.matched_bad_rate),
+            "Bad rate, unmatched": rate(outcomes.unmatched_bad_rate),
+        }
+        for join, outcomes in zip(evidence.source.joins, evidence.joins, strict=True)
+    ]
+    note = (
+        "The match rate is of all rows read, and the bad rates of those that the exclusions keep. A row with no match"
+        " has missing values in that table’s columns. Production must make the same join before it scores."
+    )
+    return tabulate("Joined tables", lines, note)
+
+
 def _sample_lines(evidence: Evidence) -> list[TableLine]:
     holdout = evidence.definitions.holdout
-    random = "" if isinstance(holdout, str) else f" ({percent(holdout, 0)} of each class, at random)"
+    drawn = "of each class, at random"
+    if evidence.definitions.group:
+        drawn = f"at random, keeping together the rows that share {listing(evidence.definitions.group, most=4)}"
+    random = "" if isinstance(holdout, str) else f" ({percent(holdout, 0)} {drawn})"
     conditions = {
         "holdout": holdout if isinstance(holdout, str) else "",
         "out_of_time": evidence.definitions.out_of_time,

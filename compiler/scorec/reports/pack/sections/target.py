@@ -5,11 +5,13 @@ from scorec.records.evidence import Evidence
 from scorec.records.strategy import RejectsRecord
 from scorec.reports.charts.plot import Series, plot
 from scorec.reports.charts.scale import Axis
+from scorec.reports.exhibits import history as exhibits
 from scorec.reports.exhibits.exhibit import Figure, TableExhibit, TableLine, code, facts, tabulate
 from scorec.reports.exhibits.groups import by_position, named_axis
 from scorec.reports.exhibits.samples import SAMPLE_LABELS, bad_rate_note
 from scorec.reports.formats import count, counted, general, points, rate
 from scorec.reports.page import Section
+from scorec.reports.wording.target import threshold_support, window_support
 
 
 def section(card: Scorecard, evidence: Evidence) -> Section:
@@ -27,6 +29,7 @@ def section(card: Scorecard, evidence: Evidence) -> Section:
         "indeterminates": any(sample.indeterminates for sample in evidence.samples.values()),
         "rejected": any(sample.rejected for sample in evidence.samples.values()),
         "inference": _inference(evidence.rejects) if evidence.rejects else None,
+        "history": _history(evidence),
     }
     return Section("Target", _lead(evidence), parts)
 
@@ -47,6 +50,22 @@ def _lead(evidence: Evidence) -> str:
         return lead
     low, high = min(rates, key=rates.__getitem__), max(rates, key=rates.__getitem__)
     return f"{lead} Over time the rate runs from {rate(rates[low])} ({low}) to {rate(rates[high])} ({high})."
+
+
+def _history(evidence: Evidence) -> dict[str, object] | None:
+    history, monthly = evidence.history, evidence.source.performance
+    if history is None or monthly is None:
+        return None
+    return {
+        "monthly": exhibits.monthly_table(monthly, history),
+        "window": window_support(history),
+        "vintages": exhibits.vintage_curves(history),
+        "caught": exhibits.caught_curve(history),
+        "windows": exhibits.caught_table(history),
+        "threshold": threshold_support(history, monthly.roll_rates),
+        "roll_rates": exhibits.roll_rate_table(monthly),
+        "definitions": exhibits.definitions_table(history, monthly),
+    }
 
 
 def _definitions(evidence: Evidence) -> TableExhibit:

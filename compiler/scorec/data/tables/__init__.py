@@ -1,0 +1,1 @@
+"""The tables beside the applications: where they are, and which of their rows belong to which application."""
