@@ -3,6 +3,7 @@ import hashlib
 import pandas as pd
 import pytest
 
+import scorec
 from scorec.data.read import read_data
 from scorec.spec.sections.data import DataSpec
 from tests.data.reading import columns, one_column, read, refusal, save, warnings
@@ -87,7 +88,10 @@ def test_typed_ids_keep_every_digit_even_in_an_index():
 
 @pytest.mark.parametrize(("a", "b"), [("7", "5"), ("A7", "A5")])
 def test_duplicate_and_missing_ids_are_shown_with_their_rows(tmp_path, a, b):
-    message = refusal(one_column(tmp_path, [a, "", b, b, a]), id="x")
+    spec = {"scorec": 1, "name": "x", "data": {"id": "x"}, "target": {"bad": "x IS NULL"}}
+    with pytest.raises(scorec.ScorecError) as caught:
+        scorec.check(spec, one_column(tmp_path, [a, "", b, b, a]))
+    message = str(caught.value)
     assert f'duplicate ids in column "x": "{b}" in row 3 (line 4) and row 4 (line 5); "{a}" in row 1' in message
     assert 'the id "x" is missing in row 2 (line 3)' in message
 
