@@ -8,7 +8,7 @@ from scorec.data.arrays import Array
 from scorec.data.source import RowBlock, Source, SourceColumn
 from scorec.data.values.decode import Decoder
 from scorec.data.values.decoded import DecodedColumn, unreadable_problem
-from scorec.data.values.doubts import find_doubts
+from scorec.data.values.doubts import TypeDoubt, find_doubts
 from scorec.data.values.ids import are_digits, id_column, id_texts, whole_number_texts
 from scorec.data.values.reading import ColumnReading
 from scorec.data.values.storage import ColumnStorage
@@ -92,7 +92,8 @@ def note_findings(source: Source, columns: Iterable[tuple[str, DecodedColumn]]) 
     for warning, named in warnings.items():
         names = list(map(quoted, named))
         subject = f"column {names[0]}" if len(names) == 1 else f"each of the columns {listed(names)}"
-        source.warn(f"{subject} {warning.message}", warning.hint)
+        hint = warning.hint_for(list(named)) if isinstance(warning, TypeDoubt) else warning.hint
+        source.warn(f"{subject} {warning.message}", hint)
 
 
 def ragged_problems(source: Source, rows: RowBlock) -> list[Problem]:
@@ -110,8 +111,8 @@ def _read_column(decoder: Decoder, request: ColumnRequest, raw: SourceColumn, ro
         return _ColumnResult(replace(decoded, unreadable=None, warnings=(*decoded.warnings, *doubts)))
     if labels := decoder.source.labels_problem(rows, decoded.unreadable_rows()[0]):
         return _ColumnResult(None, problems=[labels])
-    imposed = request.reading.imposed
-    problem = unreadable_problem(decoder.source.name, request.name, decoded, raw.values, rows, imposed=imposed)
+    reading = replace(request.reading, missing=tuple(decoder.listed_missing(request.reading)))
+    problem = unreadable_problem(decoder.source.name, request.name, decoded, raw.values, rows, reading)
     return _ColumnResult(None, problems=[problem])
 
 

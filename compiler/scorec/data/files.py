@@ -6,11 +6,13 @@ import os
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from scorec.data.formats.columnar import FeatherSource, ParquetSource
 from scorec.data.formats.delimited import DelimitedSource
 from scorec.data.formats.jsonl import JsonLinesSource
+from scorec.data.formats.partitions import parquet_files, partition_values
 from scorec.data.source import Source
 from scorec.data.streams import DataFile, plain_file_errors
 from scorec.errors import Problem, ScorecError, did_you_mean
@@ -27,6 +29,13 @@ _SIGNATURES = {
     rb"<stata_dta>": ".dta",
     rb"\$FL[23]@": ".sav",
     rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"': ".jsonl",
+    rb"(?i)(\xef\xbb\xbf)?(\s|%[^\r\n]*+)*+@relation\s": ".arff",
+}
+# Files that pass for workbooks, and that no reader here takes.
+_REFUSED = {
+    rb"\x09(\x00\x04|[\x02\x04]\x06|\x08[\x08\x10])\x00": "an Excel 2, 3 or 4 file, too old to be read",
+    rb"(?is)(\xef\xbb\xbf)?\s*<\?xml.*urn:schemas-microsoft-com:office:spreadsheet": "XML from Excel 2003, not a table",
+    rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype html|html|table)[\s>]": "a web page, not a table",
 }
 _SYNONYMS = {".pq": ".parquet", ".arrow": ".feather", ".ndjson": ".jsonl", ".json": ".jsonl"}
 
@@ -43,7 +52,12 @@ def find_files(patterns: Sequence[Path]) -> list[DataFile]:
     if len(set(names)) < len(names):
         common = os.path.commonpath([path.absolute() for path in paths])
         names = [path.absolute().relative_to(common).as_posix() for path in paths]
-    return [DataFile.at(path, name) for path, name in zip(paths, names, strict=True)]
+    folders = [partition_values(pattern, found) for pattern, found in matched.items() if pattern.is_dir()]
+    partitions = {path: values for each in folders for path, values in each.items()}
+    return [
+        replace(DataFile.at(path, name), partition=partitions.get(path, ()))
+        for path, name in zip(paths, names, strict=True)
+    ]
 
 
 def open_file(file: DataFile, options: DataSpec, fallback: DataSpec) -> Source:
@@ -51,6 +65,8 @@ def open_file(file: DataFile, options: DataSpec, fallback: DataSpec) -> Source:
     head = file.head()
     if not head:
         raise ScorecError(f"{file.name} is empty: it has no header and no rows")
+    if refused := next((kind for signature, kind in _REFUSED.items() if re.match(signature, head)), None):
+        raise ScorecError(f"{file.name} is {refused}", hint="open it in a spreadsheet, and save it as .xlsx or CSV")
     signed = (kind for signature, kind in _SIGNATURES.items() if re.match(signature, head))
     match kind := next(signed, _SYNONYMS.get(file.suffix, file.suffix)):
         case ".parquet":
@@ -59,6 +75,10 @@ def open_file(file: DataFile, options: DataSpec, fallback: DataSpec) -> Source:
             return FeatherSource(file)
         case ".jsonl":
             return JsonLinesSource(file, options, fallback)
+        case ".arff":
+            from scorec.data.formats.arff import ArffSource
+
+            return ArffSource(file, options, fallback)
         case ".yaml" | ".yml":
             raise ScorecError(f"{file.name} is a YAML file, not data", hint="name a table, such as a CSV file")
         case ".xlsx":
@@ -98,7 +118,7 @@ def all_parquet(files: Sequence[Path]) -> bool:
 
 
 def digest(files: Sequence[DataFile]) -> str:
-    """The SHA-256 of a file as it is stored; for several, that of their digests, one to a line."""
+    """The SHA-256 of a stored file and any partition values; for several, that of their digests, one to a line."""
     digests = []
     for file in files:
         with plain_file_errors(file.name), file.path.open("rb") as stream:
@@ -106,6 +126,8 @@ def digest(files: Sequence[DataFile]) -> str:
             # Large blocks, since each one waits for the interpreter's lock.
             while block := stream.read(1 << 23):
                 sha.update(block)
+        for each in file.partition:
+            sha.update(f"\n{each.name}={each.value}".encode(errors="surrogateescape"))
         digests.append(sha.hexdigest())
     return digests[0] if len(digests) == 1 else hashlib.sha256("\n".join([*digests, ""]).encode()).hexdigest()
 
@@ -113,7 +135,7 @@ def digest(files: Sequence[DataFile]) -> str:
 def _matching(pattern: Path) -> list[Path]:
     with plain_file_errors(str(pattern), ValueError):
         if pattern.is_dir():
-            return sorted(path for path in pattern.glob("*.parquet") if not path.name.startswith((".", "_")))
+            return parquet_files(pattern)
         if pattern.is_file():
             return [pattern]
         if pattern.exists():

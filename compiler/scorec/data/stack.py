@@ -10,8 +10,8 @@ from scorec.data.decode_source import DecodedSource
 from scorec.data.values.ids import id_column
 from scorec.errors import Problem, ScorecError
 from scorec.expr.columns import SECONDS_PER_DAY, Codes, Column, Mask
-from scorec.expr.render import name_text
 from scorec.expr.tree import Type
+from scorec.support.hints import setting
 from scorec.support.text import listed, quoted
 
 
@@ -101,7 +101,7 @@ def _common_type(name: str, columns: Sequence[tuple[DecodedSource, Column]]) -> 
     if files.keys() == {"date", "timestamp"}:
         return "timestamp"
     found = " but ".join(f"{type} in {file}" for type, file in files.items())
-    hint = f"say which it is, as in data.types: {{{name_text(name)}: text}}"
+    hint = f"say which it is, as in {setting('data.types', {name: 'text'})}"
     raise ScorecError(f"column {quoted(name)} is {found}", hint=hint)
 
 

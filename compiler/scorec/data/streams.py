@@ -20,6 +20,7 @@ import pyarrow as pa
 
 from scorec.data.source import Source
 from scorec.errors import ScorecError
+from scorec.expr.tree import Type, Value
 from scorec.support.text import listed, quoted
 
 _COMPRESSIONS = {
@@ -38,7 +39,16 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, pa.ArrowException, NotImplementedError)
-_ENCODING_HINT = "set data.encoding (or --encoding), for example to cp1252, cp1250, cp1251, gbk or cp932"
+_ENCODING_HINT = "name it, as in data.encoding: cp1251 (or --encoding); others are cp1252, cp1250, gbk and cp932"
+
+
+@dataclass(frozen=True)
+class PartitionValue:
+    """A column that has one value in all of a file's rows, which the name of a folder gives."""
+
+    name: str
+    type: Type
+    value: Value
 
 
 @dataclass(frozen=True)
@@ -50,6 +60,7 @@ class DataFile:
     suffix: str  # of the content: ".csv" for loans.csv.gz
     compression: str | None = None
     member: str | None = None  # of a zip archive
+    partition: tuple[PartitionValue, ...] = ()
 
     @staticmethod
     def at(path: Path, name: str) -> "DataFile":

@@ -14,6 +14,7 @@ from scorec.expr.letter_codes import code_of, stand_in
 from scorec.expr.render import literal_text, name_text, render
 from scorec.expr.syntax import CALL_PREFIX, NAME_HINT, Syntax, read_syntax, span_of
 from scorec.expr.tree import Call, Field, Literal, Node, Output, Type, number
+from scorec.support.hints import setting
 
 MAX_DEPTH = 100
 MAX_SIZE = 20_000  # nodes, once defined functions are written out
@@ -315,7 +316,7 @@ def _hint(node: Node, want: Type) -> str | None:
     if isinstance(node, Literal):
         return {"text": "text goes in single quotes", "date": "write DATE '2025-07-01'"}.get(want, "remove the quotes")
     if isinstance(node, Field):
-        return f"if the column was read as the wrong type, write `types: {{{node.name}: {want}}}` under `data`"
+        return f"if the column was read as the wrong type, set {setting('data.types', {node.name: want})}"
     return None
 
 

@@ -65,6 +65,10 @@ def _problem(key: Key, finding: Mapping[str, Any]) -> Problem:
     if kind == "extra_forbidden":
         known = _keys_at(key[:-1])
         guess = did_you_mean(str(key[-1]), known)
+        section, dot, rest = str(key[-1]).partition(".")
+        if dot and rest and (section in known or section in key[-2:-1]):
+            hint = f"a dot stands for a level of indentation: write `{rest}` under `{section}`"
+            return Problem(f'unknown key "{key[-1]}"', hint, key, on_key=True)
         return Problem(f'unknown key "{key[-1]}"{guess}', f"the keys here are {', '.join(known)}", key, on_key=True)
     if kind == "missing" and isinstance(finding["loc"][-1], str):
         return Problem(f'the key "{key[-1]}" is missing', _STARTS if len(key) == 1 else None, key)
@@ -77,7 +81,9 @@ def _problem(key: Key, finding: Mapping[str, Any]) -> Problem:
         return Problem(str(finding["ctx"]["error"]), key=key)
     name = next((f"`{step}`" for step in reversed(key) if isinstance(step, str)), "the spec")
     if kind == "string_too_short":
-        return Problem(f"{name} is empty", key=key)
+        escaped = isinstance(given, str) and given.strip(" ")
+        hint = "in double quotes, a backslash starts an escape: write '\\N' in single quotes" if escaped else None
+        return Problem(f"{name} is empty", hint, key)
     if (expected := _EXPECTED.get(kind.partition("_")[0])) and kind != "string_too_long":
         return Problem(f"{name} needs {expected}, not {shown}", key=key)
     if kind == "missing":

@@ -1,13 +1,22 @@
 """What the templates that read a record, readers.py.j2 and script.py.j2, need to know of the card."""
 
+import inspect
 import re
+from functools import cache
 
 from scorec.card.card import Scorecard
 from scorec.card.outputs import no_date_pattern
 from scorec.card.spellings import card_spellings
 from scorec.expr.columns import FALSE_TEXTS, MISSING_MARKERS, TRUE_TEXTS
 from scorec.expr.letter_codes import stand_ins
+from scorec.support import footers
 from scorec.support.formulas import FORMULA
+
+
+@cache
+def _footer_rule() -> str:
+    source = inspect.getsource(footers)
+    return source[source.index("\nFOOTER_ROWS") :].strip()
 
 
 def reader_context(card: Scorecard) -> dict[str, object]:
@@ -24,5 +33,6 @@ def reader_context(card: Scorecard) -> dict[str, object]:
         "no_date_pattern": no_date_pattern,
         "percents": {each.name: each.percent for each in card.inputs if each.percent},
         "letter_codes": {name: stand_ins(codes) for name, codes in card.codes.items()},
+        "footers": _footer_rule(),
         "FORMULA": FORMULA,
     }

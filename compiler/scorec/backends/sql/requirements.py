@@ -2,7 +2,7 @@
 
 from scorec.card.card import Input, Scorecard
 from scorec.errors import Problem, ScorecError
-from scorec.expr.render import name_text
+from scorec.support.hints import setting
 
 AS_SPELT = "text, spelt as the card lists it"  # for a code that a typed column has lost the spelling of
 
@@ -43,7 +43,7 @@ def check_stored_as(card: Scorecard) -> None:
             hint = "name the columns that it is derived from"
             problems.append(Problem(f'"{name}" is a derived field, which no table stores', hint, key, on_key=True))
         elif card.types[name] not in ("date", "timestamp"):
-            hint = f"if it is a date, set data.types: {{{name_text(name)}: date}}; if not, remove it here"
+            hint = f"if it is a date, set {setting('data.types', {name: 'date'})}; if not, remove it here"
             message = f'`stored_as` is for dates, and "{name}" is read as {card.types[name]}'
             problems.append(Problem(message, hint, key, on_key=True))
     if problems:

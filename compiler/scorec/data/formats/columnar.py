@@ -7,9 +7,11 @@ from typing import Any
 
 import pyarrow as pa
 
-from scorec.data.arrays import Array
+from scorec.data.arrays import Array, strings
+from scorec.data.python_values import cell_text
 from scorec.data.source import BATCH_ROWS, MemorySource, RowBlock, Source, SourceColumn
-from scorec.data.streams import DataFile, plain_file_errors
+from scorec.data.streams import DataFile, PartitionValue, plain_file_errors
+from scorec.support.text import listed
 
 
 def from_arrow(table: Array, name: str) -> Source:
@@ -29,10 +31,15 @@ class ParquetSource(Source):
         with plain_file_errors(self.name, ValueError), pq.ParquetFile(self._content) as reader:
             self._metadata = reader.metadata
             self._fields = list(reader.schema_arrow)
-        self.name_columns(_header(field.name for field in self._fields))
+        self._partition = {each.name: each for each in unstored(file, [field.name for field in self._fields])}
+        self.name_columns([*_header(field.name for field in self._fields), *self._partition])
+        if self._partition:
+            self.note(f"columns from the names of folders: {listed(list(self._partition))}")
 
     def read_all(self, names: Sequence[str]) -> RowBlock:
         def fetch(name: str) -> SourceColumn:
+            if self._is_partition(name):
+                return self._constant(name, self._metadata.num_rows)
             with plain_file_errors(self.name, UnicodeError), self._open([name]) as reader:
                 return self._column(reader.read([self._stored(name)], use_threads=False), name)
 
@@ -40,6 +47,7 @@ class ParquetSource(Source):
 
     def batches(self, names: Sequence[str], *, keep_empty: bool = False) -> Iterator[RowBlock]:
         start = 0
+        names = [name for name in names if not self._is_partition(name)]
         with plain_file_errors(self.name, UnicodeError), self._open(names) as reader:
             for batch in reader.iter_batches(BATCH_ROWS, columns=list(map(self._stored, names)), use_threads=False):
                 done = (start + batch.num_rows) / max(self._metadata.num_rows, 1)
@@ -60,7 +68,24 @@ class ParquetSource(Source):
         return str(self._fields[self.positions[name]].name)
 
     def _column(self, table: Array, name: str) -> SourceColumn:
+        if self._is_partition(name):
+            return self._constant(name, table.num_rows)
         return SourceColumn(table.column(self._stored(name)))
+
+    def _is_partition(self, name: str) -> bool:
+        return self.positions[name] >= len(self._fields)
+
+    def _constant(self, name: str, rows: int) -> SourceColumn:
+        held = list(self._partition.values())[self.positions[name] - len(self._fields)]
+        type = {"number": pa.int64(), "date": pa.date32()}.get(held.type, pa.string())
+        value = pa.nulls(1, type) if held.value is None else strings([cell_text(held.value)]).cast(type)
+        return SourceColumn(pa.repeat(value[0], rows))
+
+
+def unstored(file: DataFile, stored: Sequence[str]) -> list[PartitionValue]:
+    """Some writers keep a partition's column in the files too, where it has its true type."""
+    own = {name.strip().casefold() for name in stored}
+    return [each for each in file.partition if each.name.casefold() not in own]
 
 
 class FeatherSource(Source):

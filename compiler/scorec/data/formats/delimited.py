@@ -13,12 +13,13 @@ import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
 from scorec.data.arrays import Array, chunks, from_numpy, strings, to_mask
+from scorec.data.formats.footer import footer_rows
 from scorec.data.formats.header import (
     SAMPLE_ROWS,
-    TOTAL,
     RowTexts,
     filled,
     find_table,
+    is_figure,
     sample_size,
     usual_width,
     warn_of_unnamed,
@@ -28,15 +29,14 @@ from scorec.data.streams import DataFile, find_encoding
 from scorec.errors import ScorecError
 from scorec.expr.columns import Codes, Mask
 from scorec.spec.sections.data import DataSpec
+from scorec.support.footers import FOOTER_ROWS, HEAD_ROWS, TOTAL_LABELS
 from scorec.support.text import plural, quoted
 
 _DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
+_SPACES = "spaces"  # as a delimiter: any run of them, as in aligned columns
 _SAMPLE_CHARACTERS = 1 << 20
 
 BLOCK_CHARACTERS = 1 << 23
-
-# What exports write below a table: "(2000 rows affected)", a closing code fence, the end-of-file character.
-_FOOTER = re.compile(r"\W*\d+ (rows?|records?)\b.*|[^\W\d]+ .*[^\W\d].*|```|\x1a", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -53,15 +53,17 @@ def find_text_format(source: Source, stream: IO[str], options: DataSpec, fallbac
     """From the first lines of the file, as far as the options do not say."""
     sample = _sample(stream, sample_size(options))
     if sum(line.count("\0") for line in sample[:5]) > 1 or any("\1" in line for line in sample[:5]):
-        hint = "scorec reads delimited text, Excel, Parquet, Feather, JSON Lines, SAS, SPSS and Stata files"
+        hint = "scorec reads delimited text, Excel, Parquet, Feather, JSON Lines, ARFF, SAS, SPSS and Stata files"
         raise ScorecError(f"{source.name} is neither text nor a known kind of data file", hint=hint)
     declared = re.fullmatch(r'"?sep=([^"\n])"?\n', sample[0], re.IGNORECASE) if sample else None
     if declared:
         sample[0] = "\n"
     below_titles = sample[(options.header_row or 1) - 1 :]
     delimiter = options.delimiter or (declared[1] if declared else _likely_delimiter(below_titles, fallback.delimiter))
+    if delimiter == " " or not (options.delimiter or declared):
+        delimiter = _by_spaces(source, below_titles, delimiter) or delimiter
     if not options.delimiter and delimiter != ",":
-        source.note(f"delimiter {_DELIMITERS.get(delimiter) or quoted(delimiter)}")
+        source.note(f"delimiter {(_DELIMITERS | {' ': 'space', _SPACES: 'space'}).get(delimiter) or quoted(delimiter)}")
     ends, rows = [0], []
     for end, row in split_lines(sample, delimiter):
         ends.append(end)
@@ -71,14 +73,17 @@ def find_text_format(source: Source, stream: IO[str], options: DataSpec, fallbac
     start = find_table(source, rows, [end + 1 for end in ends[:-1]], options, fallback)
     header = _as_wide_as_rows(start.header, rows[start.first_row :])
     warn_of_unnamed(source, header, [row for row in rows[start.first_row :] if len(row) == len(header)])
-    padded = any(re.search(re.escape(delimiter) + ' +"', line) for line in sample)
+    padded = delimiter == _SPACES or any(re.search(re.escape(delimiter) + ' +"', line) for line in sample)
     return TextFormat(delimiter, header, ends[start.first_row], padded)
 
 
 def split_lines(lines: Iterable[str], delimiter: str, *, strict: bool = False) -> Iterator[tuple[int, list[str]]]:
     """Each record's fields, after the number of lines read so far."""
     csv.field_size_limit(max(csv.field_size_limit(), 1 << 30))
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+    single = delimiter == " "
+    if delimiter == _SPACES:
+        lines, delimiter = (re.sub(r" +$", "", line) for line in lines), " "
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=not single, strict=strict)
     return ((reader.line_num, row) for row in reader)
 
 
@@ -111,6 +116,33 @@ def _likely_delimiter(lines: Sequence[str], fallback: str | None) -> str:
     return next((each for each in ",;\t" if each in first_line), ",")
 
 
+def _by_spaces(source: Source, lines: Sequence[str], otherwise: str) -> str | None:
+    """Whether spaces part the fields, singly or in runs, rather than the delimiter that is `otherwise` likely.
+
+    One column of text has spaces too. So nearly all lines must agree, and a column of numbers must come of it.
+    """
+
+    def table(delimiter: str) -> list[list[str]]:
+        rows = [row for _, row in split_lines(lines, delimiter) if filled(row)]
+        width = usual_width(rows)
+        even = [row for row in rows if len(row) == width]
+        return even if width > 1 and len(even) >= max(2, 0.9 * len(rows) - 1) else []
+
+    if otherwise != " " and sum(otherwise in line for line in lines) >= sum(bool(line.strip()) for line in lines):
+        return None
+    rival = [] if otherwise == " " else table(otherwise)
+    aligned, single = table(_SPACES), table(" ")
+    # Where both agree, single spaces are read faster, and allow for an empty field.
+    delimiter, rows = (" ", single) if single == aligned or len(single) > len(aligned) else (_SPACES, aligned)
+    if otherwise == " ":
+        return delimiter if rows else _SPACES
+    numbers = any(2 * sum(map(is_figure, cells)) > len(cells) for cells in zip(*rows[1:], strict=True))
+    # "term months" above "36 months" is one column.
+    plausible = numbers and (len(rows[0]) > 2 or ".csv" not in source.name.lower())
+    headed = bool(rival) and not any(is_figure(part) for cell in rival[0] for part in cell.split())
+    return delimiter if plausible and len(rows) > len(rival) and not headed else None
+
+
 def _as_wide_as_rows(header: RowTexts, rows: Sequence[RowTexts]) -> RowTexts:
     """Some programs end only the header, or only the rows, with a delimiter."""
     width = usual_width(rows) or len(header)
@@ -133,6 +165,20 @@ class _Block:
         kept = from_numpy(~rows)
         return _Block([column.filter(kept) for column in self.columns], self.lines[~rows], self.ragged)
 
+    def part(self, start: int, end: int) -> "_Block":
+        lines = self.lines[start:end]
+        ragged = {line: self.ragged[line] for line in lines[np.isin(lines, list(self.ragged))].tolist()}
+        return _Block([column[start:end] for column in self.columns], lines, ragged)
+
+    def after(self, earlier: "_Block") -> "_Block":
+        pairs = zip(earlier.columns, self.columns, strict=True)
+        columns = [pa.chunked_array([*chunks(first), *chunks(second)], pa.string()) for first, second in pairs]
+        return _Block(columns, np.concatenate([earlier.lines, self.lines]), {**earlier.ragged, **self.ragged})
+
+    def rows(self) -> list[RowTexts]:
+        cells = zip(*([cell or "" for cell in column.to_pylist()] for column in self.columns), strict=True)
+        return [self.ragged.get(line, row) for line, row in zip(self.lines.tolist(), cells, strict=True)]
+
 
 class DelimitedSource(Source):
     """A CSV file or its like, which is read a block of lines at a time."""
@@ -146,7 +192,7 @@ class DelimitedSource(Source):
         with file.text(self._encoding) as stream:
             self._text_format = find_text_format(self, stream, options, fallback)
         self.name_columns(self._text_format.header)
-        self.point_is_usual = self._text_format.delimiter == ","
+        self.point_is_usual = self._text_format.delimiter in (",", " ", _SPACES)
 
     def read_all(self, names: Sequence[str]) -> RowBlock:
         pieces: dict[str, list[Array]] = {name: [] for name in names}
@@ -168,12 +214,7 @@ class DelimitedSource(Source):
         size = self._file.path.stat().st_size
         width = len(self._text_format.header)
         with self._file.text(self._encoding) as stream:
-            for block, characters, last in self._blocks(stream):
-                if not keep_empty and (empty := _empty_rows(block)).any():
-                    self.note("rows with no values are left out")
-                    block = block.without(empty)
-                if last:
-                    block = self._without_footer(block)
+            for block, characters in self._data_blocks(stream, keep_empty):
                 columns = {name: SourceColumn(block.columns[self.positions[name]], untyped=True) for name in names}
                 rows = np.flatnonzero(np.isin(block.lines, list(block.ragged))).tolist()
                 counts = {row: len(block.ragged[int(block.lines[row])]) for row in rows}
@@ -238,22 +279,32 @@ class DelimitedSource(Source):
             message = f"{self.name}: line {first} opens a quote that is not closed: {quoted(lines[0].strip())}"
             raise ScorecError(message, hint='inside a quoted field, write a quote twice: "a ""b"" c"') from None
 
-    def _without_footer(self, block: _Block) -> _Block:
-        end = len(block.lines)
-        while end:
-            line = int(block.lines[end - 1])
-            if cells := block.ragged.get(line):
-                label = cells[0].strip()
-                if not (TOTAL.fullmatch(label) or (len(cells) == 1 and _FOOTER.fullmatch(label))):
-                    break
-            else:
-                label = block.columns[0][end - 1].as_py() or ""
-                if not TOTAL.fullmatch(label) or end == 1 or label in block.columns[0][: end - 1].to_pylist():
-                    break
-            message = f"line {line} is taken for a total or a note below the table, and is left out"
-            self.warn(message, f"it has {quoted(label)}")
-            end -= 1
-        return block.without(np.arange(len(block.lines)) >= end)
+    def _data_blocks(self, stream: IO[str], keep_empty: bool) -> Iterator[tuple[_Block, int]]:
+        """Without empty rows and any footer. Each block's last rows wait for the next, as they may be part of one."""
+        head: list[RowTexts] = []
+        labels: set[str] = set()
+        count, waiting = 0, None
+        for block, characters, last in self._blocks(stream):
+            if not keep_empty and (empty := _empty_rows(block)).any():
+                self.note("rows with no values are left out")
+                block = block.without(empty)
+            block = block.after(waiting) if waiting else block
+            size = max(len(block.lines) - FOOTER_ROWS, 0)
+            waiting = block.part(size, len(block.lines))
+            head += block.part(0, min(size, HEAD_ROWS - len(head))).rows()
+            labels |= _total_labels(block.columns[0][:size])
+            count += size
+            if last:
+                tail = list(zip(waiting.lines.tolist(), waiting.rows(), strict=True))
+                size = len(block.lines) - footer_rows(self, head, count, tail, len(block.columns), labels)
+            if size or last:
+                yield block.part(0, size), characters
+
+
+def _total_labels(cells: Array) -> set[str]:
+    """Those of `TOTAL_LABELS` that occur."""
+    plain = pc.ascii_lower(pc.ascii_rtrim(pc.ascii_trim_whitespace(cells), ":"))
+    return set(pc.unique(plain.filter(pc.is_in(plain, value_set=strings(TOTAL_LABELS)))).to_pylist())
 
 
 def _up_to_content(stream: IO[str]) -> str:

@@ -15,7 +15,6 @@ from scorec.support.text import listed, plural, quoted
 RowTexts = Sequence[str]
 
 SAMPLE_ROWS = 200
-TOTAL = re.compile(r"\s*(grand |sub-?)?(totals?|sum|summe|gesamt|totaal|totale):?\s*", re.IGNORECASE)
 
 _COMPARED_ROWS = 50
 _MOST_LABEL_ROWS = 5
@@ -201,7 +200,7 @@ class _Top:
     def _labels_from(self, first: int) -> list[int]:
         """The rows of labels, such as descriptions and units, that come before any data."""
         candidates = self._filled_from(first)[:_MOST_LABEL_ROWS]
-        wordy = next((n for n, row in enumerate(candidates) if any(map(_is_figure, self.rows[row]))), len(candidates))
+        wordy = next((n for n, row in enumerate(candidates) if any(map(is_figure, self.rows[row]))), len(candidates))
         for count in range(wordy, 0, -1):
             if all(self._likeness(row, candidates[count - 1] + 1).is_labels for row in candidates[:count]):
                 return candidates[:count]
@@ -220,8 +219,8 @@ class _Top:
             if _folded(cell) in self.markers:
                 continue
             texts = [text for text in map(_folded, cells) if text not in self.markers]
-            figures = 2 * sum(map(_is_figure, texts)) > len(texts)
-            if _folded(cell) in texts or (_is_figure(cell) and (figures or not texts)):
+            figures = 2 * sum(map(is_figure, texts)) > len(texts)
+            if _folded(cell) in texts or (is_figure(cell) and (figures or not texts)):
                 alike += 1
             elif figures:
                 words += 1
@@ -248,7 +247,8 @@ def _folded(cell: str) -> str:
     return cell.strip().upper()
 
 
-def _is_figure(cell: str) -> bool:
+def is_figure(cell: str) -> bool:
+    """Whether it looks like a number or a date."""
     return len(cell) < 100 and bool(_FIGURE.fullmatch(cell.strip()))
 
 

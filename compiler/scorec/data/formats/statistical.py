@@ -46,5 +46,7 @@ def from_statistical(file: DataFile, kind: str, options: DataSpec) -> Source:
     if labelled:
         source.note(f"value labels are read as text: {', '.join(labelled)}")
     if guessed:
-        source.warn("not UTF-8, so read as cp1252", "set data.encoding (or --encoding) if that is wrong")
+        source.warn(
+            "not UTF-8, so read as cp1252", "if that is wrong, name it, as in data.encoding: cp1251 (or --encoding)"
+        )
     return source

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ from scorec.data.values.texts import EncodedTexts, is_text
 from scorec.errors import ScorecError
 from scorec.expr.columns import Floats, Mask
 from scorec.spec.sections.data import DataSpec
+from scorec.support.hints import setting
 from scorec.support.text import quoted
 
 Readings = Mapping[str, Floats]  # what some texts mean under each choice
@@ -107,7 +109,8 @@ class ConventionChooser:
         meanings = " or ".join(convention.meanings[choice] for choice in choices)
         message = f"{self._source.name}: column {quoted(name)} is ambiguous: {quoted(doubtful[0])} may have {meanings}"
         flag = "--" + convention.key.replace("_", "-")
-        return ScorecError(message, hint=f"set data.{convention.key} (or {flag}) to {' or '.join(choices)}")
+        settings = " or ".join(setting(f"data.{convention.key}", choice) for choice in choices)
+        return ScorecError(message, hint=f"set {settings} (or {flag})")
 
     def _customary(self, doubtful: Array) -> str | None:
         if matches(doubtful, r"\d\d?\. ?\d\d?\. ?\d{4}.*").all():
@@ -123,9 +126,13 @@ class ConventionChooser:
     def _survey(self, convention: Convention) -> dict[str, str]:
         """The choice that each column shows, in the first batch in which any shows one."""
         for rows in self._source.batches(self._source.names):
-            columns = ((name, rows.fetch(name).values) for name in self._source.names)
-            choices = ((name, _shown_by(convention, values)) for name, values in columns if is_text(values.type))
-            if shown := {name: choice for name, choice in choices if choice}:
+            shown = {}
+            for name in self._source.names:
+                with suppress(ScorecError):  # a column that cannot be read need not be wanted
+                    values = rows.fetch(name).values
+                    if is_text(values.type) and (choice := _shown_by(convention, values)):
+                        shown[name] = choice
+            if shown:
                 return shown
         return {}
 

@@ -14,7 +14,6 @@ from scorec.data.values.codes import decode_text
 from scorec.data.values.conventions import DATE_ORDER, DECIMAL, ConventionChooser
 from scorec.data.values.dates import USUAL_EPOCH, Epoch, read_dates, read_iso
 from scorec.data.values.decoded import DecodedColumn, as_dates, as_numbers, numbers_as_dates
-from scorec.data.values.doubts import TYPES_HINT
 from scorec.data.values.infer import infer_type
 from scorec.data.values.letter_codes import CodedColumn
 from scorec.data.values.numbers import are_codes, read_numbers, read_plain, shows_its_mark
@@ -93,8 +92,12 @@ class Decoder:
         codes = reading.codes if decoded.column.type == "number" else ()
         return replace(decoded, storage=replace(decoded.storage, codes=codes))
 
+    def listed_missing(self, reading: ColumnReading) -> list[str]:
+        """The texts for no value, besides the usual ones."""
+        return list(dict.fromkeys((*reading.missing, *self._missing)))
+
     def _markers(self, reading: ColumnReading) -> set[str]:
-        return {*MISSING_MARKERS, *(text.strip().upper() for text in (*reading.missing, *self._missing))}
+        return {*MISSING_MARKERS, *(text.strip().upper() for text in self.listed_missing(reading))}
 
     def _decode(self, name: str, raw: SourceColumn, reading: ColumnReading) -> DecodedColumn:
         type, is_text = reading.type, stored_type(raw.values) == "text"
@@ -168,7 +171,7 @@ class Decoder:
         spellings, written = (each.filter(from_numpy(present)) for each in (folded, texts.levels))
         kind, doubt = (type, None) if type else infer_type(spellings, texts.counts()[present])
         if kind == "text":
-            warnings = (Problem(f"{doubt}, and is read as text", TYPES_HINT),) if doubt else ()
+            warnings = (doubt,) if doubt else ()
             return DecodedColumn(texts.column(), warnings=warnings)
         if kind == "boolean":
             found = _booleans(spellings)
@@ -218,7 +221,7 @@ class Decoder:
         if dates.short_years.any() and not self._first_year:
             example = quoted(texts[int(dates.short_years.argmax())])
             message = f"{self.source.name}: column {quoted(name)} is ambiguous: {example} has a two-digit year"
-            hint = "set data.first_year (or --first-year) to the earliest year that one can mean, such as 1940"
+            hint = "give the earliest year that one can mean, as in data.first_year: 1940 (or --first-year)"
             raise ScorecError(message, hint=hint)
         seconds = dates.readings[self._conventions.choose(DATE_ORDER, name, texts, dates.readings)]
         numeric = matches(texts, r"-?\d+([.,]\d+)?")

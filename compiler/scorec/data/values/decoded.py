@@ -1,22 +1,26 @@
 """A decoded column, and the last steps in making one."""
 
 import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from scorec.card.outputs import NO_DATE, StoredAs
 from scorec.data.arrays import Array, value_at
-from scorec.data.source import EXCEL_EPOCH, RowBlock
+from scorec.data.source import EXCEL_EPOCH, SAS_EPOCH, RowBlock
 from scorec.data.values.dates import Epoch, from_form, from_numbers
+from scorec.data.values.reading import ColumnReading
 from scorec.data.values.storage import ColumnStorage, date_numbers
 from scorec.errors import Problem
 from scorec.expr.columns import SECONDS_PER_DAY, Column, Floats, Mask
-from scorec.expr.render import name_text
+from scorec.expr.letter_codes import is_letter_code
 from scorec.expr.tree import Type
+from scorec.support.hints import setting, yaml_text
 from scorec.support.text import listed, quoted
 
 _NOUNS = {"number": "a number", "boolean": "true or false", "date": "a date", "timestamp": "a date", "text": "text"}
+_MOST_WORDS = 10
 YEARS_1_TO_9999 = (-62_135_596_800, 253_402_300_800)
 # Excel's counts from the year 2000 on would be too far ahead to be SAS's.
 _SAS_2060 = 36_525
@@ -85,7 +89,7 @@ def numbers_as_dates(numbers: Floats, epoch: Epoch, form: StoredAs | None) -> De
 
 
 def unreadable_problem(
-    place: str, name: str, decoded: DecodedColumn, values: Array, rows: RowBlock, *, imposed: bool
+    place: str, name: str, decoded: DecodedColumn, values: Array, rows: RowBlock, reading: ColumnReading
 ) -> Problem:
     """Shows the values that are not of their column's type, each at its first row."""
     strays = decoded.unreadable_rows()
@@ -93,17 +97,44 @@ def unreadable_problem(
     shown = sorted(first, key=first.__getitem__)
     examples = listed([f"{quoted(text)} in {rows.label(first[text])}" for text in shown])
     count = "a value that is" if len(strays) == 1 else f"{len(strays):,} values that are"
-    markers = ", ".join(map(quoted, shown[:5]))
-    hint = f"correct the data, or list what stands for no value in the spec: data.missing: [{markers}]"
-    if not imposed:
-        hint += f"; if the column holds categories, set data.types: {{{name_text(name)}: text}}"
-    if decoded.column.type in ("date", "timestamp") and all(
-        re.fullmatch(r"-?[1-9][\d.]*|0(\.0)?", text) for text in shown
-    ):
-        hint = (
-            "correct the data, or say how its numbers stand for dates: "
-            f"outputs.stored_as: {{{name_text(name)}: FORM}}, with yyyymmdd, yyyymm, sas_days or excel_days"
-        )
-        if decoded.date_number:
-            hint = f"correct the data; for no date it may hold {' or '.join(map(str, NO_DATE[decoded.date_number]))}"
+    hint = "; or ".join(["correct the data", *_ways_out(name, decoded, shown, reading)])
     return Problem(f"{place}: column {quoted(name)} has {count} not {decoded.expected}: {examples}", hint)
+
+
+def _ways_out(name: str, decoded: DecodedColumn, strays: Sequence[str], reading: ColumnReading) -> Iterator[str]:
+    """Each works as it is printed, and none calls a value missing that says something, as "36 months" does."""
+    is_date = decoded.column.type in ("date", "timestamp")
+    if is_date and all(re.fullmatch(r"-?[1-9][\d.]*|0(\.0)?", text) for text in strays):
+        yield from _as_date_numbers(name, decoded, strays)
+        return
+    words = len(strays) <= _MOST_WORDS and not decoded.column.missing.all()
+    if words and all(_says_nothing(text, is_date) for text in strays):
+        yield f"if that means no value, set {setting('data.missing', [*reading.missing, *strays])}"
+    if words and decoded.column.type == "number" and all(is_letter_code(text) and len(text) < 30 for text in strays):
+        special = setting(f"characteristics.{yaml_text(name)}.special", [*reading.codes, *strays])
+        yield f"for a row of points for each, set {special} (with other_columns: auto, to keep those not listed)"
+    if not reading.dated:
+        yield f"if the column holds categories, set {setting('data.types', {name: 'text'})}"
+    if decoded.column.type == "number" and reading.imposed and not words:
+        yield "derive a number from that text with CASE"
+
+
+def _says_nothing(text: str, is_date: bool) -> bool:
+    """A word, an error such as #DIV/0!, or a date of nothing but zeros and nines."""
+    placeholder = is_date and re.fullmatch(r"[09]+[-/][-/09:. ]+|00+", text)
+    return bool(placeholder) or text.startswith("#") or not any(map(str.isdigit, text))
+
+
+def _as_date_numbers(name: str, decoded: DecodedColumn, strays: Sequence[str]) -> Iterator[str]:
+    if decoded.date_number:
+        yield f"for no date, let it hold {' or '.join(map(str, NO_DATE[decoded.date_number]))}"
+        return
+    numbers = np.array([float(text) if text.count(".") < 2 else np.nan for text in strays])
+    found = decoded.storage.date_forms.keys() - {"date"}
+    if found <= {"excel_days"} and numbers.any() and not np.isnan(from_numbers(numbers, SAS_EPOCH)).any():
+        yield f"if its numbers are SAS's days from 1960, set {setting('data.epoch', 'sas')}"
+    form = min(found, default="yyyymmdd")
+    yield (
+        f"say how its numbers stand for dates, as in {setting('outputs.stored_as', {name: form})}; "
+        "the forms are yyyymmdd, yyyymm, sas_days and excel_days"
+    )

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,12 +11,30 @@ from scorec.data.source import EXCEL_EPOCH, SourceColumn
 from scorec.data.values.dates import from_numbers
 from scorec.errors import Problem
 from scorec.expr.columns import Column
-
-TYPES_HINT = "set its type under data.types to say what is meant"
+from scorec.expr.tree import Type
+from scorec.support.hints import setting
 
 _SAMPLE = 1_000
 _DATE_NAME = re.compile(r"(?<![A-Za-z])(?i:date|dob)|[a-z]Date|_(?i:on|at|dt)$")
-_AMOUNT = re.compile(r"-?(0|[1-9][\d,.]{0,13}|0[.,]\d+)")
+_AMOUNT = re.compile(r"-?\d[\d,.]{0,13}|-?0[.,]\d+")
+
+
+@dataclass(frozen=True)
+class TypeDoubt(Problem):
+    """A warning whose hint is made once it is known which columns it is about."""
+
+    choices: tuple[tuple[Type, str], ...] = ()  # each type, with what it is right for
+
+    def hint_for(self, names: Sequence[str]) -> str:
+        ways = (f"for {use}, set {setting('data.types', dict.fromkeys(names, type))}" for type, use in self.choices)
+        return "; ".join(ways)
+
+
+_EITHER: tuple[tuple[Type, str], ...] = (("number", "amounts"), ("text", "codes"))
+AS_CODES = TypeDoubt("has numbers with leading zeros or over 15 digits, and is read as text", choices=_EITHER)
+MIXED = TypeDoubt("holds both numbers and other text, and is read as text", choices=(("text", "categories"),))
+_STORED_AS_TEXT = TypeDoubt("holds numbers that are stored as text", choices=_EITHER)
+_LIKE_DATES = TypeDoubt("is read as numbers, which look like dates", choices=(("date", "dates"), ("number", "numbers")))
 
 
 def find_doubts(name: str, column: Column, raw: SourceColumn, *, imposed: bool) -> list[Problem]:
@@ -26,11 +45,11 @@ def find_doubts(name: str, column: Column, raw: SourceColumn, *, imposed: bool) 
     if column.type == "number" and _DATE_NAME.search(name):
         sample = column.values[~column.missing][:_SAMPLE]
         if len(sample) and not np.isnan(from_numbers(sample, EXCEL_EPOCH)).any():
-            doubts.append(Problem("is read as numbers, which look like dates", TYPES_HINT))
+            doubts.append(_LIKE_DATES)
     if len(column.levels) > 50 and not raw.untyped:
         texts = column.levels[:: len(column.levels) // _SAMPLE + 1]
         if sum(bool(_AMOUNT.fullmatch(text)) for text in texts) > 0.95 * len(texts):
-            doubts.append(Problem("holds numbers that are stored as text", TYPES_HINT))
+            doubts.append(_STORED_AS_TEXT)
     return doubts
 
 

@@ -12,7 +12,7 @@ from scorec.data.values.reading import PercentUnit
 from scorec.data.values.storage import ColumnStorage, Conversion
 from scorec.expr.columns import Column, Mask
 
-PERCENT_HINT = "set data.percent (or --percent) to number, if 12.5% is 12.5, or to fraction, if it is 0.125"
+PERCENT_HINT = "set data.percent: number if 12.5% is 12.5, or data.percent: fraction if it is 0.125 (or --percent)"
 PERCENT_EXAMPLES: dict[PercentUnit, str] = {"number": "12.5", "fraction": "0.125"}
 
 

@@ -92,9 +92,10 @@ def _open_applications(
 
     paths = list(map(Path, sources))
     try:
-        files = [file.path for file in find_files(paths)]
+        found = find_files(paths)
     except ScorecError as error:
         raise ScorecError(*(replace(problem, key=key) for problem in error.problems)) from None
+    files = [file.path for file in found]
     # An engine that the spec names for its own source is no use for a CSV file given in its place.
     stated = options.engine if data is None or (options.engine != "database" and all_parquet(files)) else None
     if stated == "memory" or (stated is None and not _too_large(files)):
@@ -103,7 +104,7 @@ def _open_applications(
 
     if not all_parquet(files):
         raise ScorecError("an engine reads Parquet files only", hint="or remove `engine`", key=("data", "engine"))
-    engine_source = open_parquet(files, options.model_copy(update={"engine": stated}), wanted, readings, resources)
+    engine_source = open_parquet(found, options.model_copy(update={"engine": stated}), wanted, readings, resources)
     return engine_source.preview, engine_source
 
 

@@ -10,8 +10,8 @@ from scorec.data.values.storage import ColumnStorage, Conversion
 from scorec.development.inputs import BuildInputs
 from scorec.errors import Problem
 from scorec.expr.parse import resolve_name
-from scorec.expr.render import name_text
 from scorec.records.data import SourceRecord
+from scorec.support.hints import setting
 from scorec.support.text import listed, plural, quoted
 
 
@@ -117,5 +117,4 @@ def _columns(names: list[str]) -> str:
 
 
 def _as_key(forms: Mapping[str, StoredAs]) -> str:
-    pairs = ", ".join(f"{name_text(name)}: {form}" for name, form in forms.items())
-    return f"outputs.stored_as: {{{pairs}}}"
+    return setting("outputs.stored_as", forms)

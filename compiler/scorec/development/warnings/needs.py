@@ -42,6 +42,7 @@ _KINDS_OF_FILE = {
     "a workbook": (".xlsx .xlsm .xlsb .ods", ("sheet", "header_row", "columns", "skip_rows")),
     "a Parquet or Feather file": (".parquet .pq .feather .arrow", ()),
     "a JSON file": (".jsonl .ndjson .json", ("encoding",)),
+    "an ARFF file": (".arff", ("encoding",)),
     "a SAS, Stata or SPSS file": (".sas7bdat .xpt .dta .sav", ("encoding",)),
 }
 

@@ -1,7 +1,6 @@
 """Values as YAML text that reads back as the same values."""
 
 import re
-import sys
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -9,12 +8,10 @@ import yaml
 
 from scorec.expr.tree import number_text
 from scorec.spec.yaml_text import FREEZE_MARK
+from scorec.support.hints import yaml_text
 from scorec.support.text import blank_unprintable
 
 WIDTH = 100
-
-_PLAIN = re.compile(r"([^\W\d]|\.\.?/)[\w./-]*( [\w./-]+)*")
-_WORDS = ("null", "true", "false", "yes", "no", "on", "off", "y", "n")
 
 
 def flow_text(value: Any) -> str:
@@ -24,9 +21,7 @@ def flow_text(value: Any) -> str:
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(flow_text, value)) + "]"
     if isinstance(value, str):
-        if _PLAIN.fullmatch(value) and value.lower() not in _WORDS:
-            return value
-        return yaml.safe_dump(value, default_style='"', allow_unicode=True, width=sys.maxsize).rstrip("\n")
+        return yaml_text(value)
     if value is None or isinstance(value, bool):
         return "null" if value is None else str(value).lower()
     return re.sub(r"^(-?\d)e", r"\1.0e", number_text(value))  # other YAML readers take 1e-07 for text

@@ -17,11 +17,11 @@ from scorec.data.values.decoded import DecodedColumn
 from scorec.data.values.reading import ColumnReading
 from scorec.dialects.names import SqlNames, quoting_all, source_columns
 from scorec.errors import ScorecError
-from scorec.expr.render import name_text
 from scorec.expr.tree import ancestry, fields
 from scorec.jobs.verify.own_table import OwnTable, production_names
 from scorec.proof.runs import ArtefactError, as_artefact_error
 from scorec.spec.sections.data import DataSpec
+from scorec.support.hints import yaml_text
 from scorec.support.text import quoted
 
 # After the first misread value, other columns get this many more rows to show one.
@@ -137,7 +137,7 @@ def _way_out(table: OwnTable, input: Input, value: object) -> str:
     number = re.fullmatch(r"(\d+)(\.\d*)?", str(value).strip())
     if input.type in ("date", "timestamp") and number and not table.card.outputs.date_number(input.name):
         form = {8: "yyyymmdd", 6: "yyyymm", 5: "excel_days"}.get(len(number[1]))
-        stated = f"`outputs: {{stored_as: {{{name_text(input.name)}: {form}}}}}`"
+        stated = f"`outputs: {{stored_as: {{{yaml_text(input.name)}: {form}}}}}`"
         if form:
             return f"Put {stated}{', or `sas_days`,' if form == 'excel_days' else ''} in the spec, and build again."
     is_code = input.type == "text" and not isinstance(value, str)
@@ -157,7 +157,7 @@ def _unfound_columns(table: OwnTable) -> list[str]:
             with table.open() as engine, as_artefact_error(table.url):
                 list(engine.stream(f"SELECT t.{sought} FROM {table.relation} t WHERE 1 = 0"))
         except ArtefactError:
-            stated = f"`outputs: {{columns: {{{name_text(name)}: {name_text(table.stored[name])}}}}}`"
+            stated = f"`outputs: {{columns: {{{yaml_text(name)}: {yaml_text(table.stored[name])}}}}}`"
             found.append(
                 f"{_column(table, name, _types(table))} is not found. The SQL looks for "
                 f"{quoted(production_names(card)[name])}: put {stated} in the spec, and build again."

@@ -16,6 +16,7 @@ from scorec.spec.load import Document
 from scorec.spec.plan import CandidatePlan, PassedOver, Plan, TargetPlan
 from scorec.spec.sections.data import PERFORMANCE_FIELDS
 from scorec.spec.spec import Spec
+from scorec.support.hints import setting
 
 
 def bind(document: Document, columns: DataColumns | None) -> tuple[Plan, tuple[Problem, ...]]:
@@ -204,7 +205,7 @@ def _column(names: NameResolver, name: str | None, role: str, types: Sequence[Ty
     if found in names.derived and role == "id":
         names.error("the id must be a column of the data, not a derived field", key)
     elif found and types and names.types.get(found) not in types:
-        hint = f"if it was read as the wrong type, write `types: {{{found}: {types[0]}}}` under `data`"
+        hint = f"if it was read as the wrong type, set {setting('data.types', {found: types[0]})}"
         names.error(f'the {role} column "{found}" is {names.types.get(found)}, not a {types[0]}', key, hint)
     else:
         return found

@@ -10,6 +10,7 @@ from scorec.expr.columns import FALSE_TEXTS, TRUE_TEXTS, Column
 from scorec.expr.letter_codes import stand_in
 from scorec.expr.tree import Type
 from scorec.spec.sections.characteristics import BinReference
+from scorec.support.hints import setting
 
 
 def find_bin(
@@ -55,7 +56,7 @@ def as_category(value: Category, type: Type, field: str, key: Key | None, writte
         return float(value)
     if type == "number" and isinstance(value, str) and value.isdecimal() and str(int(value)) == value:
         return float(value)
-    hint = f"if its values are codes, write `data: {{types: {{{field}: text}}}}`"
+    hint = f"if its values are codes, set {setting('data.types', {field: 'text'})}"
     raise ScorecError(f'"{field}" is a {type} field, and cannot hold {value!r}', hint=hint, key=key)
 
 

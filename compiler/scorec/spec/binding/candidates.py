@@ -15,6 +15,7 @@ from scorec.spec.binding.names import NameResolver
 from scorec.spec.load import Document
 from scorec.spec.plan import CandidatePlan, PassedOver
 from scorec.spec.sections.characteristics import CharacteristicSpec
+from scorec.support.hints import setting
 
 MAX_CUTS = 200
 
@@ -156,7 +157,7 @@ class _Planner:
             self.names.error(f'"{field}" is a date, which cannot be a characteristic', key, hint, on_key=True)
         elif type != "number" and (options.bins is not None or options.kind in ("bins", "linear")):
             option = "as" if options.bins is None else "bins"
-            hint = "categories take `groups`; if the column was read as the wrong type, set it under `data.types`"
+            hint = f"categories take `groups`; if it holds numbers, set {setting('data.types', {field: 'number'})}"
             self.names.error(
                 f'`{option}` needs a number here, but "{field}" is {type}', (*key, option), hint, on_key=True
             )

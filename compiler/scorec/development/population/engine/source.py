@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from scorec.card.outputs import StoredAs
 from scorec.data.arrays import Array
@@ -11,8 +10,10 @@ from scorec.data.databases import connection as database
 from scorec.data.databases.engine import EMBEDDED_DUCKDB, Engine, open_engine
 from scorec.data.databases.table import dialect_for, relation, source_name
 from scorec.data.read import Dataset, read_arrow
+from scorec.data.streams import DataFile
 from scorec.data.values.reading import ColumnReading
 from scorec.data.values.storage import ColumnStorage
+from scorec.development.population.engine.partitions import partitioned_relation
 from scorec.dialects.dialect import Dialect
 from scorec.dialects.literals import string
 from scorec.dialects.names import quote
@@ -76,7 +77,7 @@ def open_table(
 
 
 def open_parquet(
-    files: Sequence[Path],
+    files: Sequence[DataFile],
     options: DataSpec,
     wanted: Callable[[str], bool],
     readings: ColumnReadings,
@@ -88,8 +89,10 @@ def open_parquet(
         hint = "for files it is `memory`, `duckdb`, or a Spark URL such as local[*] or sc://host"
         raise ScorecError(f'"{without_password(url)}" is not an engine for files', hint=hint, key=_KEY)
     engine = resources.enter_context(open_engine(url, _KEY))
-    names = [file.resolve().as_posix() for file in files]
-    if url == EMBEDDED_DUCKDB:
+    names = [file.path.resolve().as_posix() for file in files]
+    if any(file.partition for file in files):
+        table = partitioned_relation(files, dialect_for(url))
+    elif url == EMBEDDED_DUCKDB:
         constants = ", ".join(string(name, dialect_for(url)) for name in names)
         scan = f"read_parquet([{constants}], union_by_name = true, filename = 'scorec_file', file_row_number = true)"
         marks = _marks("parse_filename(scorec_file)", "file_row_number")
