@@ -82,8 +82,8 @@ def _problem(key: Key, finding: Mapping[str, Any]) -> Problem:
     name = next((f"`{step}`" for step in reversed(key) if isinstance(step, str)), "the spec")
     if kind == "string_too_short":
         escaped = isinstance(given, str) and given.strip(" ")
-        hint = "in double quotes, a backslash starts an escape: write '\\N' in single quotes" if escaped else None
-        return Problem(f"{name} is empty", hint, key)
+        cause = "in double quotes, a backslash starts an escape: write '\\N' in single quotes"
+        return Problem(f"{name} is empty", cause if escaped else None, key)
     if (expected := _EXPECTED.get(kind.partition("_")[0])) and kind != "string_too_long":
         return Problem(f"{name} needs {expected}, not {shown}", key=key)
     if kind == "missing":

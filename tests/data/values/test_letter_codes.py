@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from contextlib import closing
+from contextlib import ExitStack, closing
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,8 @@ import yaml
 import scorec
 from scorec.card.card import Scorecard
 from scorec.card.file import read_card
+from scorec.development.inputs import open_inputs
+from scorec.development.pipeline import develop
 from scorec.expr.letter_codes import stand_in
 from tests.cards import number, scored
 from tests.routes import by_file, by_scorer
@@ -37,6 +39,11 @@ LOW = pd.to_numeric(BOOK.bureau, errors="coerce") < 420
 def spec(bureau=CODED, **more):
     fixed = {"scorec": 1, "name": "codes", "target": {"bad": "bad = 1"}, "samples": {"holdout": 0}}
     return {**fixed, "data": {"id": "id"}, "characteristics": {"bureau": bureau}, **more}
+
+
+def fingerprint(spec):
+    with ExitStack() as resources:
+        return develop(open_inputs(spec, None, resources)).card.fingerprint
 
 
 def typed_in(when="bureau < 500"):
@@ -76,12 +83,22 @@ def test_the_numbers_get_bins_and_each_code_its_rows(folder):
 def test_typed_text_and_an_engine_give_the_same_card(folder, engine):
     whole = yaml.safe_load((folder / "spec.yaml").read_text())
     whole["data"] |= {"source": str(folder / "book.parquet"), "engine": engine}
-    assert scorec.build(whole).card.fingerprint == scorec.load_card(folder / "build").fingerprint
+    assert fingerprint(whole) == scorec.load_card(folder / "build").fingerprint
+
+
+@pytest.mark.parametrize("engine", ["memory", "duckdb"])
+def test_they_may_be_in_a_joined_table(folder, engine):
+    BOOK[["id", "bad"]].to_parquet(folder / "own.parquet")
+    BOOK[["id", "bureau"]].to_csv(folder / "bureau.csv", index=False)
+    whole = yaml.safe_load((folder / "spec.yaml").read_text())
+    join = {"source": str(folder / "bureau.csv"), "key": "id"}
+    whole["data"] |= {"source": str(folder / "own.parquet"), "engine": engine, "join": [join]}
+    assert fingerprint(whole) == scorec.load_card(folder / "build").fingerprint
 
 
 def test_a_frozen_spec_gives_the_same_card(folder):
     scorec.freeze(folder / "spec.yaml", folder / "build", folder / "frozen.yaml")
-    assert scorec.build(folder / "frozen.yaml").card.fingerprint == scorec.load_card(folder / "build").fingerprint
+    assert fingerprint(folder / "frozen.yaml") == scorec.load_card(folder / "build").fingerprint
 
 
 def test_monitoring_keeps_the_codes_out_of_an_exclusion(folder):

@@ -1,22 +1,64 @@
-"""Columns that are read as text. `card/spellings.py` states the rule for values that arrive in another type."""
+"""Columns that are read as text, and letter codes among numbers.
+
+`card/spellings.py` states the rule for text that arrives in another type.
+"""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from scorec.card.spellings import Spellings
-from scorec.data.arrays import Array, among, from_numpy, strings, to_mask, unchunked
+from scorec.data.arrays import Array, among, from_numpy, null_where, strings, to_mask, unchunked
 from scorec.data.source import SourceColumn
 from scorec.data.values.decoded import DecodedColumn
+from scorec.data.values.infer import infer_type
 from scorec.data.values.storage import ColumnStorage, Conversion
 from scorec.data.values.texts import EncodedTexts
 from scorec.data.values.typed import as_text, stored_type
 from scorec.errors import Problem
-from scorec.expr.columns import Column, Mask
+from scorec.expr.columns import Column, Floats, Mask
+from scorec.expr.letter_codes import stand_ins
 from scorec.support.text import quoted
+
+# Text with no more numbers than this, beside its letter codes, is a list of categories.
+_FEW_NUMBERS = 20
+
+
+@dataclass(frozen=True)
+class CodedColumn:
+    """A column of text, parted into its letter codes and the rest. See `expr/letter_codes.py`."""
+
+    rest: SourceColumn
+    stand_ins: Floats  # NaN where a row has no code
+    spells_numbers: bool  # whether it would be taken for numbers even with its codes
+    has_many_numbers: bool  # without them
+
+    @staticmethod
+    def of(raw: SourceColumn, codes: Sequence[str], markers: Collection[str]) -> "CodedColumn":
+        values = as_text(raw.values)
+        texts = EncodedTexts.of(values)
+        levels, numbers = texts.folded(), stand_ins(codes)
+        by_level = np.full(len(levels), np.nan)
+        for code, number in numbers.items():
+            by_level[among(levels, [code])] = number
+        present = ~among(levels, markers)
+        others = present & np.isnan(by_level)
+        with_codes, without = (
+            infer_type(levels.filter(from_numpy(some)), texts.counts()[some])[0] == "number"
+            for some in (present, others)
+        )
+        found = texts.spread(by_level)
+        rest = null_where(from_numpy(~np.isnan(found)), unchunked(values.cast(pa.string())))
+        many = without and bool(others.sum() > _FEW_NUMBERS)
+        return CodedColumn(replace(raw, values=rest), found, raw.untyped and with_codes, many)
+
+    def joined(self, rest: DecodedColumn) -> DecodedColumn:
+        values = np.where(np.isnan(self.stand_ins), rest.column.values, self.stand_ins)
+        return replace(rest, column=Column("number", values))
 
 
 def decode_text(raw: SourceColumn, spellings: Spellings | None) -> DecodedColumn:

@@ -10,12 +10,11 @@ from scorec.card.outputs import StoredAs, no_date_pattern
 from scorec.data.arrays import Array, among, from_numpy, matches, null_where, strings, to_floats
 from scorec.data.source import EPOCHS, Source, SourceColumn
 from scorec.data.streams import plain_file_errors
-from scorec.data.values.codes import decode_text
+from scorec.data.values.codes import CodedColumn, decode_text
 from scorec.data.values.conventions import DATE_ORDER, DECIMAL, ConventionChooser
 from scorec.data.values.dates import USUAL_EPOCH, Epoch, read_dates, read_iso
 from scorec.data.values.decoded import DecodedColumn, as_dates, as_numbers, numbers_as_dates
 from scorec.data.values.infer import infer_type
-from scorec.data.values.letter_codes import CodedColumn
 from scorec.data.values.numbers import are_codes, read_numbers, read_plain, shows_its_mark
 from scorec.data.values.percents import PERCENT_HINT, with_percent_cells
 from scorec.data.values.reading import ColumnReading, PercentRule

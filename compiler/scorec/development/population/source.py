@@ -40,11 +40,11 @@ def open_source(
 ) -> tuple[Dataset | None, "EngineSource | None"]:
     """The rows; or the first of them, with the engine that holds them all. `data` replaces the spec's source."""
     spec = document.spec
+    wanted, readings = wanted_columns(document), {**spec_readings(spec), **revised}
     if data is None and not spec.data.source:
         if given.joins or given.performance is not None:
             raise ScorecError("there is no data to add the other tables to", hint="set `data.source`, or give --data")
         return None, None
-    wanted, readings = wanted_columns(document), {**spec_readings(spec), **revised}
     tables = given.for_development(spec.data, spec.performance, document.folder)
     if not tables:
         return _open_applications(document, data, spec.data, resources, wanted, readings, {})

@@ -123,8 +123,9 @@ def _on_an_engine(
     def opened(readings: Mapping[str, ColumnReading]) -> EngineSource | None:
         if url:
             return open_table(url, options, wanted, readings, resources) if dialect_of(url) in ENGINES else None
-        files = [file.path for file in find_files(paths)] if paths else []
-        return open_parquet(files, options, wanted, readings, resources) if files and all_parquet(files) else None
+        files = find_files(paths) if paths else []
+        parquet = files and all_parquet([file.path for file in files])
+        return open_parquet(files, options, wanted, readings, resources) if parquet else None
 
     if any(type in ("number", "boolean") and wanted(name) for name, type in table.types.items()):
         return None
