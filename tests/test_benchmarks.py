@@ -38,6 +38,7 @@ def test_the_generated_book_is_what_the_docs_say(folder):
     ("line", "figure"),
     [
         ("build_speed.py growth --scale 0.0005 --runs 1 --books .", r"5,000 rows +[\d.]+ s"),
+        ("performance_table.py --accounts 5000 --books .", r"5,000 accounts +180,000 monthly rows +[\d.]+ s"),
         ("classing_speed.py book.parquet --runs 1", r"5,000 rows, 50 characteristics\nscorec: [\d.]+ s"),
         ("selection_speed.py book.parquet woe:auto", r"woe:auto: [\d.]+ s"),
         ("scoring_speed.py book.parquet --runs 1", r"csv to csv +[\d.]+ s"),
@@ -49,7 +50,10 @@ def test_the_generated_book_is_what_the_docs_say(folder):
     ],
 )
 def test_a_benchmark_runs(folder, line, figure):
-    if line.startswith(("build_speed", "scoring_speed", "verify_table", "many_rules")) and sys.platform != "linux":
+    if (
+        line.startswith(("build_speed", "performance", "scoring_speed", "verify_table", "many_rules"))
+        and sys.platform != "linux"
+    ):
         needs.lacking("Linux")
     done = run(line, folder)
     assert re.search(figure, done.stdout), done.stderr

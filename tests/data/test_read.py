@@ -86,19 +86,22 @@ def test_typed_ids_keep_every_digit_even_in_an_index():
     assert read(frame, id="id").ids.to_pylist() == [str(2**62), str(2**62 + 1)]
 
 
+def id_errors(data, id):
+    with pytest.raises(scorec.ScorecError) as caught:
+        scorec.check({"scorec": 1, "name": "x", "data": {"id": id}, "target": {"bad": f"{id} IS NULL"}}, data)
+    return str(caught.value)
+
+
 @pytest.mark.parametrize(("a", "b"), [("7", "5"), ("A7", "A5")])
 def test_duplicate_and_missing_ids_are_shown_with_their_rows(tmp_path, a, b):
-    spec = {"scorec": 1, "name": "x", "data": {"id": "x"}, "target": {"bad": "x IS NULL"}}
-    with pytest.raises(scorec.ScorecError) as caught:
-        scorec.check(spec, one_column(tmp_path, [a, "", b, b, a]))
-    message = str(caught.value)
+    message = id_errors(one_column(tmp_path, [a, "", b, b, a]), "x")
     assert f'duplicate ids in column "x": "{b}" in row 3 (line 4) and row 4 (line 5); "{a}" in row 1' in message
     assert 'the id "x" is missing in row 2 (line 3)' in message
 
 
 def test_an_id_in_two_files_names_both(tmp_path):
     paths = [save(tmp_path, "id\n1\n2\n", "1.csv"), save(tmp_path, "id\n2\n", "2.csv")]
-    assert '"2" in 1.csv, row 2 (line 3) and 2.csv, row 1 (line 2)' in refusal(paths, id="id")
+    assert '"2" in 1.csv, row 2 (line 3) and 2.csv, row 1 (line 2)' in id_errors(paths, "id")
 
 
 def test_negative_and_missing_weights_are_shown_with_their_rows():
