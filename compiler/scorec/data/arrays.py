@@ -68,6 +68,8 @@ def from_numpy(values: NDArray[Any], missing: Mask | None = None) -> Array:
 
 def strings(texts: Iterable[str]) -> Array:
     """A string array in which empty text is null."""
+    if isinstance(texts, LazyTexts):
+        return unchunked(texts.array)
     encoded = [text.encode(errors="replace") for text in texts]
     offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
     validity = pa.py_buffer(np.packbits(np.diff(offsets) > 0, bitorder="little"))
@@ -135,17 +137,17 @@ class LazyTexts(Sequence[str]):
     """Texts that stay in Arrow until they are asked for, since ten million ids would take a gigabyte in Python."""
 
     def __init__(self, texts: Array) -> None:
-        self._texts = texts
+        self.array = texts
 
     def __len__(self) -> int:
-        return len(self._texts)
+        return len(self.array)
 
     def __iter__(self) -> Iterator[str]:
-        yield from self._texts.to_pylist()
+        yield from self.array.to_pylist()
 
     @overload
     def __getitem__(self, index: int) -> str: ...
     @overload
     def __getitem__(self, index: slice) -> Sequence[str]: ...
     def __getitem__(self, index: int | slice) -> str | Sequence[str]:
-        return LazyTexts(self._texts[index]) if isinstance(index, slice) else str(self._texts[index].as_py())
+        return LazyTexts(self.array[index]) if isinstance(index, slice) else str(self.array[index].as_py())

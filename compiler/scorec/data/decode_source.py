@@ -26,6 +26,7 @@ class ColumnRequest:
     name: str  # as the source spells it
     reading: ColumnReading
     is_id: bool = False
+    is_key: bool = False
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,8 @@ def read_source(decoder: Decoder, requests: Mapping[str, ColumnRequest]) -> Deco
     def read(request: ColumnRequest) -> _ColumnResult:
         try:
             raw = shared.get(request.name) or rows.fetch(request.name)
+            if request.is_key:
+                return _ColumnResult(DecodedColumn(id_column(id_texts(raw))))
             if request.is_id:
                 return _read_ids(decoder, request, raw, rows)
             return _read_column(decoder, request, raw, rows)

@@ -67,6 +67,7 @@ class SecondReading:
 
     column: str
     reading: ColumnReading
+    is_key: bool = False  # it is read as an id is, whatever `reading` says
 
 
 def _every(name: str) -> bool:
@@ -212,9 +213,11 @@ def read_sources(
         if found := resolve_name(second.column, names):
             origins[name], settled[name] = found, second.reading
 
+    keys = {name for name, second in further.items() if second.is_key}
+
     def read(source: Source, own: Mapping[str, str]) -> DecodedSource:
         requests = {
-            name: ColumnRequest(own[origin], settled[name], name == roles.get("id"))
+            name: ColumnRequest(own[origin], settled[name], name == roles.get("id"), name in keys)
             for name, origin in origins.items()
             if origin in own
         }

@@ -9,10 +9,11 @@ import numpy as np
 
 from scorec.card.card import Scorecard
 from scorec.data.read import Dataset, SecondReading
-from scorec.data.source import RowBlock
+from scorec.data.source import RowBlock, SourceColumn
 from scorec.data.tables.keys import Keys, no_match
 from scorec.data.tables.other import OtherTable, OtherTables, our_key_readings
 from scorec.data.values.decode import Decoder
+from scorec.data.values.ids import id_column, id_texts
 from scorec.data.values.reading import ColumnReading
 from scorec.errors import Problem, ScorecError
 from scorec.expr.columns import Codes, Column, Floats, Table
@@ -162,10 +163,7 @@ class BatchJoin:
         source, total, matched = self._decoder.source, 0, [0] * len(self._joins)
         warnings: dict[int, list[Problem]] = {}
         for rows in blocks:
-            keys = {
-                name: self._decoder.decode(each.column, rows.fetch(each.column), each.reading).column
-                for name, each in self._keys.items()
-            }
+            keys = {name: self._key(each, rows.fetch(each.column)) for name, each in self._keys.items()}
             table = Table.of(keys, rows.count)
             for position, join in enumerate(self._joins):
                 found, doubts = join.rows_for(join.table.our_keys(source.name, table, [*source.names, *self.names]))
@@ -179,3 +177,6 @@ class BatchJoin:
         for join, count in zip(self._joins, matched, strict=True):
             tell = source.note if count else source.warn
             tell(f"{join.dataset.source.name} matches {count:,} of {total:,} rows")
+
+    def _key(self, key: SecondReading, raw: SourceColumn) -> Column:
+        return id_column(id_texts(raw)) if key.is_key else self._decoder.decode(key.column, raw, key.reading).column

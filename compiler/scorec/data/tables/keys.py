@@ -35,10 +35,8 @@ def without_keys(table: Table) -> Table:
 def key_readings(columns: Iterable[str], types: Mapping[str, Type]) -> dict[str, SecondReading]:
     """A key that is stated to be a date is decoded, since two files may write it differently."""
     dates = {name: type for name, type in types.items() if type in ("date", "timestamp")}
-    return {
-        key_name(name): SecondReading(name, ColumnReading(dates.get(resolve_name(name, dates) or "", "text")))
-        for name in columns
-    }
+    found = {name: dates.get(resolve_name(name, dates) or "") for name in columns}
+    return {key_name(name): SecondReading(name, ColumnReading(type), not type) for name, type in found.items()}
 
 
 @dataclass(frozen=True)

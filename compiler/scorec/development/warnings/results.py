@@ -51,7 +51,7 @@ def parted_groups(plan: Plan, population: Population, development: Sample) -> It
     for kind, condition in conditions.items():
         if development.groups is not None and isinstance(condition, Node):
             groups = population.modelled_rows([kind]).groups
-            if groups is not None and (shared := np.isin(groups, development.groups)).any():
+            if groups is not None and (shared := np.isin(groups, development.groups) & (groups >= 0)).any():
                 name = kind.name.lower()
                 message = f"{shared.mean():.1%} of the `{name}` sample's accounts share a group with development"
                 yield Problem(message, "its condition decides; to leave them out, exclude them", ("samples", "group"))

@@ -72,14 +72,12 @@ def roll_rates_by_pandas(rows):
 
 
 def curve_by_pandas(accounts, least):
+    age, bad_in, weight = accounts[["months_elapsed", "months_to_dpd_60", "weight"]].to_numpy().T
     surviving, curve = 1.0, []
-    for month in itertools.count(1):
-        old_enough = accounts[accounts.months_elapsed >= month]
-        if old_enough.weight.sum() < least * accounts.weight.sum() - 1e-9:
-            break
-        at_risk = old_enough[~(old_enough.months_to_dpd_60 < month)]
-        if len(at_risk):
-            surviving *= 1 - at_risk.weight[at_risk.months_to_dpd_60 == month].sum() / at_risk.weight.sum()
+    while weight[age > len(curve)].sum() >= least * weight.sum() - 1e-9:
+        month = len(curve) + 1
+        at_risk = (age >= month) & ~(bad_in < month)
+        surviving *= 1 - weight[at_risk & (bad_in == month)].sum() / max(weight[at_risk].sum(), 1)
         curve.append(1 - surviving)
     return curve
 

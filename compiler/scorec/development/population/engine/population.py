@@ -10,12 +10,12 @@ import pandas as pd
 
 from scorec.card.card import Scorecard
 from scorec.card.characteristic import Characteristic
-from scorec.data.arrays import Array
+from scorec.data.arrays import Array, to_numpy
 from scorec.data.read import read_arrow
 from scorec.data.values.reading import ColumnReading
 from scorec.development.population.engine import survey
 from scorec.development.population.engine.counting import count_tables
-from scorec.development.population.engine.queries import PopulationQueries
+from scorec.development.population.engine.queries import HOLDOUT, PopulationQueries
 from scorec.development.population.engine.source import EngineSource
 from scorec.development.population.outcome import DEVELOPMENT, Outcome, SampleKind
 from scorec.development.population.population import GroupBy, Waterfall
@@ -106,14 +106,16 @@ class EnginePopulation:
         readings = {name: ColumnReading(type) for name, type in plan.columns.items()}
         table = with_derived(read_arrow(columns, DataSpec(), readings=readings).table, plan.derived)
         id_hashes = rows.column("tie").to_numpy().astype(np.int64) if plan.id else None
-        groups = rows.column("split_hash").to_numpy().astype(np.int64) if plan.group else None
+        groups = to_numpy(rows.column("split_hash"), np.int64, -1) if plan.group else None
+        if groups is not None:  # a row with no group and no id stands alone
+            groups = np.where(groups < 0, -1 - np.arange(len(groups)), groups)
         sample = make_sample(plan, table, outcome, weight, id_hashes, groups)
         return replace(sample, sampling_weights=sample.sampling_weights or quotas != sizes), quotas == sizes
 
     def _fetch(self, sizes: Mapping[int, int], quotas: Mapping[int, int], samples: Collection[SampleKind]) -> Array:
         """The rows of each outcome with the lowest draws, in an order that no engine can change."""
         queries, plan = self.queries, self.queries.plan
-        hashed = "a sample for the fit" if queries.can_hash or plan.group or quotas != sizes else None
+        hashed = "a sample for the fit" if queries.can_hash or quotas != sizes else None
         draw = queries.source.dialect.spell("remainder", "row_hash", DRAWS) if hashed else "0"
         # A few more than the quota are asked for, so that chance does not leave it short.
         shares = {each: (quotas[each] + 6 * math.sqrt(quotas[each]) + 6) / sizes[each] for each in sizes}
@@ -123,7 +125,7 @@ class EnginePopulation:
         columns = ["outcome", "weight", f"{draw} AS draw", f"{'row_hash' if hashed else 0} AS tie"]
         columns += ["split_hash"] if plan.group else []
         columns += [queries.aliases[name] for name in plan.columns]
-        population = queries.rows(plan.columns, self.limits, hashed)
+        population = queries.rows(plan.columns, self.limits, hashed or (HOLDOUT if plan.group else None))
         rows = queries.source.engine.fetch(f"SELECT {', '.join(columns)} FROM {population} t WHERE {where}")
         outcome, draws, ties = (rows.column(name).to_numpy() for name in ("outcome", "draw", "tie"))
         order = np.lexsort((ties, draws))

@@ -27,6 +27,12 @@ _BY_PLACE = {
     "spark": "SHIFTRIGHTUNSIGNED(XXHASH64({0}, {1}, {seed}), 4)",
 }
 HASH_BITS = 4 * HASH_DIGITS
+HOLDOUT = "the hold-out"
+
+
+def needs_an_id(purpose: str) -> ScorecError:
+    hint = "a table's rows have no order to go by; or set `engine: memory`"
+    return ScorecError(f"`data.id` is needed to draw {purpose} in the database", hint=hint, key=("data",))
 
 
 @dataclass(frozen=True)
@@ -63,8 +69,9 @@ class PopulationQueries:
             return self._md5(self.id)
         if self.source.position:
             return _BY_PLACE[name].format(*self.source.position, seed=seed)
-        hint = "a table's rows have no order to go by; or set `engine: memory`"
-        raise ScorecError(f"`data.id` is needed to draw {purpose} in the database", hint=hint, key=("data",))
+        if purpose == HOLDOUT and self.plan.group:
+            return "CAST(NULL AS BIGINT)"  # only a row in no group needs its own
+        raise needs_an_id(purpose)
 
     def classified(self, wanted: Iterable[str] = (), hashed: str | None = None, more: Sequence[str] = ()) -> str:
         """Every row: the wanted fields, `exclusion`, `outcome`, `stated_sample`, `weight`, and perhaps hashes.
@@ -104,7 +111,7 @@ class PopulationQueries:
             held = " OR ".join(f"(outcome = {outcome} AND split_hash <= {limit})" for outcome, limit in limits.items())
             drawn = f"stated_sample = {SampleKind.DEVELOPMENT:d} AND ({held})"
             kind = f"CASE WHEN {drawn} THEN {SampleKind.HOLDOUT:d} ELSE stated_sample END"
-        classified = self.classified(wanted, "the hold-out" if limits else hashed)
+        classified = self.classified(wanted, hashed or (HOLDOUT if limits else None))
         return f"(SELECT t.*, {kind} AS sample_kind FROM {classified} t WHERE exclusion < 0)"
 
     @property

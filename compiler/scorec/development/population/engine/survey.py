@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scorec.development.population.engine.queries import HASH_BITS, PopulationQueries
+from scorec.development.population.engine.queries import HASH_BITS, HOLDOUT, PopulationQueries, needs_an_id
 from scorec.development.population.outcome import Outcome, SampleKind
 from scorec.development.population.population import Waterfall
 from scorec.development.population.split import held_out_count
@@ -34,7 +34,7 @@ def holdout_limits(queries: PopulationQueries) -> dict[int, int]:
         return {}
     size = 2 ** (HASH_BITS - _BUCKET_BITS)
     start = f"split_hash - {queries.source.dialect.spell('remainder', 'split_hash', size)}"
-    classified = queries.classified(hashed="the hold-out")
+    classified = queries.classified(hashed=HOLDOUT)
     eligible = f"{classified} t WHERE exclusion < 0 AND stated_sample = {SampleKind.DEVELOPMENT:d}"
     buckets = (
         f"(SELECT {'0' if queries.plan.group else 'outcome'} AS outcome, split_hash, {start} AS bucket FROM {eligible})"
@@ -42,6 +42,8 @@ def holdout_limits(queries: PopulationQueries) -> dict[int, int]:
     counted = engine.fetch(
         f"SELECT outcome, bucket, COUNT(*) AS n FROM {buckets} t GROUP BY outcome, bucket"
     ).to_pandas()
+    if counted["bucket"].isna().any():
+        raise needs_an_id("rows that are in no group")
     wanted = {}
     for outcome, group in counted.sort_values("bucket").groupby("outcome"):
         reached = np.cumsum(group["n"].to_numpy(np.int64))
