@@ -46,3 +46,14 @@ def test_an_example_on_public_data_reads_all_of_it(tmp_path, name, files):
     paths = [public_data(f"data/{file}.csv.gz") for file in files]
     evidence = run_as_told(f"{name}.yaml", tmp_path, SCOREC_PUBLIC_DATA=str(paths[0].parents[1]))
     assert evidence["source"]["rows"] == sum(len(pd.read_csv(path, usecols=[0])) for path in paths)
+
+
+def test_the_credit_cards_are_built_from_two_raw_tables_with_the_known_counts(tmp_path):
+    path = public_data("data/card_months.zip")
+    public_data("data/card_applications.zip")
+    evidence = run_as_told("credit_cards.yaml", tmp_path, SCOREC_PUBLIC_DATA=str(path.parents[1]))
+    assert (evidence["source"]["rows"], evidence["source"]["performance"]["source"]["rows"]) == (438_557, 1_048_575)
+    assert evidence["source"]["performance"]["matched"] == 36_457
+    classes = ("rows", "bads", "indeterminates", "goods")
+    assert [sum(each[name] for each in evidence["samples"].values()) for name in classes] == [24_566, 370, 2382, 21_814]
+    assert next(each["value"] for each in evidence["checks"] if each["name"] == "twins") == 0

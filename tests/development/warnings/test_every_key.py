@@ -2,17 +2,22 @@
 
 import typing
 from fnmatch import fnmatchcase
+from pathlib import Path
 
 import pytest
 from pydantic import BaseModel
 
+from scorec.data.tables.other import GivenTables
 from scorec.development.warnings.needs import NEEDS
 from scorec.development.warnings.options import OPTION_NEEDS
 from scorec.spec.model_types import MODEL_TYPES
 from scorec.spec.sections.checks import CHECK_TYPES, Checks
+from scorec.spec.sections.data import DataSpec
+from scorec.spec.sections.source import SourceSpec
 from scorec.spec.spec import Spec
 from tests.development.warnings.trials import ABSENT, Trial
 
+READING = sorted(SourceSpec.model_fields.keys() - {"source"})
 PPO = "partial_proportional_odds"
 DATED = {"data.date": "day"}
 WINDOW = {"target.time": "months", "target.horizon": 12}
@@ -24,6 +29,8 @@ ALL_IN = {"selection.method": "none"}
 WEAK = {"characteristics.weak": {}, "characteristics.noise": {"bins": [1, 2]}, "selection.min_iv": 0}
 TWIN = {"characteristics.twin": {}, **ALL_IN}
 UNCLEAR = {"data.source": "unclear.csv", "data.decimal": "comma", "data.date_order": "mdy", "data.first_year": 1950}
+JOINED = {"data.join": [{"source": "bureau.csv", "key": "id"}], "characteristics.bureau": {}}
+MONTHLY = {"performance": {"source": "months.csv", "key": "id", "month": "month", "days_past_due": "dpd"}}
 MONEY = {"decision.gain": "1", "decision.loss": "2"}
 LINE = {"characteristics.age": {"as": "linear"}}
 CROSS = {"characteristics.cross": {"combine": ["x", "home"], "parts": {"x": {"special": [-99]}}}, **ALL_IN}
@@ -146,6 +153,16 @@ TRIALS = [
     Trial(
         "data.query", "SELECT * FROM fewer", {"data.source": "sqlite:///loans.db", "data.query": "SELECT * FROM loans"}
     ),
+    Trial("data.join.0.source", "other_bureau.csv", JOINED),
+    Trial("data.join.0.key", {"id": "other_id"}, JOINED | {"data.join.0.rename": {"id": "theirs"}}),
+    Trial("data.join.0.rename", {"other_id": "theirs"}, JOINED),
+    Trial("performance.source", "other_months.csv", MONTHLY),
+    Trial("performance.key", {"id": "other_id"}, MONTHLY),
+    Trial("performance.month", "later", MONTHLY),
+    Trial("performance.days_past_due", "dpd / 2", MONTHLY),
+    Trial("performance.window", 2, MONTHLY),
+    Trial("performance.opened", "2", MONTHLY),
+    Trial("samples.group", "age"),
     Trial("data.engine", "duckdb", {"data.source": "loans.parquet"}),
     Trial("data.fit_rows", 600, {"data.source": "loans.parquet", "data.engine": "duckdb"}),
     Trial("derive", {"decades": "age / 10"}),
@@ -284,7 +301,17 @@ def is_trial_of(trial, path):
 
 
 def test_every_key_has_a_trial():
-    assert [path for path, plain in paths() if plain and not any(is_trial_of(each, path) for each in TRIALS)] == []
+    shared = {f"{section}.{key}" for section in ("data.join.*", "performance") for key in READING}
+    untried = [path for path, plain in paths() if plain and not any(is_trial_of(each, path) for each in TRIALS)]
+    assert set(untried) == shared
+
+
+@pytest.mark.parametrize("key", READING)
+def test_another_table_is_read_by_the_same_keys_as_the_data(key):
+    value = next(each.value for each in TRIALS if each.key == f"data.{key}")
+    data = DataSpec.model_validate({"join": [{"source": "bureau.csv", "key": "id", key: value}]})
+    (table,) = GivenTables().for_development(data, None, Path())
+    assert getattr(table.options, key) == getattr(DataSpec.model_validate({key: value}), key) != getattr(data, key)
 
 
 def test_every_need_is_that_of_a_key():

@@ -80,6 +80,15 @@ def write_sources(folder):
         weak=[f"{each * 10:.0f}%" for each in frame.weak],
         day=frame.day.dt.strftime("%m/03/%y"),
     ).to_csv(folder / "unclear.csv", index=False, encoding="cp1252")
+    frame[["id"]].assign(bureau=frame.old, other_id=frame.id[::-1].to_numpy()).to_csv(
+        folder / "bureau.csv", index=False
+    )
+    frame[["id"]].assign(bureau=frame.weak).to_csv(folder / "other_bureau.csv", index=False)
+    months = pd.concat(frame[["id", "dpd"]].assign(month=month, later=2 * month) for month in (1, 2, 3))
+    months.assign(other_id=months.id + 100, dpd=months.dpd * months.month // 2).to_csv(
+        folder / "months.csv", index=False
+    )
+    months[::2].to_csv(folder / "other_months.csv", index=False)
     (folder / "logo.svg").write_text("<svg xmlns='http://www.w3.org/2000/svg'/>")
     (folder / "templates").mkdir()
     (folder / "templates" / "brand.css.j2").write_text("h1 { color: teal }")

@@ -19,6 +19,7 @@ from scorec.errors import Problem, ScorecError
 from scorec.expr.columns import Codes, Column, Floats, Table
 from scorec.expr.parse import resolve_name
 from scorec.records.data import JoinRecord
+from scorec.support.hints import setting
 from scorec.support.text import listed, plural, quoted
 
 # A table of up to this many rows is a list of categories, such as regions, so its key may be a candidate too.
@@ -84,8 +85,7 @@ class JoinedTable:
                 Problem(f"{message}; nothing reads either", key=self.table.section)
             ]
         pairs = {**self.table.rename, **{name: f"joined_{name}" for name in clashing}}
-        renamed = ", ".join(f"{quoted(old)}: {quoted(new)}" for old, new in pairs.items())
-        hint = f"give new names: {self.table.path}.rename: {{{renamed}}}"
+        hint = f"give new names: {setting(f'{self.table.path}.rename', pairs)}"
         if self.table.flags:
             hint = "leave out --join if the data is already joined"
         raise ScorecError(message, hint=hint, key=self.table.section)

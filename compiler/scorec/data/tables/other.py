@@ -24,6 +24,7 @@ from scorec.expr.parse import resolve_name
 from scorec.expr.tree import Type
 from scorec.spec.sections.data import DataSpec, JoinSpec, KeyedSource, PerformanceSpec
 from scorec.spec.sections.source import FORMAT_KEYS
+from scorec.support.hints import setting
 from scorec.support.text import listed, plural, quoted
 
 
@@ -120,8 +121,8 @@ class OtherTable:
         if not differ_in_zeros(ours, theirs, our, their):
             message = f"{count:,} {plural(count, 'key')} would match but for letter case, such as {found}"
             return matched, [Problem(message, "they count as unmatched; spell them alike in both tables", key)]
-        types = ", ".join(f"{quoted(name)}: number" for name in self.spec.key.values())
-        hint = f"to compare them as numbers, set {self.path}.types: {{{types}}}"
+        types = {**self.spec.types, **dict.fromkeys(self.spec.key.values(), "number")}
+        hint = f"to compare them as numbers, set {setting(f'{self.path}.types', types)}"
         if self.flags:
             hint = "save the key with its zeros in both tables, as text"
         raise ScorecError(f"the keys are of unlike type: leading zeros part {found}", hint=hint, key=key)

@@ -63,7 +63,10 @@ def _kind_of_source(source: str) -> tuple[str, tuple[str, ...]]:
 
 def _sources(setting: Setting) -> list[tuple[str, tuple[str, ...]]]:
     """The reading keys are for the spec's own source, even if other data takes its place for once."""
-    data, facts = setting.spec.data, setting.facts
+    data, facts, section = setting.spec.data, setting.facts, setting.key[:-1]
+    if section != ("data",):
+        table = setting.spec.performance if section == ("performance",) else data.join[int(section[-1])]
+        return list(map(_kind_of_source, table.source if table else ()))
     if data.source or not facts.has_data or data.table or data.query:
         return list(map(_kind_of_source, data.source))
     return [_kind_of_source(str(file)) for file in facts.files] or [("a data frame", ())]
@@ -238,7 +241,12 @@ _SURVIVAL = "is no model of the time to default"
 # By each key's path, in which `*` stands for a name or a position. A key that is not here always takes effect.
 NEEDS: dict[str, tuple[Need, ...]] = {
     "about.sources.*": (_read_by_the_card(or_carried=False), _ONE_SPELLING),
-    **{f"data.{key}": (_SOURCE_TAKES_IT,) for key in (*_FILE_KEYS, "table", "query")},
+    **{
+        f"{section}.{key}": (_SOURCE_TAKES_IT,)
+        for section in ("data", "data.join.*", "performance")
+        for key in (*_FILE_KEYS, "table", "query")
+    },
+    "performance": (_DATA,),
     "data.weight_kind": (Need(lambda s: not s.spec.data.weight, "there is no `data.weight`"),),
     "data.types.*": (Need(_is_unread, "nothing reads such a column"),),
     "data.engine": (Need(lambda s: s.value != "memory" and _engine_is_idle(s), "this data is read into memory"),),
@@ -250,6 +258,7 @@ NEEDS: dict[str, tuple[Need, ...]] = {
     "target.alternatives": (_DATA,),
     "samples.holdout": (Need(lambda s: s.value and _DATA.unmet(s), _DATA.cause),),
     "samples.out_of_time": (_DATA,),
+    "samples.group": (_DATA,),
     "samples.seed": (
         _DATA,
         Need(

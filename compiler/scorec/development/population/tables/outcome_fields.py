@@ -23,6 +23,7 @@ from scorec.records.data import MonthlyRecord
 from scorec.spec.binding.names import DataColumns, NameResolver
 from scorec.spec.sections.data import MOST_MONTHS, PERFORMANCE_FIELDS, PerformanceSpec
 from scorec.spec.spec import Spec
+from scorec.support.hints import setting
 from scorec.support.text import listed, plural, quoted
 
 # The column with each account's month 1, for the vintages.
@@ -53,7 +54,7 @@ def with_outcome_fields(
         message = f"`opened` is NULL in {undated:,} {plural(undated, 'row')} with a history"
         warnings.append(Problem(message, "their outcome fields are NULL", _OPENED))
     rows = np.flatnonzero(has_rows & (opened <= last))
-    _require_months(monthly, int(first.min()), last, opened[rows])
+    _require_months(monthly, options, int(first.min()), last, opened[rows])
 
     starts = opened[rows].astype(np.int64)
     _, chosen, accounts = np.unique(keys[rows] * MOST_MONTHS + last - starts, return_index=True, return_inverse=True)
@@ -62,7 +63,8 @@ def with_outcome_fields(
     starts = starts[chosen]
     found = histories(monthly.rows, keys[rows][chosen], starts, weights, options.window)
     if not monthly.dated and found.counts["gaps"] > _MOST_GAPS * found.counts["seen"] > 0:
-        raise _not_months(options, "does not rise by 1 a month")
+        message = f"the month {quoted(options.month)} does not rise by 1 a month"
+        raise ScorecError(message, hint=_dates_hint(options), key=_MONTH)
     observed = found.fields["months_observed"]
     calendar = monthly.dated or np.bincount(last - starts).max() <= len(starts) / 2
     since = {"months_elapsed": last + 1.0 - starts if calendar else observed, OPENED_FIELD: starts}
@@ -127,15 +129,15 @@ def _opened(dataset: Dataset, spec: Spec, *, dated: bool) -> Floats:
         message = f"`opened` is {column.type}, but the table's months are {'dates' if dated else 'whole numbers'}"
         hint = _dates_hint(spec.performance) if column.type in ("date", "timestamp") else None
         if dated and isinstance(node, Field) and node.name not in derived:
-            hint = f"if it holds dates, set data.types: {{{quoted(node.name)}: date}}"
+            hint = f"if it holds dates, set {setting('data.types', {**spec.data.types, node.name: 'date'})}"
         raise ScorecError(message, hint=hint, key=_OPENED)
     return evaluate(month_number(Field("opened", column.type)), Table.of({"opened": column})).values
 
 
-def _require_months(monthly: MonthlyTable, first: int, last: int, opened: Floats) -> None:
+def _require_months(monthly: MonthlyTable, options: PerformanceSpec, first: int, last: int, opened: Floats) -> None:
     span = f"from {_month_name(monthly, first)} to {_month_name(monthly, last)}"
     if last - first >= MOST_MONTHS:
-        hint = "correct the rows whose month is a code" if monthly.dated else "if they are dates, say so under `types`"
+        hint = "correct the rows whose month is a code" if monthly.dated else _dates_hint(options)
         message = f"the months of {monthly.record.name} run {span}, which is more than {MOST_MONTHS:,} months"
         raise ScorecError(message, hint=hint, key=_MONTH)
     if not len(opened):
@@ -145,12 +147,8 @@ def _require_months(monthly: MonthlyTable, first: int, last: int, opened: Floats
         raise ScorecError(message, hint="if that is a code for no date, turn it into NULL with NULLIF", key=_OPENED)
 
 
-def _not_months(options: PerformanceSpec, fault: str) -> ScorecError:
-    return ScorecError(f"the month {quoted(options.month)} {fault}", hint=_dates_hint(options), key=_MONTH)
-
-
 def _dates_hint(options: PerformanceSpec) -> str:
-    return f"if its numbers are dates, set performance.types: {{{quoted(options.month)}: date}}"
+    return f"if its numbers are dates, set {setting('performance.types', {**options.types, options.month: 'date'})}"
 
 
 def _month_name(monthly: MonthlyTable, month: int) -> str:
