@@ -23,7 +23,7 @@ _SUMMARY = re.compile(
 )
 # What exports write below a table: "(2000 rows affected)", a closing code fence, the end-of-file character.
 _NOTE = re.compile(r"\W*\d+ (rows?|records?)\b.*|[^\W\d]+:? .*[^\W\d].*|```|\x1a", re.IGNORECASE)
-_FIGURE = re.compile(r"[-+(]?[$€£]? ?[\d.,'\s]*\d\s?[-%€)]?")
+_FIGURE = re.compile(r"[-+(]?[$€£]? ?[\d.,'\s]*\d([eE][-+]?\d\d?)?\s?[-%€)]?")
 
 
 def find_footer(
@@ -40,13 +40,13 @@ def find_footer(
     for place in range(max(start - 1, 0), len(tail)):
         above = [row for row in (*head, *tail[: place if count == len(head) else 0]) if len(row) == width]
         label = tail[place][0].strip().rstrip(":").lower()
-        repeated = label in labels or any(row[0].strip().rstrip(":").lower() == label for row in tail[:place])
+        repeated = label in labels or sum(row[0].strip().rstrip(":").lower() == label for row in tail) > 1
         if len(tail[place]) != width:
             verdict = "sure" if place >= start else ""
         elif label in TOTAL_LABELS:
             verdict = "sure" if above and not repeated else ""
         else:
-            verdict = _as_total(tail[place], above, count + place)
+            verdict = "" if label and repeated else _as_total(tail[place], above, count + place)
         if verdict == "sure":
             end = place
             break
@@ -69,18 +69,22 @@ def _as_total(row: Sequence[str], above: Sequence[Sequence[str]], count: int) ->
     """`sure`, `doubtful` or nothing. An applicant can be called Max, or earn as much as two others together."""
     cells = {place: cell.strip() for place, cell in enumerate(row) if cell.strip() not in ("", "-")}
     words = [place for place, cell in cells.items() if not _FIGURE.fullmatch(cell)]
-    if not (cells and above) or words not in ([], [min(cells)]):
+    named = bool(words and _SUMMARY.search(cells[words[0]]))
+    plain = not words or words == [min(cells)]  # at most a label, and then numbers
+    if not (cells and above and (named or plain)):  # as for nearly every applicant
         return ""
     columns = [[other[place].strip() for other in above] for place in range(len(row))]
-    if any(cells[place] in columns[place] for place in words):
+    if words and cells[words[0]] in columns[words[0]]:
         return ""
-    named = any(_SUMMARY.search(cells[place]) for place in words)
+    figures = [place for place in cells if place not in words and cells[place] != "0"][:10]
+    summed = sum(_is_sum(cells[place], columns[place], count) for place in figures)
+    sums = 2 * summed > len(figures)
+    if not plain:
+        return ("sure" if len(words) == 1 and count >= 5 else "doubtful") if sums else ""
     misplaced = any(all(map(_FIGURE.fullmatch, columns[place])) for place in words)
     gap = any(all(column) for place, column in enumerate(columns) if not row[place].strip())
-    figures = [place for place in cells if place not in words and cells[place] != "0"][:10]
-    sums = 2 * sum(_is_sum(cells[place], columns[place], count) for place in figures) > len(figures)
     out_of_place = misplaced or (not row[0].strip() and all(columns[0]))
-    if named and (sums or misplaced or (gap and count >= 20)):
+    if named and (sums or misplaced or (gap and (summed or count >= 20))):
         return "sure"
     if sums and count >= 5:
         return "sure" if out_of_place else "doubtful"
@@ -90,8 +94,8 @@ def _as_total(row: Sequence[str], above: Sequence[Sequence[str]], count: int) ->
 def _is_sum(cell: str, column: Sequence[str], count: int) -> bool:
     """With either decimal mark. Where `column` has only the first rows, the sum can only be estimated."""
     for mark in ".,":
-        plain = [re.sub(rf"[^-\d{mark}]", "", text).replace(",", ".") for text in (cell, *column)]
-        total, *parts = (float(text) if re.fullmatch(r"-?\d*\.?\d+", text) else 0.0 for text in plain)
+        plain = [re.sub(rf"[^-\deE{mark}]", "", text).replace(",", ".") for text in (cell, *column)]
+        total, *parts = (float(text) if re.fullmatch(r"-?\d*\.?\d+([eE]-?\d\d?)?", text) else 0.0 for text in plain)
         expected = sum(parts) * count / len(parts)
         slack = abs(expected) / 2 if count > HEAD_ROWS else abs(expected) * 1e-4
         if sum(map(bool, parts)) > 1 and expected and abs(total - expected) <= slack:

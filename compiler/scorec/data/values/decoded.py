@@ -110,13 +110,18 @@ def _ways_out(name: str, decoded: DecodedColumn, strays: Sequence[str], reading:
     words = len(strays) <= _MOST_WORDS and not decoded.column.missing.all()
     if words and all(_says_nothing(text, is_date) for text in strays):
         yield f"if that means no value, set {setting('data.missing', [*reading.missing, *strays])}"
-    if words and decoded.column.type == "number" and all(is_letter_code(text) and len(text) < 30 for text in strays):
+    if words and decoded.column.type == "number" and all(map(_may_be_code, strays)):
         special = setting(f"characteristics.{yaml_text(name)}.special", [*reading.codes, *strays])
         yield f"for a row of points for each, set {special} (with other_columns: auto, to keep those not listed)"
     if not reading.dated:
         yield f"if the column holds categories, set {setting('data.types', {name: 'text'})}"
     if decoded.column.type == "number" and reading.imposed and not words:
         yield "derive a number from that text with CASE"
+
+
+def _may_be_code(text: str) -> bool:
+    """ND, "no hit" or 3+; but not "about 1200"."""
+    return is_letter_code(text) and text.isprintable() and len(text) <= (4 if re.search(r"\d", text) else 30)
 
 
 def _says_nothing(text: str, is_date: bool) -> bool:
