@@ -162,6 +162,13 @@ def test_the_command_replaces_a_spec_only_by_force_and_the_data_never(tmp_path):
         ([*range(12), 96, 98], [96, 98]),
         ([*range(100)], []),
         ([*range(300, 850), 999], [999]),
+        ([*range(-900, 0), *[365243] * 50], [365243]),
+        ([*range(1940, 2000), *[0] * 5], [0]),
+        ([*range(100), *[7777, 8888] * 5, -1], [-1, 7777, 8888]),
+        ([*range(7), *[255] * 5], [255]),
+        ([*range(900), 365243], []),  # an outlier
+        ([*range(900), *[1000] * 50], []),  # a cap
+        ([12, 24, 36, 48, 60, 360] * 9, []),
     ],
 )
 def test_special_codes_stand_apart_at_an_end(values, expected):
@@ -172,6 +179,7 @@ def test_special_codes_stand_apart_at_an_end(values, expected):
 def test_the_draft_builds_unedited_on_public_data(tmp_path, name):
     found = init(public_data(f"data/{name}.csv.gz"), "bad = 1", tmp_path / "spec.yaml")
     assert not [reason for reason in found.ignored.values() if "leak" in reason]
+    assert len(found.queries) == (name in ("taiwan", "pakdd2010"))  # a credit limit, and places
     built = scorec.build(tmp_path / "spec.yaml")
     assert built.passed
     assert built.evidence["samples"]["holdout"]["gini"] > 0.1
@@ -182,5 +190,9 @@ def test_nothing_from_after_the_outcome_reaches_a_lending_club_card(tmp_path, na
     found = init(public_data(f"data/{name}.csv.gz"), "loan_status LIKE '%Charged Off'", tmp_path / "spec.yaml")
     later = ("out_prncp", "total_pymnt", "total_rec", "recover", "last_", "next_", "hardship", "settlement")
     assert not [name for name in found.candidates if name.startswith(later) or "recovery" in name]
+    assert [query.partition(":")[0] for query in found.queries] == [
+        "funded_amnt, funded_amnt_inv, int_rate, installment, grade, sub_grade",
+        "zip_code, addr_state",
+    ]
     assert {"int_rate", "annual_inc", "dti", "inq_last_6mths"} <= set(found.candidates)
     assert 0.2 < scorec.build(tmp_path / "spec.yaml").evidence["samples"]["holdout"]["gini"] < 0.6

@@ -33,4 +33,6 @@ def init(
     say(f"  date: {drafted.date or 'none found'}")
     say(f"  candidates: {len(drafted.candidates)}")
     say(f"  ignored: {', '.join(f'{count} {kind}' for kind, count in kinds.most_common()) or 'none'}")
+    for query in drafted.queries:
+        say(f"CHECK {query}")
     say(f"Wrote {out}. Read it through, then run: scorec build {out} --out build")

@@ -15,6 +15,7 @@ from scorec.expr.evaluate import evaluate
 from scorec.expr.tree import fields
 from scorec.jobs.init.draft import SCHEMA_FILE, DraftContent, draft_text
 from scorec.jobs.init.profile import DataProfile, profile_data
+from scorec.jobs.init.queries import query_lines
 from scorec.jobs.init.repairs import Repairs, read_with_repairs
 from scorec.jobs.schema import schema_text
 from scorec.spec.binding.names import DataColumns, NameResolver
@@ -40,6 +41,7 @@ class DraftSpec:
         ignored: The columns that were left out, each with the reason.
         inferred: What the reader worked out about the data, such as its encoding.
         warnings: Texts, as the command prints them.
+        queries: What only you can settle. The spec marks each with CHECK.
 
     Example:
         >>> draft = scorec.init("loans.csv", "max_days_past_due >= 90", "draft.yaml", force=True)
@@ -55,6 +57,7 @@ class DraftSpec:
     ignored: Mapping[str, str]
     inferred: tuple[str, ...]
     warnings: tuple[str, ...]
+    queries: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Drafted from {self.rows:,} rows: {len(self.candidates)} candidates, {len(self.ignored)} ignored>"
@@ -131,6 +134,7 @@ def write_draft(
         ignored={name: str(reason) for name, reason in profile.ignored.items()},
         inferred=dataset.source.inferred,
         warnings=tuple(map(str, warnings)),
+        queries=query_lines([*profile.possible_codes, *profile.doubtful]),
     )
     return drafted, profile
 

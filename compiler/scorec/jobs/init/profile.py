@@ -10,9 +10,10 @@ from scorec.data.source import EXCEL_EPOCH
 from scorec.data.values.dates import from_numbers
 from scorec.expr.columns import SECONDS_PER_DAY, Column, Floats, Mask, Table
 from scorec.jobs.init import vocabulary
-from scorec.jobs.init.codes import special_codes
+from scorec.jobs.init.codes import look_like_codes, special_codes
 from scorec.jobs.init.leaks import find_leaks
-from scorec.jobs.init.vocabulary import suggests
+from scorec.jobs.init.queries import Query, doubt_about_candidate
+from scorec.jobs.init.vocabulary import share_suggesting, suggests
 from scorec.support.parallel import parallel_map
 
 _SAMPLE_ROWS = 50_000
@@ -69,6 +70,8 @@ class DataProfile:
     special: Mapping[str, list[float]]
     categories: list[str]  # numbers that seem to be codes
     candidates: list[str]
+    doubtful: list[Query]  # candidates that may belong under `ignore`
+    possible_codes: list[Query]  # numbers that only their values show to be codes
 
 
 def profile_data(table: Table, outcome: Column, target_fields: Collection[str]) -> DataProfile:
@@ -84,14 +87,17 @@ def profile_data(table: Table, outcome: Column, target_fields: Collection[str]) 
     weight = next((name for name in names if table.types[name] == "number" and suggests(name, vocabulary.WEIGHT)), None)
 
     others = [name for name in names if name not in (id, date)]
-    ignored = {name: why for name in others if (why := _reason_alone(name, summaries[name], name in ids, weight))}
+    alone = {name: _reason_alone(name, table[name], summaries[name], name in ids, weight) for name in others}
+    ignored = {name: why for name, why in alone.items() if why}
     ignored |= _reasons_by_outcome(table, [name for name in others if name not in ignored], outcome, date)
 
     candidates = [name for name in others if name not in ignored and name not in dates]
     numbers = [name for name in candidates if table.types[name] == "number"]
-    codes = [name for name in numbers if summaries[name].whole and 2 < summaries[name].distinct <= 100]
-    categories = [name for name in codes if suggests(name, vocabulary.CODE)]
+    categories = [name for name in numbers if _is_named_as_code(name, summaries[name])]
     special = {name: special_codes(table[name].values) for name in numbers if name not in categories}
+    plain = [name for name, found in special.items() if not found and not suggests(name, vocabulary.QUANTITY)]
+    possible_codes = [name for name in plain if summaries[name].whole and look_like_codes(table[name].values)]
+    doubts = {name: doubt_about_candidate(name, table[name], summaries[name].distinct) for name in candidates}
     return DataProfile(
         summaries=summaries,
         id=id,
@@ -103,6 +109,8 @@ def profile_data(table: Table, outcome: Column, target_fields: Collection[str]) 
         special={name: found for name, found in special.items() if found},
         categories=categories,
         candidates=candidates,
+        doubtful=[Query(name, doubt) for name, doubt in doubts.items() if doubt],
+        possible_codes=[Query(name, "the numbers may be codes, with no order") for name in possible_codes],
     )
 
 
@@ -124,11 +132,19 @@ def _numeric_dates(name: str, column: Column) -> Column | None:
     return Column("date", np.floor(seconds / SECONDS_PER_DAY)) if (np.isnan(seconds) == column.missing).all() else None
 
 
+def _is_named_as_code(name: str, summary: ColumnSummary) -> bool:
+    if not summary.whole or summary.distinct <= 2:
+        return False
+    if suggests(name, vocabulary.QUANTITY):  # `income_type` is a code, and `days_since_id` is not
+        return summary.distinct <= 20 and suggests(name, r"(code|cd|type|status|category)$")
+    return suggests(name, vocabulary.LONG_CODE) or (summary.distinct <= 100 and suggests(name, vocabulary.CODE))
+
+
 def _is_id_like(name: str, column: Column, summary: ColumnSummary) -> bool:
     present = round(len(column) * (1 - summary.missing))
     if present < 10 or not (column.type == "text" or summary.whole):
         return False
-    if suggests(name, vocabulary.IDENTIFIER):
+    if suggests(name, vocabulary.IDENTIFIER) and not suggests(name, vocabulary.QUANTITY):
         return summary.distinct > present / 2
     if column.type == "text":
         return summary.distinct > 0.9 * present and present > 50
@@ -158,12 +174,16 @@ def _likely_date(dates: list[str], summaries: Mapping[str, ColumnSummary]) -> st
     return possible[0] if len(possible) == 1 else None
 
 
-def _reason_alone(name: str, summary: ColumnSummary, id_like: bool, weight: str | None) -> IgnoreReason | None:
+def _reason_alone(
+    name: str, column: Column, summary: ColumnSummary, id_like: bool, weight: str | None
+) -> IgnoreReason | None:
     """What the column's name and values show by themselves."""
     if summary.is_constant:
         return IgnoreReason(IgnoreKind.CONSTANT, "" if summary.distinct else "always empty")
     if suggests(name, vocabulary.PROTECTED):
         return IgnoreReason(IgnoreKind.PROTECTED)
+    if share_suggesting(column, vocabulary.PROTECTED_VALUES) >= 0.2:
+        return IgnoreReason(IgnoreKind.PROTECTED, "its values speak of sex, marriage, religion or origin")
     if summary.missing >= _MOSTLY_MISSING:
         return IgnoreReason(IgnoreKind.MOSTLY_MISSING, f"{min(summary.missing, 0.999):.1%} of rows")
     if id_like:
