@@ -6,17 +6,20 @@ from pathlib import Path
 from scorec.errors import ScorecError
 from scorec.jobs.build import Build, build
 from scorec.jobs.demo.loan_book import make_book
+from scorec.jobs.demo.tables import table_files
 from scorec.support.folder import changed, write_folder
 from scorec.support.resources import resource
 
 SPEC, DATA = "loans.yaml", "loans.csv"
+TABLES = "tables"  # the folder with the same book as three tables, and a spec for those
 
 
 def demo(folder: str | os.PathLike[str]) -> Build:
     """Writes a generated loan book and its spec, and builds them.
 
     Args:
-        folder: Where to write loans.csv, loans.yaml and the folder `build`.
+        folder: Where to write loans.csv, loans.yaml and the folder `build`. The folder `tables` gets the same book as
+            three tables, with a spec that reaches the same card.
 
     Returns:
         The `Build`, which has been written already.
@@ -32,9 +35,12 @@ def demo(folder: str | os.PathLike[str]) -> Build:
 
 def write_demo(folder: Path, *, force: bool = False) -> Path:
     """Returns the spec's path. A file of the same name that differs is the user's work, and stops this."""
+    book, templates = make_book(), resource("templates") / "demo"
     files = {
-        SPEC: (resource("templates") / "demo" / SPEC).read_bytes(),
-        DATA: make_book().to_csv(index=False, lineterminator="\n").encode(),
+        SPEC: (templates / SPEC).read_bytes(),
+        DATA: book.to_csv(index=False, lineterminator="\n").encode(),
+        f"{TABLES}/{SPEC}": (templates / TABLES / SPEC).read_bytes(),
+        **{f"{TABLES}/{name}": content for name, content in table_files(book).items()},
     }
     if not force and (differing := changed(folder, files)):
         hint = f"choose another folder, or run `scorec build {folder / SPEC} --out {folder / 'build'}`"
