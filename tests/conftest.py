@@ -3,7 +3,10 @@ import os
 import re
 
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
+
+import scorec
 
 gc.set_threshold(200_000)  # as the command does
 # Tests run side by side, so each keeps to one thread.
@@ -20,6 +23,17 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=50, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def built_demo(tmp_path_factory):
+    """The demo's folder, built once for all workers. Copy it before changing anything."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "built_demo"
+    with FileLock(folder.with_suffix(".lock")):
+        if not (folder / "build" / "card.json").exists():
+            scorec.demo(folder)
+    return folder
 
 
 # Spark takes seconds to plan a query, so CI runs only some of the cases that are the same on every engine.

@@ -10,8 +10,8 @@ from scorec.dialects.registry import DIALECTS
 from scorec.proof.artefacts import check_queries, check_self_test
 from scorec.proof.differences import ProofBatch
 from scorec.proof.engines import QueryResult, inline_engine, open_proof_engine
-from scorec.proof.probes import make_probes
 from tests import needs
+from tests.probes import probes_of
 
 EMBEDDED = ["sqlite", "duckdb"]
 SERVERS = ["postgres", "mysql"]
@@ -40,7 +40,7 @@ def opened(name):
 
 def assert_agrees(card, engine, rows=None, *, self_test=True):
     """The card's SQL gives what the card gives, on its probes and on `rows`."""
-    probes = make_probes(card).table
+    probes = probes_of(card).table
     files = sql_files(card, probes, [engine.dialect])
     batches = [ProofBatch.of_probes(card, probes), *([ProofBatch.of_rows(card, rows)] if rows else [])]
     runs = check_queries(card, files, engine, lambda: batches)

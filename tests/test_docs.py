@@ -3,6 +3,7 @@
 import os
 import re
 import runpy
+import shlex
 import shutil
 import subprocess
 import sys
@@ -14,6 +15,7 @@ import scorec
 from scorec.spec.load import load_spec
 from scorec.spec.yaml_text import read_yaml
 from tests.books import book, demo_spec, developed
+from tests.commands import run_here
 from tests.needs import ROOT
 
 PAGES = {
@@ -30,9 +32,9 @@ SPECS = {f"{page}-{n}": block for page, text in PAGES.items() for n, block in en
 
 
 @pytest.fixture(scope="module")
-def demo(tmp_path_factory):
+def demo(built_demo, tmp_path_factory):
     folder = tmp_path_factory.mktemp("docs")
-    scorec.demo(folder / "demo")
+    shutil.copytree(built_demo, folder / "demo")
     # Pages run their examples in the demo's folder, or beside it.
     return shutil.copytree(folder / "demo", folder, dirs_exist_ok=True)
 
@@ -84,9 +86,12 @@ def test_the_commands_run_in_order(page, tmp_path):
         elif language == "sh":
             # .ci/run has run make and pip by the time that it gets here.
             for command in (line for line in block.splitlines() if not line.startswith(("make ", "pip "))):
-                done = subprocess.run(
-                    command, shell=True, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False
-                )
+                if re.fullmatch(r'scorec( [\w./-]+| "[^"$`\\]*")+', command):  # nothing for a shell to do
+                    done = run_here(*shlex.split(command)[1:], cwd=tmp_path)
+                else:
+                    done = subprocess.run(
+                        command, shell=True, cwd=tmp_path, env=environment, capture_output=True, text=True, check=False
+                    )
                 assert done.returncode == 0, f"{command}\n{done.stderr}"
                 ran += 1
     assert ran

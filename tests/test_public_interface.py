@@ -3,6 +3,7 @@
 import doctest
 import inspect
 import re
+import shutil
 import subprocess
 import sys
 import typing
@@ -26,9 +27,8 @@ FUNCTIONS = {name: each for name, each in PUBLIC.items() if inspect.isfunction(e
 
 
 @pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("examples")
-    scorec.demo(folder)
+def demo(built_demo, tmp_path_factory):
+    folder = shutil.copytree(built_demo, tmp_path_factory.mktemp("examples"), dirs_exist_ok=True)
     spec = small_spec(name="challenger", decision={"cutoff": {"approval_rate": 0.7}})
     del spec["characteristics"]["bureau_score"]
     scorec.build(spec, folder / "loans.csv").write(folder / "challenger")

@@ -1,4 +1,4 @@
-"""The command line, run as a user runs it."""
+"""The command line, run as a user runs it. It gets a process of its own where that could matter."""
 
 import json
 import os
@@ -14,6 +14,7 @@ from sklearn.metrics import roc_auc_score
 
 import scorec
 from tests import needs
+from tests.commands import run_here
 from tests.evidence.books import applicants
 
 DIALECTS = (
@@ -66,7 +67,7 @@ def test_the_stored_files_match_their_schemas(demo):
         jsonschema.validate(yaml.safe_load(text) if name == "spec" else json.loads(text), schema)
     assert all(
         "description" in key
-        for model in json.loads(run("schema", cwd=demo).stdout)["$defs"].values()
+        for model in json.loads(run_here("schema", cwd=demo).stdout)["$defs"].values()
         for key in model["properties"].values()
     )
 
@@ -94,7 +95,7 @@ def test_compiling_in_place_restores_an_artefact_and_keeps_the_documents(demo):
 
 
 def test_the_evidences_gini_is_that_of_the_scored_file(demo):
-    assert run("score", "build", "loans.csv", "--out", "scores.csv", cwd=demo).returncode == 0
+    assert run_here("score", "build", "loans.csv", "--out", "scores.csv", cwd=demo).returncode == 0
     rows = pd.read_csv(demo / "loans.csv").merge(pd.read_csv(demo / "scores.csv"), on="application_id")
     rows = rows.query(
         "status == 'booked' and applied_on >= '2025-01-01' and not is_staff and months_on_book >= 12"
@@ -106,7 +107,7 @@ def test_the_evidences_gini_is_that_of_the_scored_file(demo):
 
 def test_the_demo_does_not_overwrite_an_edited_spec(tmp_path):
     (tmp_path / "loans.yaml").write_text("my work")
-    assert run("demo", ".", cwd=tmp_path).returncode == 2
+    assert run_here("demo", ".", cwd=tmp_path).returncode == 2
     assert (tmp_path / "loans.yaml").read_text() == "my work"
 
 
@@ -122,7 +123,7 @@ def test_the_demo_does_not_overwrite_an_edited_spec(tmp_path):
 def test_bad_input_gives_a_plain_message_and_status_2(tmp_path, old, new, message):
     (tmp_path / "small.csv").write_text("income,bad\n1,0\n2,1\n")
     (tmp_path / "small.yaml").write_text(SMALLEST.replace(old, new))
-    done = run("build", "small.yaml", "--out", "build", cwd=tmp_path)
+    done = run_here("build", "small.yaml", "--out", "build", cwd=tmp_path)
     assert done.returncode == 2
     assert message in done.stderr
     assert "small.yaml:" in done.stderr
@@ -137,7 +138,7 @@ def test_a_frozen_spec_rebuilds_the_card_and_takes_an_edited_cut(tmp_path):
     first = scorec.build(spec)
     first.write(tmp_path / "first")
 
-    done = run("freeze", "small.yaml", "first", "--out", "small.yaml", cwd=tmp_path)
+    done = run_here("freeze", "small.yaml", "first", "--out", "small.yaml", cwd=tmp_path)
     assert (done.returncode, done.stderr) == (0, "")
     assert "Froze 2 characteristics into small.yaml" in done.stdout
     frozen = spec.read_text(encoding="utf-8")
@@ -151,7 +152,7 @@ def test_a_frozen_spec_rebuilds_the_card_and_takes_an_edited_cut(tmp_path):
 
 
 def test_freezing_without_a_build_gives_status_2_and_writes_nothing(demo, tmp_path):
-    done = run("freeze", demo / "loans.yaml", "nowhere", "--out", "frozen.yaml", cwd=tmp_path)
+    done = run_here("freeze", demo / "loans.yaml", "nowhere", "--out", "frozen.yaml", cwd=tmp_path)
     assert done.returncode == 2
     assert "nowhere" in done.stderr
     assert "Traceback" not in done.stderr
@@ -161,7 +162,7 @@ def test_freezing_without_a_build_gives_status_2_and_writes_nothing(demo, tmp_pa
 def test_a_build_without_data_says_that_the_card_is_untested(tmp_path):
     spec = "scorec: 1\nname: expert\nmodel: {type: fixed}\ncharacteristics: {age: {bins: [30], points: [1, 2]}}\n"
     (tmp_path / "expert.yaml").write_text(spec, encoding="utf-8")
-    assert "no data, so the card is untested" in run("build", "expert.yaml", "--out", "build", cwd=tmp_path).stdout
+    assert "no data, so the card is untested" in run_here("build", "expert.yaml", "--out", "build", cwd=tmp_path).stdout
 
 
 def test_a_failed_check_writes_everything_and_gives_status_1(demo, tmp_path):
@@ -169,7 +170,7 @@ def test_a_failed_check_writes_everything_and_gives_status_1(demo, tmp_path):
         encoding="utf-8"
     ) + "checks: {characteristics: {min: 50, severity: fail}}\n"
     (tmp_path / "strict.yaml").write_text(strict, encoding="utf-8")
-    done = run("build", "strict.yaml", "--data", demo / "loans.csv", "--out", "build", cwd=tmp_path)
+    done = run_here("build", "strict.yaml", "--data", demo / "loans.csv", "--out", "build", cwd=tmp_path)
     assert done.returncode == 1, done.stderr
     assert (tmp_path / "build" / "pack.html").is_file()
 

@@ -10,9 +10,9 @@ from scorec.backends.sql.files import sql_files
 from scorec.card.card import Scorecard
 from scorec.proof.artefacts import check_files, check_queries, check_scorer
 from scorec.proof.differences import ProofBatch
-from scorec.proof.probes import make_probes
 from tests import engines
 from tests.cards import CARDS
+from tests.probes import probes_of
 
 LOANS = CARDS["loans"]
 ARTEFACTS = ("scorer.py", "sql/sqlite.sql", "sql/duckdb.sql")
@@ -21,7 +21,7 @@ ARTEFACTS = ("scorer.py", "sql/sqlite.sql", "sql/duckdb.sql")
 @cache
 def built(name):
     card = CARDS[name]
-    probes = make_probes(card)
+    probes = probes_of(card)
     return probes, {"scorer.py": scorer_text(card), **sql_files(card, probes.table)}
 
 

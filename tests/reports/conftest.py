@@ -9,10 +9,8 @@ from tests.reports.documents import brief_spec, build
 
 
 @pytest.fixture(scope="session")
-def demo_folder(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("demo")
-    scorec.demo(folder)
-    return folder / "build"
+def demo_folder(built_demo):
+    return built_demo / "build"
 
 
 @pytest.fixture(scope="session")

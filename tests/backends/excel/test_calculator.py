@@ -14,10 +14,10 @@ from scorec.expr.evaluate import evaluate
 from scorec.expr.letter_codes import is_letter_code
 from scorec.expr.parse import Scope, parse
 from scorec.expr.render import render
-from scorec.proof.probes import make_probes
 from tests.backends.agreement import assert_scores_agree, card_deriving, raw_records, records, sprawling, sprawling_rows
 from tests.backends.excel.spreadsheets import beside, calculated, load, results
 from tests.cards import CARDS, inputs, loans, number, scored
+from tests.probes import probes_of
 from tests.strategies import FIELDS, every_form, grid
 
 pytestmark = pytest.mark.slow
@@ -47,7 +47,7 @@ def check(card, table, folder):
 
 @pytest.mark.parametrize("card", CARDS.values(), ids=CARDS)
 def test_every_kind_of_card_scores_its_probes_as_defined(card, tmp_path):
-    table = make_probes(card).table
+    table = probes_of(card).table
     if card.name == "functions":
         # A spreadsheet takes a sum whose terms cancel to 15 digits for 0, so these edges are probed from further off.
         numbers = [name for name, type in table.types.items() if type == "number"]

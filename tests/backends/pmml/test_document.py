@@ -13,7 +13,6 @@ from scorec.card.card import Input, Scorecard
 from scorec.card.score import score
 from scorec.expr.columns import Column, Table
 from scorec.expr.parse import Scope, parse
-from scorec.proof.probes import make_probes
 from tests.backends.agreement import (
     OVERFLOWING,
     assert_scores_agree,
@@ -27,6 +26,7 @@ from tests.backends.agreement import (
 )
 from tests.backends.pmml.jpmml import run, scores, validate
 from tests.cards import CARDS, category, inputs, loans, number, scored, wide
+from tests.probes import probes_of
 from tests.strategies import FIELDS, cards, every_form, expressions, grid
 
 PMML = {"": "http://www.dmg.org/PMML-4_4"}
@@ -39,13 +39,13 @@ def check(card, table):
 
 @pytest.mark.parametrize("card", [*CARDS.values(), wide(150)], ids=[*CARDS, "wide"])
 def test_jpmml_scores_every_kind_of_card_as_defined(card):
-    check(card, make_probes(card).table)
+    check(card, probes_of(card).table)
 
 
 @settings(max_examples=20)
 @given(cards())
 def test_jpmml_scores_a_random_card_as_defined(card):
-    check(card, make_probes(card).table)
+    check(card, probes_of(card).table)
 
 
 def test_jpmml_scores_a_sprawling_card_as_defined():
@@ -68,7 +68,7 @@ def test_a_declared_marker_is_missing_and_other_text_is_refused():
 
 
 def test_the_score_comes_from_the_scorecards_attributes():
-    table = make_probes(loans()).table
+    table = probes_of(loans()).table
     changed = pmml_text(loans()).replace('partialScore="45"', 'partialScore="46"')
     expected = score(loans(), table)
     found = [result["score"] for result in run(changed, records(table))]

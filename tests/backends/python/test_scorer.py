@@ -7,10 +7,10 @@ from hypothesis import given
 from scorec.backends.python.scorer import scorer_text
 from scorec.card.card import Scorecard
 from scorec.card.policy import Band, Cutoff, Rule
-from scorec.proof.probes import make_probes
 from tests.backends.agreement import assert_scores_agree, raw_records, sprawling, sprawling_rows
 from tests.backends.python.loading import imported
 from tests.cards import CARDS, category, inputs, loans, number, scored, wide
+from tests.probes import probes_of
 from tests.strategies import cards, grid
 
 
@@ -44,12 +44,12 @@ def test_an_applicant_scores_as_by_hand():
 
 @pytest.mark.parametrize("card", [*CARDS.values(), wide(100)], ids=[*CARDS, "wide"])
 def test_every_kind_of_card_scores_its_probes_as_defined(card):
-    check(card, make_probes(card).table)
+    check(card, probes_of(card).table)
 
 
 @given(cards())
 def test_a_random_card_scores_as_defined(card):
-    check(card, make_probes(card).table)
+    check(card, probes_of(card).table)
 
 
 def test_a_sprawling_card_stays_within_what_python_can_parse():

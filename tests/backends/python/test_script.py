@@ -11,9 +11,9 @@ import pytest
 
 from scorec.backends.python.scorer import scorer_text
 from scorec.card.card import Scorecard
-from scorec.proof.probes import make_probes
 from tests.backends.agreement import assert_scores_agree, records, sprawling, sprawling_rows
 from tests.cards import CARDS, category, inputs, loans, scored
+from tests.probes import probes_of
 
 # Set this to try another interpreter, such as Python 3.8.
 PYTHON = os.environ.get("SCOREC_TEST_PYTHON", sys.executable)
@@ -35,7 +35,7 @@ def run(tmp_path):
 
 @pytest.mark.parametrize("name", ["functions", "awkward_texts", "awkward_names", "multinomial", "sprawling"])
 def test_json_lines_in_gives_json_lines_out(run, name):
-    card, table = (CARDS[name], make_probes(CARDS[name]).table) if name in CARDS else (sprawling(), sprawling_rows())
+    card, table = (CARDS[name], probes_of(CARDS[name]).table) if name in CARDS else (sprawling(), sprawling_rows())
     lines = [json.dumps({"Row Id": 2**70, **record}, default=str) for record in records(table)]
     status, printed, _ = run(card, "\n".join(lines) + "\n\n")
     results = [json.loads(line) for line in printed.splitlines()]

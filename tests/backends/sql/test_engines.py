@@ -14,7 +14,6 @@ import yaml
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-import scorec
 from scorec.backends.sql.expressions import SqlPrinter
 from scorec.backends.sql.files import card_select, sql_files
 from scorec.backends.sql.raw import RawColumn, raw_columns
@@ -31,7 +30,6 @@ from scorec.expr.render import render
 from scorec.jobs.demo.loan_book import make_book
 from scorec.jobs.score.inputs import read_inputs
 from scorec.proof.artefacts import check_self_test
-from scorec.proof.probes import make_probes
 from scorec.spec.model_types import MODEL_TYPES
 from scorec.support.resources import resource
 from tests import engines, needs
@@ -40,6 +38,7 @@ from tests.backends.sql.recipes import appending, recipe
 from tests.books import developed, fixed_sections, small_spec
 from tests.cards import CARDS, category, inputs, number, scored, wide
 from tests.engines import assert_agrees
+from tests.probes import probes_of
 from tests.strategies import FIELDS, cards, every_form, expressions, grid
 
 SLOW_TO_PLAN = ("spark", "trino", "bigquery")
@@ -229,7 +228,7 @@ def test_the_docs_recipe_stores_the_scores(engine):
 
 def compiled_for(dialect, table):
     card = CARDS["bare"].model_copy(update={"outputs": Outputs(table=table)})
-    return sql_files(card, make_probes(card).table, [dialect])[f"sql/{dialect.name}.sql"]
+    return sql_files(card, probes_of(card).table, [dialect])[f"sql/{dialect.name}.sql"]
 
 
 def test_a_carried_column_may_have_the_name_of_the_tables_alias(engine):
@@ -266,7 +265,7 @@ def test_only_ascii_letters_count_as_a_wrong_case(engine):
 
 def test_a_bins_position_is_the_cards(engine):
     card, dialect = CARDS["combined"], engine.dialect
-    table = make_probes(card).table
+    table = probes_of(card).table
     bin_printer = BinPrinter(
         dialect, {name: read(dialect, f"t.{quote(name, dialect)}", type) for name, type in table.types.items()}
     )
@@ -280,7 +279,7 @@ def test_a_bins_position_is_the_cards(engine):
 
 def test_the_self_test_returns_the_probes_that_are_scored_wrongly(engine):
     card = CARDS["loans"]
-    probes = make_probes(card).table
+    probes = probes_of(card).table
     files = sql_files(card, probes, [engine.dialect])
     moved = {path: text.replace("< 660 THEN", "<= 660 THEN") for path, text in files.items()}
     on_the_cut = [row + 1 for row, value in enumerate(probes["bureau"].to_list()) if value == 660]
@@ -298,7 +297,7 @@ def demo_build(type):
     }
     model = {"type": type, **({"free": ["age"]} if type == "partial_proportional_odds" else {})}
     sections = fixed_sections() if type == "fixed" else {"characteristics": characteristics, "model": model}
-    card = scorec.build(kept | sections, data=book).card._card
+    card = developed(kept | sections, book).card
     return card, read_inputs(card, book.head(200))
 
 

@@ -31,18 +31,18 @@ from scorec.expr.columns import Column, Table
 from scorec.proof.artefacts import check_files, check_queries, check_self_test
 from scorec.proof.differences import ProofBatch
 from scorec.proof.engines import QueryResult, open_proof_engine
-from scorec.proof.probes import make_probes
 from tests import engines, needs
 from tests.backends.sql.held import STORED_DATES
 from tests.backends.sql.recipes import appending, recipe
 from tests.cards import CARDS, category, inputs, number, scored, wide
+from tests.probes import probes_of
 
 UNRUN = {"snowflake": "snowflake", "sqlserver": "tsql", "oracle": "oracle"}
 CONTRACT = "sqlite duckdb postgres mysql spark trino clickhouse bigquery snowflake sqlserver oracle"
 
 
 def files_of(card):
-    return sql_files(card, make_probes(card).table)
+    return sql_files(card, probes_of(card).table)
 
 
 @cache
@@ -58,9 +58,9 @@ def test_each_dialect_has_a_query_and_a_self_test():
 
 def test_only_the_dialects_that_are_asked_for_are_written_and_run():
     card = CARDS["bare"].model_copy(update={"outputs": Outputs(dialects=["postgres", "duckdb"], dbt=True)})
-    files = scoring_files(card, make_probes(card).table)
+    files = scoring_files(card, probes_of(card).table)
     assert {re.split("[/.]", path)[1] for path in files if "/" in path} == {"postgres", "duckdb"}
-    runs = check_files(card, files, make_probes(card), None).runs
+    runs = check_files(card, files, probes_of(card), None).runs
     assert [(run.artefact, run.disagreements) for run in runs] == [("scorer.py", 0), ("sql/duckdb.sql", 0)]
 
 
@@ -88,7 +88,7 @@ def test_the_header_says_what_the_table_must_hold():
 )
 def test_the_self_test_and_the_proof_notice_a_wrong_conversion_of_stored_dates(right, wrong):
     files = {path: text.replace(right, wrong) for path, text in compiled("stored_dates").items()}
-    batch = ProofBatch.of_probes(STORED_DATES, make_probes(STORED_DATES).table)
+    batch = ProofBatch.of_probes(STORED_DATES, probes_of(STORED_DATES).table)
     with engines.opened("sqlite") as engine:
         runs = [
             check_self_test(files, engine),
@@ -113,7 +113,7 @@ def test_a_client_that_is_not_utf8_changes_no_score(name):
     classing = category("x", ("Zürich",), ("Genève",))
     card = Scorecard(name="x", inputs=inputs(x="text"), characteristics=[scored("x", classing, [1, 2, 3, 4])])
     with engines.opened(name) as engine:
-        files = sql_files(card, make_probes(card).table, [engine.dialect])
+        files = sql_files(card, probes_of(card).table, [engine.dialect])
         # What the server sees if it takes UTF-8 for Latin-1.
         garbled = {path: text.encode().decode("latin-1") for path, text in files.items()}
         assert garbled != files
@@ -157,7 +157,7 @@ def test_oracles_files_suit_sqlplus():
     labels = category("x", ("A-",), ("B;",))
     card = Scorecard(name="x", inputs=inputs(x="text"), characteristics=[scored("x", labels)])
     assert re.findall(r"(?m)^.*\w[-;]$", files_of(card)["sql/oracle.sql"]) == []
-    self_test = sql_files(wide(100), make_probes(wide(100)).table, [DIALECTS["oracle"]])["sql/oracle.selftest.sql"]
+    self_test = sql_files(wide(100), probes_of(wide(100)).table, [DIALECTS["oracle"]])["sql/oracle.selftest.sql"]
     assert self_test.rstrip().endswith("ORDER BY probe;")
     assert max(map(len, self_test.splitlines())) < 1100
 

@@ -1,7 +1,5 @@
 """A frozen spec rebuilds to the same card."""
 
-import json
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,9 +9,10 @@ import scorec
 from scorec.card.file import card_text
 from scorec.jobs.demo.loan_book import make_book
 from scorec.jobs.freeze.job import freeze
-from scorec.records.file import read_evidence
+from scorec.records.file import evidence_text, read_evidence
 from scorec.spec.model_types import MODEL_TYPES
 from scorec.support.folder import write_folder
+from tests.books import developed, measured
 from tests.development.classing.books import drawn, spec_for
 
 LOANS = {
@@ -46,12 +45,12 @@ def loans():
 def rebuilt(folder, spec, frame):
     """The first build's evidence, once the frozen spec has been shown to give its card; and the frozen spec."""
     (folder / "spec.yaml").write_text(yaml.safe_dump(spec, sort_keys=False), encoding="utf-8")
-    first = scorec.build(folder / "spec.yaml", data=frame)
+    card, evidence = measured(folder / "spec.yaml", frame)
     # Only what freezing reads is written, to spare the time that the other artefacts take.
-    stored = {"card.json": card_text(first.card._card), "evidence.json": json.dumps(first.evidence)}
+    stored = {"card.json": card_text(card), "evidence.json": evidence_text(evidence)}
     write_folder(folder / "build", stored, "build")
     frozen = freeze(folder / "spec.yaml", folder / "build", folder / "frozen.yaml")
-    assert scorec.build(frozen.path, data=frame).card.fingerprint == first.card.fingerprint
+    assert developed(frozen.path, frame).card.fingerprint == card.fingerprint
     return read_evidence(folder / "build"), yaml.safe_load(frozen.text)
 
 
