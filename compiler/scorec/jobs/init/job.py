@@ -3,27 +3,27 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 from scorec.data.files import check_output
 from scorec.data.options import reading_options
-from scorec.data.read import Dataset, as_paths, input_files, url_in
-from scorec.errors import Place, Problem, ScorecError
-from scorec.expr.columns import Column
-from scorec.expr.evaluate import evaluate
-from scorec.expr.tree import fields
+from scorec.data.read import as_paths, input_files, url_in
+from scorec.errors import Problem, ScorecError
+from scorec.expr.columns import Table
+from scorec.expr.parse import names_in
 from scorec.jobs.init.draft import SCHEMA_FILE, DraftContent, draft_text
+from scorec.jobs.init.other_tables import TableArguments, draft_tables
+from scorec.jobs.init.outcome import draft_outcome
 from scorec.jobs.init.profile import DataProfile, profile_data
 from scorec.jobs.init.queries import query_lines
-from scorec.jobs.init.repairs import Repairs, read_with_repairs
+from scorec.jobs.init.table import DraftTable
 from scorec.jobs.schema import schema_text
-from scorec.spec.binding.names import DataColumns, NameResolver
-from scorec.spec.sections.data import DataSpec
-from scorec.spec.sections.source import FORMAT_KEYS
+from scorec.spec.sections.data import PERFORMANCE_FIELDS
 from scorec.support.folder import replacing
 from scorec.support.passwords import with_variables
-from scorec.support.text import listed, plural, quoted
+from scorec.support.text import listed, plural
 
 _PASSWORD = "SCOREC_PASSWORD"
 
@@ -34,7 +34,8 @@ class DraftSpec:
 
     Attributes:
         rows: How many rows were read.
-        bads: How many of them are bad.
+        bads: How many of them are bad, and not excluded.
+        excluded: How many have no history under `performance`, or too short a one.
         id: The column that was taken to identify a row, if any.
         date: The column that was taken for the application date, if any.
         candidates: The names of the candidate characteristics.
@@ -58,13 +59,25 @@ class DraftSpec:
     inferred: tuple[str, ...]
     warnings: tuple[str, ...]
     queries: tuple[str, ...] = ()
+    excluded: int = 0
 
     def __repr__(self) -> str:
         return f"<Drafted from {self.rows:,} rows: {len(self.candidates)} candidates, {len(self.ignored)} ignored>"
 
 
 def init(
-    data: str | Path | Sequence[str | Path], bad: str, out: str | Path, *, force: bool = False, **reading: object
+    data: str | Path | Sequence[str | Path],
+    bad: str,
+    out: str | Path,
+    *,
+    force: bool = False,
+    join: str | Path | Sequence[str | Path] | None = None,
+    performance: str | Path | Sequence[str | Path] | None = None,
+    key: str | Sequence[str] | None = None,
+    month: str | None = None,
+    days_past_due: str | None = None,
+    window: int | None = None,
+    **reading: object,
 ) -> DraftSpec:
     """Profiles data, and writes a commented spec that builds as it is, with its JSON Schema beside it.
 
@@ -73,6 +86,12 @@ def init(
         bad: The condition that defines a bad.
         out: Where to write the spec.
         force: Whether an existing spec may be replaced.
+        join: The path of each table whose columns are added to the applications.
+        performance: The path or paths of a table with a row for each account and month. `bad` can then use `worst_dpd`.
+        key: The column that ties those tables to the data, or `"ours=theirs"`, or a list. By default it is found.
+        month: The monthly table's column with the month. By default it is found.
+        days_past_due: An expression on the monthly table's columns. By default it is found.
+        window: The months that `worst_dpd` looks at; by default 12.
         **reading: Keys of a spec's `data` section that say how to read the data, such as `date_order="dmy"`.
 
     Returns:
@@ -83,12 +102,19 @@ def init(
         >>> draft.id, draft.date
         ('application_id', 'applied_on')
     """
-    drafted, _ = write_draft(data, bad, Path(out), force, reading)
-    return drafted
+    joins = join if isinstance(join, list | tuple) else [join] * (join is not None)
+    keys = [key] if isinstance(key, str) else key or ()
+    given = TableArguments(joins, performance, keys, month, days_past_due, window)
+    return write_draft(data, bad, Path(out), force, given, reading)[0]
 
 
 def write_draft(
-    data: str | Path | Sequence[str | Path], bad: str, out: Path, force: bool, reading: Mapping[str, object]
+    data: str | Path | Sequence[str | Path],
+    bad: str,
+    out: Path,
+    force: bool,
+    given: TableArguments,
+    reading: Mapping[str, object],
 ) -> tuple[DraftSpec, DataProfile]:
     """Does the work of `init`. The command also prints counts from the profile."""
     options = reading_options(reading)
@@ -97,67 +123,50 @@ def write_draft(
     if not (paths or url):
         raise ScorecError("init needs the path of a file or the URL of a database, which the spec will name")
     public_url, variables = with_variables(url or "", _PASSWORD)
-    inputs = input_files(data, options)
+    inputs = [*input_files(data, options), *(file for each in given.sources for file in input_files(each))]
     check_output(out.parent / SCHEMA_FILE, inputs)
     if check_output(out, inputs) and not force:
         raise ScorecError(f"{out} already exists", hint="give --out another name, or replace it with --force")
-    dataset, repairs = read_with_repairs(data, options)
-    outcome, target_fields, warnings = _outcome(dataset, bad)
-    profile = profile_data(dataset.table, outcome, target_fields)
-    content = DraftContent(
-        name=_card_name(paths, out),
-        sources=[public_url] if url else [_from_folder(out.parent, path) for path in paths],
-        reading=_reading_keys(options, dataset),
-        missing=options.missing,
-        bad=bad.strip(),
-        target_fields=target_fields,
-        outcome=outcome,
-        dataset=dataset,
-        repairs=repairs,
-        profile=profile,
-    )
+
+    def sources(table: DraftTable) -> list[str]:
+        return [_from_folder(out.parent, path) for path in as_paths(table.data) or ()] or [public_url]
+
+    tables = draft_tables(data, options, given, _names_in(bad))
+    dataset, outcome = tables.dataset, draft_outcome(tables, bad)
+    names = [name for name in dataset.names if not (tables.monthly and name in PERFORMANCE_FIELDS)]
+    kept = dataset.table.take(outcome.kept) if outcome.exclusions else dataset.table
+    kept = Table.of({name: kept[name] for name in dict.fromkeys([*names, *outcome.fields])})
+    profile = profile_data(kept, outcome.bad, outcome.fields, dataset.keys, tables.codes)
+    content = DraftContent(_card_name(paths, out), sources, tables, outcome, kept, profile)
     for path, text in ((out.with_name(SCHEMA_FILE), schema_text("spec")), (out, draft_text(content))):
         with replacing(path) as temporary:
             temporary.write_bytes(text.encode())
-    warnings += [*dataset.warnings, *_repair_warnings(repairs)]
+    warnings = [*outcome.doubts, *dataset.warnings, *(warning for table in tables for warning in table.warnings)]
     if variables:
         hint = f"set the environment {plural(len(variables), 'variable')} {listed(variables)}"
         warnings.append(Problem("the spec has no password", hint))
     if not profile.candidates:
         warnings.append(Problem("no column is left to build a card from", "see `ignore` in the spec"))
+    others = [f"{table.name}: {text}" for table in list(tables)[1:] for text in table.dataset.source.inferred]
     drafted = DraftSpec(
         rows=dataset.table.rows,
-        bads=int(outcome.true.sum()),
+        bads=int(outcome.bad.true.sum()),
         id=profile.id,
         date=profile.date,
         candidates=tuple(profile.candidates),
         ignored={name: str(reason) for name, reason in profile.ignored.items()},
-        inferred=dataset.source.inferred,
+        inferred=(*tables.applications.dataset.source.inferred, *others),
         warnings=tuple(map(str, warnings)),
-        queries=query_lines([*profile.possible_codes, *profile.doubtful]),
+        queries=query_lines(content.queries()),
+        excluded=dataset.table.rows - kept.rows,
     )
     return drafted, profile
 
 
-def _outcome(dataset: Dataset, bad: str) -> tuple[Column, list[str], list[Problem]]:
-    """Whether each row is bad, the columns that say so, and any doubts about the condition."""
-    table = dataset.table
-    names = NameResolver(DataColumns(table.types, dataset.names, table), {})
-    condition = names.expression(bad, ("--bad",), "boolean")
-    doubts = [_in_argument(problem, bad) for problem in (*names.errors, *names.warnings)]
-    if condition is None:
-        raise ScorecError(*doubts)
-    outcome = evaluate(condition, table)
-    for kind, rows in (("bad", outcome.true), ("good", outcome.values == 0)):
-        if not rows.any():
-            hint = "the condition must be true of some rows, and false of others"
-            raise ScorecError(*doubts, Problem(f"--bad {quoted(bad)} makes no row {kind}", hint))
-    return outcome, list(fields(condition)), doubts
-
-
-def _in_argument(problem: Problem, text: str) -> Problem:
-    start, end = problem.span or (0, len(text))
-    return replace(problem, place=Place("--bad", 1, start + 1, text.replace("\n", " "), end - start))
+def _names_in(bad: str) -> list[str]:
+    with suppress(ScorecError):  # reported with its place, once the columns are known
+        return list(names_in(bad))
+    return []
 
 
 def _card_name(paths: Sequence[Path], out: Path) -> str:
@@ -171,22 +180,3 @@ def _from_folder(folder: Path, path: Path) -> str:
     path = path.parent.resolve() / path.name
     related = len(folder.parts) == 1 or folder.parts[:2] == path.parts[:2]
     return (Path(os.path.relpath(path, folder)) if related and folder.anchor == path.anchor else path).as_posix()
-
-
-def _reading_keys(options: DataSpec, dataset: Dataset) -> dict[str, object]:
-    keys = {key: value for key in ("table", "query", *FORMAT_KEYS) if (value := getattr(options, key)) is not None}
-    if options.percent is None and any(each.sign_unit == "number" for each in dataset.storage.values()):
-        keys["percent"] = "number"
-    return keys
-
-
-def _repair_warnings(repairs: Repairs) -> list[Problem]:
-    missing = [
-        Problem(f"{quoted(text)} in {listed(names)} is taken to mean no value", "see data.missing in the spec")
-        for text, names in repairs.markers.items()
-    ]
-    texts = [
-        Problem(f"column {quoted(name)} is read as text: it has {reason}", "see data.types in the spec")
-        for name, reason in repairs.texts.items()
-    ]
-    return missing + texts

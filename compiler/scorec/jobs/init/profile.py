@@ -1,23 +1,24 @@
 """What each column of a dataset seems to be."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
 import numpy as np
 
-from scorec.data.source import EXCEL_EPOCH
-from scorec.data.values.dates import from_numbers
 from scorec.expr.columns import SECONDS_PER_DAY, Column, Floats, Mask, Table
+from scorec.expr.letter_codes import stand_ins
 from scorec.jobs.init import vocabulary
 from scorec.jobs.init.codes import look_like_codes, special_codes
 from scorec.jobs.init.leaks import find_leaks
 from scorec.jobs.init.queries import Query, doubt_about_candidate
+from scorec.jobs.init.twins import share_of_twins
 from scorec.jobs.init.vocabulary import share_suggesting, suggests
 from scorec.support.parallel import parallel_map
 
 _SAMPLE_ROWS = 50_000
 _MOSTLY_MISSING = 0.95
+_MOST_ROWS_IN_A_GROUP = 20  # on average; more is a branch or a dealer, not a customer
 
 
 class IgnoreKind(StrEnum):
@@ -64,46 +65,57 @@ class DataProfile:
     id: str | None
     date: str | None
     weight: str | None
-    numeric_dates: Mapping[str, Column]  # dates that are stored as numbers
+    group: str | None  # the customer, where one has several rows
+    twins: float  # the share of rows that repeat another's candidates, if that is more than chance
     earlier_dates: list[str]  # those before `date`, from which a characteristic can be derived
     ignored: Mapping[str, IgnoreReason]
-    special: Mapping[str, list[float]]
+    special: Mapping[str, Sequence[float | str]]
     categories: list[str]  # numbers that seem to be codes
     candidates: list[str]
     doubtful: list[Query]  # candidates that may belong under `ignore`
     possible_codes: list[Query]  # numbers that only their values show to be codes
 
 
-def profile_data(table: Table, outcome: Column, target_fields: Collection[str]) -> DataProfile:
-    """`target_fields` are the columns that the definition of bad reads. They get no role."""
+def profile_data(
+    table: Table,
+    outcome: Column,
+    target_fields: Collection[str],
+    keys: Collection[str],
+    codes: Mapping[str, Sequence[str]],
+) -> DataProfile:
+    """The columns that the definition of bad reads get no role, and the `keys` to other tables are no candidates.
+
+    `codes` are the letter codes in columns of numbers.
+    """
     names = [name for name in table.types if name not in target_fields]
-    numeric_dates = {name: column for name in names if (column := _numeric_dates(name, table[name]))}
-    table = table.with_columns(numeric_dates)
     summaries = dict(zip(table.types, parallel_map(lambda name: _summary(table[name]), table.types), strict=True))
     dates = [name for name in names if table.types[name] in ("date", "timestamp")]
     ids = [name for name in names if name not in dates and _is_id_like(name, table[name], summaries[name])]
-    id = _likely_id(table, ids, summaries)
+    plain = [name for name in names if name not in codes and name not in dates]
+    id = _likely_id(table, [name for name in plain if name in ids or name in keys], summaries)
+    group = _likely_group(table.rows, plain, keys, summaries)
     date = _likely_date(dates, summaries)
     weight = next((name for name in names if table.types[name] == "number" and suggests(name, vocabulary.WEIGHT)), None)
 
-    others = [name for name in names if name not in (id, date)]
+    others = [name for name in names if name not in (id, date, group, *keys)]
     alone = {name: _reason_alone(name, table[name], summaries[name], name in ids, weight) for name in others}
     ignored = {name: why for name, why in alone.items() if why}
     ignored |= _reasons_by_outcome(table, [name for name in others if name not in ignored], outcome, date)
 
     candidates = [name for name in others if name not in ignored and name not in dates]
     numbers = [name for name in candidates if table.types[name] == "number"]
-    categories = [name for name in numbers if _is_named_as_code(name, summaries[name])]
-    special = {name: special_codes(table[name].values) for name in numbers if name not in categories}
-    plain = [name for name, found in special.items() if not found and not suggests(name, vocabulary.QUANTITY)]
-    possible_codes = [name for name in plain if summaries[name].whole and look_like_codes(table[name].values)]
+    categories = [name for name in numbers if name not in codes and _is_named_as_code(name, summaries[name])]
+    special = {name: _special(table[name].values, codes.get(name, ())) for name in numbers if name not in categories}
+    unnamed = [name for name, found in special.items() if not found and not suggests(name, vocabulary.QUANTITY)]
+    possible_codes = [name for name in unnamed if summaries[name].whole and look_like_codes(table[name].values)]
     doubts = {name: doubt_about_candidate(name, table[name], summaries[name].distinct) for name in candidates}
     return DataProfile(
         summaries=summaries,
         id=id,
         date=date,
         weight=weight,
-        numeric_dates=numeric_dates,
+        group=group,
+        twins=0.0 if group else share_of_twins([table[name] for name in candidates]),
         earlier_dates=[name for name in dates if date and name != date and name not in ignored],
         ignored={name: ignored[name] for name in names if name in ignored},
         special={name: found for name, found in special.items() if found},
@@ -124,19 +136,15 @@ def _summary(column: Column) -> ColumnSummary:
     return ColumnSummary(len(np.unique(present)), 1 - len(present) / len(column), whole)
 
 
-def _numeric_dates(name: str, column: Column) -> Column | None:
-    """The column as dates, if it is named like one and every value is such as 20240331 or an Excel serial number."""
-    if column.type != "number" or not suggests(name, vocabulary.DATE) or column.missing.all():
-        return None
-    seconds = from_numbers(column.values, EXCEL_EPOCH)
-    return Column("date", np.floor(seconds / SECONDS_PER_DAY)) if (np.isnan(seconds) == column.missing).all() else None
+def _special(values: Floats, letters: Sequence[str]) -> list[float | str]:
+    return [*special_codes(values[~np.isin(values, list(stand_ins(letters).values()))]), *letters]
 
 
 def _is_named_as_code(name: str, summary: ColumnSummary) -> bool:
     if not summary.whole or summary.distinct <= 2:
         return False
     if suggests(name, vocabulary.QUANTITY):  # `income_type` is a code, and `days_since_id` is not
-        return summary.distinct <= 20 and suggests(name, r"(code|cd|type|status|category)$")
+        return summary.distinct <= 20 and suggests(name, vocabulary.LIST_OF_KINDS)
     return suggests(name, vocabulary.LONG_CODE) or (summary.distinct <= 100 and suggests(name, vocabulary.CODE))
 
 
@@ -157,12 +165,25 @@ def _ascends(column: Column) -> bool:
 
 def _likely_id(table: Table, ids: list[str], summaries: Mapping[str, ColumnSummary]) -> str | None:
     """A complete and unique column that is named as an id, or else stands first."""
-    unique = [name for name in ids if summaries[name].distinct == table.rows]
+    unique = [name for name in ids if summaries[name].distinct == table.rows and not summaries[name].missing]
     named = [name for name in unique if suggests(name, vocabulary.IDENTIFIER)]
     if named:
         return named[0]
     first_column = next(iter(table.types))
     return first_column if first_column in unique else None
+
+
+def _likely_group(
+    rows: int, names: list[str], keys: Collection[str], summaries: Mapping[str, ColumnSummary]
+) -> str | None:
+    """A customer's id that repeats; or else the key to a history or a bureau's file that several rows share."""
+    present = {name: round(rows * (1 - summaries[name].missing)) for name in names}
+    repeating = [
+        name for name in names if present[name] / _MOST_ROWS_IN_A_GROUP < summaries[name].distinct < present[name]
+    ]
+    named = [name for name in repeating if suggests(name, vocabulary.CUSTOMER)]
+    shared = [name for name in repeating if name in keys and suggests(name, vocabulary.IDENTIFIER)]
+    return next(iter([*named, *shared]), None)
 
 
 def _likely_date(dates: list[str], summaries: Mapping[str, ColumnSummary]) -> str | None:

@@ -15,10 +15,21 @@ QUANTITY = (
     r"ratio|^(n|num|(number|no) of) \w+"
 )
 WEIGHT = r"^(sample |sampling |freq\w* )?(weight|wgt|wt)$"
-DATE = r"date|dt|dob|born|(on|at|d)$"
+# Whoever may have several applications.
+CUSTOMER = (
+    r"(customer|cust|client|borrower|applicant|person|party|member) ?(id|no|nr|num|number|key|ref|uuid)$|"
+    r"^id (customer|client)$"
+)
+SERIAL = r"phone|telephone|mobile|account|iban|ssn|passport|no|nr|number"
+MONTH = (
+    r"^((snapshot|report\w*|as of|obs\w*|cycle|statement|year) )?(month|period)( end)?$|"
+    r"^(snapshot|as of|reporting)( date)?$"
+)
+DATE = rf"date|dt|dob|born|(on|at|d)$|{MONTH}"
 APPLICATION = r"appl\w*|app|issue\w*|orig\w*|open\w*|book\w*|decision|decided|created|submitted|start\w*|^date$"
 BIRTH = r"birth\w*|born|dob"
 CODE = r"(code|cd|type|status|category|region|state|branch|product|channel|sector|industry|id)$"
+LIST_OF_KINDS = r"(code|cd|type|status|category)$"
 # Code lists that may run to thousands of entries.
 LONG_CODE = (
     r"(code|cd|id)$|^(code|cd) \w+|(naics|sic|isic|nace|anzsic|cnae|ateco|gics|mcc|isco|fips|industry|occupation|"
@@ -64,6 +75,13 @@ SERVICING = (
     r"(last|next|total) (payments?|pymnt|pmt|paid|repaid|rec|received)|(payment|pymnt) plan|"
     r"out(standing)? (principal|prncp)|(last|latest) (fico|credit pull)|(closed|closure) (date|on)"
 )
+# The columns of a monthly table.
+COUNTDOWN = r"ago|remaining|rem|left|to (maturity|go|run)|until"
+DAYS_PAST_DUE = (
+    r"dpd|days? (past ?due|(in )?arrears|overdue|late|delinq\w*|dlq)|(past due|arrears|overdue|delinq\w*) days"
+)
+ARREARS_STATUS = r"status|state|bucket|cycles?|mia|arrears|delinq\w*|dlq|missed|past due|overdue"
+NOT_THIS_MONTH = r"max\w*|worst|ever|prev\w*|prior|times|total|cum\w*|amount|amt|balance|bal|fees?|interest|date"
 
 
 def suggests(name: str, pattern: str) -> bool:
