@@ -13,12 +13,12 @@ from hypothesis import strategies as st
 import scorec
 from scorec.card.file import read_card
 from scorec.proof.folder import compare_folder
-from scorec.proof.probes import make_probes
 from scorec.records.seal import read_seal, seal_text
 from scorec.support.folder import MANIFEST, file_hash
 from scorec.support.libraries import library_versions
 from tests.compatibility.stored import FROZEN, SCORES, STORED
 from tests.jobs.builds import add, contents, edit
+from tests.probes import probes_of
 
 
 def statuses(folder):
@@ -28,7 +28,7 @@ def statuses(folder):
 def wrong_files(folder):
     """As `verify` finds them, without the time that its runs take."""
     card = read_card(Path(folder))
-    compared = compare_folder(Path(folder), card, make_probes(card).table, library_versions())
+    compared = compare_folder(Path(folder), card, probes_of(card).table, library_versions())
     return {name: each.detail for name, each in compared.comparisons.items() if each.status == "wrong"}
 
 

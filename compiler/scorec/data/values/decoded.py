@@ -23,7 +23,7 @@ _NOUNS = {"number": "a number", "boolean": "true or false", "date": "a date", "t
 _MOST_WORDS = 10
 YEARS_1_TO_9999 = (-62_135_596_800, 253_402_300_800)
 # Excel's counts from the year 2000 on would be too far ahead to be SAS's.
-_SAS_2060 = 36_525
+SAS_2060 = 36_525
 _EITHER_EPOCH = Problem(
     "has dates that are counts of days, which are read as Excel's; as SAS's, they are 60 years later",
     "say which they are: data.epoch: sas, or data.epoch: excel (or --epoch)",
@@ -81,7 +81,7 @@ def numbers_as_dates(numbers: Floats, epoch: Epoch, form: StoredAs | None) -> De
     inferred = (f"dates as {origin}",) if counted else ()
     contrary = "sas_days" if epoch.day == EXCEL_EPOCH else "excel_days"
     warnings = []
-    if counted and epoch.basis == "assumed" and (numbers[~np.isnan(seconds)] < _SAS_2060).any():
+    if counted and epoch.basis == "assumed" and (numbers[~np.isnan(seconds)] < SAS_2060).any():
         warnings.append(_EITHER_EPOCH)
     elif epoch.basis == "stated" and form == contrary and storage.date_forms:
         warnings.append(Problem(f"is read as {form}, as `outputs.stored_as` says, and not by `epoch`"))

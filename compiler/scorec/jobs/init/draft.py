@@ -23,6 +23,7 @@ from scorec.support.text import blank_unprintable, listed
 SCHEMA_FILE = "scorec-spec.schema.json"
 
 _COMMENT_COLUMN = 36
+_ABOUT_MISSING = "texts that mean no value among numbers and dates"
 
 
 @dataclass(frozen=True)
@@ -89,9 +90,7 @@ def _section(table: DraftTable, sources: Sequence[str], indent: str) -> str:
             lines.append((f"{key}:", remark))
             lines += [(f"  {_scalar(n)}: {_scalar(each)}", table.remarks.get((key, n))) for n, each in value.items()]
         elif key in ("source", "missing") and not isinstance(value, str):
-            lines.append(
-                (f"{key}:", "texts that mean no value among numbers and dates" if key == "missing" else remark)
-            )
+            lines.append((f"{key}:", _ABOUT_MISSING if key == "missing" else remark))
             lines += [(f"  - {_scalar(each)}", table.remarks.get((key, each))) for each in value]
         elif key == "days_past_due" and "\n" in value and value.replace("\n", "").isprintable():
             lines += [(f"{key}: |-", remark), *((f"  {line}", None) for line in value.strip().splitlines())]

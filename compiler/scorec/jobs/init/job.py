@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from scorec.data.files import check_output
 from scorec.data.options import reading_options
@@ -102,9 +103,7 @@ def init(
         >>> draft.id, draft.date
         ('application_id', 'applied_on')
     """
-    joins = join if isinstance(join, list | tuple) else [join] * (join is not None)
-    keys = [key] if isinstance(key, str) else key or ()
-    given = TableArguments(joins, performance, keys, month, days_past_due, window)
+    given = TableArguments(_as_list(join), performance, _as_list(key), month, days_past_due, window)
     return write_draft(data, bad, Path(out), force, given, reading)[0]
 
 
@@ -161,6 +160,10 @@ def write_draft(
         excluded=dataset.table.rows - kept.rows,
     )
     return drafted, profile
+
+
+def _as_list(given: object) -> list[Any]:
+    return list(given) if isinstance(given, list | tuple) else [given] * (given is not None)
 
 
 def _names_in(bad: str) -> list[str]:

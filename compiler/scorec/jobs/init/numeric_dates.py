@@ -7,6 +7,7 @@ import numpy as np
 
 from scorec.data.source import EPOCHS
 from scorec.data.values.dates import from_numbers
+from scorec.data.values.decoded import SAS_2060
 from scorec.expr.columns import Floats, Table, decode
 from scorec.jobs.init import vocabulary
 from scorec.jobs.init.table import Remark
@@ -14,8 +15,6 @@ from scorec.jobs.init.vocabulary import suggests
 
 # As SAS's, a larger count would lie after 2040; as Excel's, a smaller one lies before 1980.
 _LATEST_SAS_DAY = 29_220
-# From here on, a count is Excel's beyond doubt: it is 2000 there, and 2060 in SAS.
-_SURELY_EXCEL = 36_525
 _PACKED = 100_000  # a larger number is such as 202403
 
 
@@ -51,10 +50,10 @@ def _are_dates(values: Floats, epoch: str) -> bool:
 
 
 def _likely_epoch(counts: dict[str, Floats]) -> tuple[str | None, Remark | None]:
-    unclear = [name for name, values in counts.items() if values.max() < _SURELY_EXCEL]
+    unclear = [name for name, values in counts.items() if values.min() < SAS_2060]
     if not unclear:
         return None, None
-    if clear := [name for name in counts if name not in unclear]:
+    if clear := [name for name in counts if counts[name].max() >= SAS_2060]:
         return "excel", Remark(f"the days in {clear[0]} are too many to be SAS's")
     name = min(unclear, key=lambda each: suggests(each, vocabulary.BIRTH))
     is_sas = not suggests(name, vocabulary.BIRTH) and max(each.max() for each in counts.values()) < _LATEST_SAS_DAY

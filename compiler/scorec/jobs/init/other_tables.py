@@ -2,21 +2,22 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from scorec.data.read import Data, Dataset, as_paths, url_in
 from scorec.development.inputs import open_spec_data
-from scorec.errors import ScorecError
+from scorec.errors import Problem, ScorecError
 from scorec.jobs.init.keys import stated_keys, with_key
 from scorec.jobs.init.monthly import with_month_and_days
 from scorec.jobs.init.queries import Query
 from scorec.jobs.init.repairs import read_with_repairs
 from scorec.jobs.init.table import DraftTable, Remark
 from scorec.spec.load import load_spec
-from scorec.spec.sections.data import PERFORMANCE_FIELDS, DataSpec, PerformanceSpec
+from scorec.spec.sections.data import MOST_MONTHS, PERFORMANCE_FIELDS, DataSpec, PerformanceSpec
+from scorec.spec.sections.source import FORMAT_KEYS
 from scorec.support.text import listed
 
 # The reading options that tell how a lender writes its values, and so are likely to hold for all its files.
@@ -36,8 +37,10 @@ class TableArguments:
 
     def __post_init__(self) -> None:
         stated = {"--month": self.month, "--days-past-due": self.days_past_due, "--window": self.window}
-        if not self.performance and (flags := [flag for flag, value in stated.items() if value is not None]):
+        if self.performance is None and (flags := [flag for flag, value in stated.items() if value is not None]):
             raise ScorecError(f"{flags[0]} needs --performance")
+        if self.window is not None and not 1 <= self.window <= MOST_MONTHS:
+            raise ScorecError(f"--window must be from 1 to {MOST_MONTHS:,} months")
         if not all(map(as_paths, self.sources)):
             hint = "a database's table can be added to the spec afterwards: see docs/tables.md"
             raise ScorecError("for --join and --performance, init needs the path of a file", hint=hint)
@@ -95,12 +98,18 @@ def draft_tables(data: Data, options: DataSpec, given: TableArguments, used: Col
 def _read(data: Data, options: DataSpec, used: Collection[str], *, codes: bool) -> DraftTable:
     """With the applications' conventions, unless the file shows that it has others."""
     shared = {key: getattr(options, key) for key in options.model_fields_set.intersection(_CONVENTIONS)}
+    if shared.keys() - {"missing"}:
+        with suppress(ScorecError):
+            return read_with_repairs(data, DataSpec.model_validate(shared), used, codes=codes)
     try:
-        return read_with_repairs(data, DataSpec.model_validate(shared), used, codes=codes)
-    except ScorecError:
-        if not shared.keys() - {"missing"}:
-            raise
-    return read_with_repairs(data, DataSpec(missing=options.missing), used, codes=codes)
+        return read_with_repairs(data, DataSpec(missing=options.missing), used, codes=codes)
+    except ScorecError as error:
+        hints = " ".join(problem.hint or "" for problem in error.problems)
+        own = [f"--{key.replace('_', '-')}" for key in FORMAT_KEYS if key not in _CONVENTIONS]
+        if flags := [flag for flag in own if flag in hints]:
+            hint = "draft the spec without this table, and add it there with keys of its own: see docs/tables.md"
+            raise ScorecError(*error.problems, Problem(f"for init, {flags[0]} applies only to DATA", hint)) from None
+        raise
 
 
 def _with_new_names(table: DraftTable, added: Sequence[str], present: Sequence[str]) -> DraftTable:
