@@ -66,6 +66,7 @@ def test_the_draft_names_what_each_column_seems_to_be(drafted):
         "date": "applied_on",
         "missing": ["withheld"],
         "types": {"children": "text", "birth_date": "date"},
+        "epoch": "excel",
     }
     assert spec["characteristics"] == {"bureau": {"special": [-999]}, "product_code": {"as": "categories"}}
     assert drafted[0].candidates == ("bureau", "income", "children", "product_code", "lent")

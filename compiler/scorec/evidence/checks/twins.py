@@ -11,6 +11,7 @@ from scorec.development.population.outcome import SampleKind
 from scorec.evidence.checks.figures import BuildFigures, at_build
 from scorec.evidence.checks.verdict import Finding, Limit, NotChecked
 from scorec.expr.columns import Table
+from scorec.spec.sections.checks import CHECK_TYPES
 
 Hashes = NDArray[np.uint64]
 
@@ -45,6 +46,13 @@ def twins(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
         " set `samples.group` to the customer’s id, or to the fields that they share."
     )
     return Finding(share, limit.value, message)
+
+
+def unexplained_twins(learnt: Table, held: Table, names: Sequence[str]) -> float:
+    """The share that the check would warn of by default; else 0."""
+    share = _share_with_a_twin(learnt, held, names)
+    is_many = share > CHECK_TYPES["twins"].default
+    return share if is_many and share > _ALLOWANCE * _by_chance(learnt, held, names) else 0.0
 
 
 def _share_with_a_twin(learnt: Table, held: Table, names: Sequence[str]) -> float:

@@ -39,8 +39,8 @@ class DraftContent:
 
     @property
     def twins(self) -> Remark | None:
-        share = f"{self.profile.twins:.0%} of rows repeat another row in every candidate"
-        doubt = f"{share}. If they are the same people, the hold-out flatters the card unless they are grouped"
+        share = f"{self.profile.twins:.0%} of a hold-out would equal a development row in every candidate"
+        doubt = f"{share}. If they are the same people, that flatters the card unless they are grouped"
         return Remark(doubt, True) if self.profile.twins else None
 
     def queries(self) -> list[Query]:

@@ -6,13 +6,13 @@ from enum import StrEnum
 
 import numpy as np
 
+from scorec.evidence.checks.twins import unexplained_twins
 from scorec.expr.columns import SECONDS_PER_DAY, Column, Floats, Mask, Table
 from scorec.expr.letter_codes import stand_ins
 from scorec.jobs.init import vocabulary
 from scorec.jobs.init.codes import look_like_codes, special_codes
 from scorec.jobs.init.leaks import find_leaks
 from scorec.jobs.init.queries import Query, doubt_about_candidate
-from scorec.jobs.init.twins import share_of_twins
 from scorec.jobs.init.vocabulary import share_suggesting, suggests
 from scorec.support.parallel import parallel_map
 
@@ -66,7 +66,7 @@ class DataProfile:
     date: str | None
     weight: str | None
     group: str | None  # the customer, where one has several rows
-    twins: float  # the share of rows that repeat another's candidates, if that is more than chance
+    twins: float  # the share of a hold-out that would equal a development row, if that is more than chance
     earlier_dates: list[str]  # those before `date`, from which a characteristic can be derived
     ignored: Mapping[str, IgnoreReason]
     special: Mapping[str, Sequence[float | str]]
@@ -115,7 +115,7 @@ def profile_data(
         date=date,
         weight=weight,
         group=group,
-        twins=0.0 if group else share_of_twins([table[name] for name in candidates]),
+        twins=0.0 if group else _twins(table, candidates),
         earlier_dates=[name for name in dates if date and name != date and name not in ignored],
         ignored={name: ignored[name] for name in names if name in ignored},
         special={name: found for name, found in special.items() if found},
@@ -184,6 +184,12 @@ def _likely_group(
     named = [name for name in repeating if suggests(name, vocabulary.CUSTOMER)]
     shared = [name for name in repeating if name in keys and suggests(name, vocabulary.IDENTIFIER)]
     return next(iter([*named, *shared]), None)
+
+
+def _twins(table: Table, names: Sequence[str]) -> float:
+    """On a split like the draft's own."""
+    held, learnt = np.split(np.random.default_rng(0).permutation(table.rows), [int(0.3 * table.rows)])
+    return unexplained_twins(table.take(learnt), table.take(held), names) if names and len(held) >= 30 else 0.0
 
 
 def _likely_date(dates: list[str], summaries: Mapping[str, ColumnSummary]) -> str | None:
