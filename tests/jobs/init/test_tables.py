@@ -194,6 +194,7 @@ def test_twins_are_queried_unless_chance_explains_them():
     assert drafted(twins % 2, None, "bad = 1")[0].queries == ()
 
 
+@pytest.mark.slow
 def test_the_draft_of_two_published_tables_gives_a_card():
     applications, months = (public_data(f"data/card_{name}.zip") for name in ("applications", "months"))
     found = scorec.init(applications, "worst_dpd >= 60", "spec.yaml", performance=months)
