@@ -58,6 +58,7 @@ INNOCENT = {
     "credit_union_member": whole(0, 2),
     "car_colour": among("white", "black", "red"),
     "applicants": among("single", "joint"),
+    "make": among("MAN", "DAF", "Volvo"),
     "price": among(1299, 1999, 2499, 3999, 5999),
     "built": whole(1990, 2000),
 }

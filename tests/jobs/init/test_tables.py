@@ -108,6 +108,7 @@ def test_months_on_book_cannot_tell_closed_from_young_and_the_draft_says_so():
         ["<30 days", "1 month", "2 months", "Default", "Default", "Default", "Default"],
         [0, 1, 2, 3, 4, 5, 6],
         [0, 30, 60, 90, 120, 150, 180],
+        ["5", "35", "65", "95", "125", "155", "WO"],
     ],
     ids=lambda states: str(states[1]),
 )
@@ -115,6 +116,11 @@ def test_a_status_is_turned_into_days_and_queried(states):
     months = MONTHS.drop(columns="dpd").assign(status=HISTORY.missed.map(dict(enumerate(states))), max_dpd=999)
     found, _ = drafted(months=months)
     assert (found.bads, subjects(found)) == (BADS, ["days_past_due of months.csv"])
+
+
+def test_a_code_among_the_days_is_queried():
+    found, _ = drafted(months=MONTHS.assign(dpd=MONTHS.dpd.mask(MONTHS.index % 500 == 0, 9999)))
+    assert "9999 in dpd is taken for days" in found.queries[0]
 
 
 def test_a_status_that_is_not_understood_is_named():

@@ -14,8 +14,9 @@ from scorec.expr.columns import Codes, Column, Floats, Table
 from scorec.expr.evaluate import evaluate
 from scorec.expr.parse import Scope, parse
 from scorec.expr.render import literal_text, name_text
-from scorec.expr.tree import Field
+from scorec.expr.tree import Field, number_text
 from scorec.jobs.init import vocabulary
+from scorec.jobs.init.codes import special_codes
 from scorec.jobs.init.table import DraftTable, Remark
 from scorec.jobs.init.vocabulary import suggests
 from scorec.support.text import listed, quoted
@@ -103,8 +104,6 @@ def _find_days(table: DraftTable, names: Sequence[str]) -> tuple[str, Remark | N
         if found:
             best, *rivals = found
             days, doubt = found[best]
-            if not doubt and pattern != vocabulary.DAYS_PAST_DUE:
-                doubt = f"{best} is taken for a number of days"
             doubts = [*filter(None, [doubt]), *([f"they may also be in {listed(rivals)}"] if rivals else [])]
             return days, Remark("; ".join(doubts), True) if doubts else None
     hint = f"give an expression for them with --days-past-due EXPR; the table has {listed(names, most=12)}"
@@ -116,11 +115,15 @@ def _as_days(name: str, column: Column) -> tuple[str, str | None] | None:
     present = column.values[~column.missing]
     if column.type == "number" and len(present) and present.max() > 1:
         if present.max() > _MOST_CYCLES:
-            return name_text(name), None
+            if codes := [number_text(code) for code in special_codes(present) if code > 0]:
+                return name_text(name), f"{listed(codes)} in {name} is taken for days; if it is a code, use NULLIF"
+            is_plain = suggests(name, vocabulary.DAYS_PAST_DUE) and not suggests(name, r"bucket|band|code|status")
+            return name_text(name), None if is_plain else f"{name} is taken for a number of days"
         return f"30 * {name_text(name)}", f"{name} is taken for a count of missed payments, of 30 days each"
     if column.type != "text" or len(column.levels) > _MOST_STATES:
         return None
-    days = {level: _days_of(level) for level in sorted(column.levels)}
+    in_days = sum(level.isdecimal() and int(level[:9]) > _MOST_CYCLES for level in column.levels) > 1
+    days = {level: _days_of(level, in_days) for level in sorted(column.levels)}
     if not any(days.values()):
         return None
     lines, shown = [], []
@@ -134,7 +137,7 @@ def _as_days(name: str, column: Column) -> tuple[str, str | None] | None:
     return "\n".join(["CASE", *lines, "END"]), doubt
 
 
-def _days_of(status: str) -> int | None:
+def _days_of(status: str, in_days: bool) -> int | None:
     """The fewest days past due that a status such as 2, 30-59, 90+ or Current stands for."""
     if not status.isprintable():
         return None
@@ -144,5 +147,5 @@ def _days_of(status: str) -> int | None:
         return 0
     if re.fullmatch(r"-\d+", status):
         return None
-    in_days = max(numbers) > _MOST_CYCLES or suggests(status, "days?")
+    in_days = in_days or max(numbers) > _MOST_CYCLES or suggests(status, "days?")
     return numbers[0] if in_days else 30 * numbers[0]

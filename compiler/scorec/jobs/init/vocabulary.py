@@ -49,7 +49,7 @@ PROTECTED = (
     r"veteran|political (party|views?)|(trade|labou?r) union|public assistance"
 )
 PROTECTED_VALUES = (
-    r"(fe)?male|^(wo)?m[ae]n$|mrs?|^ms$|^miss$|(un)?married|divorced|widow\w*|"
+    r"(fe)?male|^(wo)?m[ae]n$|mrs?|^ms$|^miss$|(un)?married|^single$|divorced|widow\w*|"
     r"christian|catholic|protestant|muslim|jewish|hindu|buddhist|caucasian|hispanic|asian|african american"
 )
 PLACE = (
@@ -94,4 +94,5 @@ def share_suggesting(column: Column, pattern: str) -> float:
     if not 0 < len(column.levels) <= _MOST_LEVELS or column.missing.all():
         return 0.0
     fitting = np.array([suggests(level, pattern) for level in column.levels])
-    return float(fitting[column.values[~column.missing]].mean())
+    # One text may fit by chance, as the make of lorry MAN does.
+    return float(fitting[column.values[~column.missing]].mean()) if fitting.sum() > 1 else 0.0
