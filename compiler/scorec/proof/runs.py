@@ -109,7 +109,7 @@ def run_select(engine: ProofEngine, sql: str) -> QueryResult:
 
 def select_only(sql: str) -> str:
     """The file as a driver takes it. Nothing but a SELECT is run, since the file may have been edited."""
-    if not re.match(r"(\s+|--.*\n|/\*[\s\S]*?\*/)*+(WITH|SELECT)\b", sql, re.IGNORECASE):
+    if not re.match(r"(?>(\s+|--.*\n|/\*[\s\S]*?\*/)*)(WITH|SELECT)\b", sql, re.IGNORECASE):
         raise ArtefactError("it is not a SELECT, so it was not run")
     return sql.rstrip().removesuffix(";")  # which Oracle's console needs, and its drivers refuse
 

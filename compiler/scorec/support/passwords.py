@@ -44,8 +44,10 @@ _EQUALS, _SEMICOLON, _OPEN, _CLOSE = map(_sign, "=;{}")
 _SPACES = rf"(?:[\s+]|{_sign(' ')})*"
 _NEXT_NAME = rf"{_SPACES}[a-z](?:[\w.+ -]|%20){{0,60}}{_EQUALS}"
 # A value in ODBC's braces, where }} is a brace, or in quotes. Whatever it holds is no separator.
+# An atomic group, since before Python 3.11.5 a possessive repeat of a group may end in the wrong place.
 _ENCLOSED = re.compile(
-    rf"""{_OPEN}(?:{_CLOSE}{_CLOSE}|(?!{_CLOSE}).)*+|"(?:""|\\.|[^"])*+|'(?:''|\\.|[^'])*+""", re.IGNORECASE | re.DOTALL
+    rf"""(?>{_OPEN}(?:{_CLOSE}{_CLOSE}|(?!{_CLOSE}).)*|"(?:""|\\.|[^"])*|'(?:''|\\.|[^'])*)""",
+    re.IGNORECASE | re.DOTALL,
 )
 
 
