@@ -54,7 +54,7 @@ def test_only_amounts_lose_their_zeros(tmp_path):
     padded = [f"{each:06}" for each in BOOK.x]
     names = ["income", "v1", "postcode", "branch_code", "phone"]
     found, spec = drafted(tmp_path, dict.fromkeys(names, padded) | {"v2": RANDOM.choice(["01", "02"], ROWS)})
-    assert spec["data"]["types"] == {"income": "number", "v1": "number"}
+    assert spec["data"]["types"] == {"income": "number", "v1": "number", **dict.fromkeys(names[2:], "text")}
     assert found.queries[0].startswith("income of a.csv, v1 of a.csv:")
 
 
@@ -89,4 +89,4 @@ def test_the_epoch_is_that_which_makes_the_dates_likely(tmp_path, origin, given,
 
 
 def test_spaces_may_part_the_fields(tmp_path):
-    assert drafted(tmp_path, BOOK.to_csv(index=False, sep=" "))[0].candidates == ("x",)
+    assert drafted(tmp_path, BOOK.assign(y=BOOK.x % 7).to_csv(index=False, sep=" "))[0].candidates == ("x", "y")

@@ -153,27 +153,28 @@ def _letter_codes(strays: Sequence[str]) -> tuple[str, ...]:
 def _repair_types(table: Table, repairs: _Repairs, used: Collection[str], epoch: str | None) -> bool:
     """Returns whether any type has changed."""
     settled = [*used, *repairs.keys.get("types", ())]
-    dates, padded = numeric_dates(table, settled, epoch), list(_padded_amounts(table, settled))
+    dates, padded = numeric_dates(table, settled, epoch), dict(_padded_types(table, settled))
     if dates.epoch and dates.remark:
         repairs.set("epoch", dates.epoch, dates.remark)
     for name in dates.names:
         repairs.set_type(name, "date", Remark("numbers that look like dates"))
-    for name in padded:
-        repairs.set_type(name, "number", Remark("taken for amounts with zeros in front; codes should be text", True))
+    for name, type in padded.items():
+        doubt = Remark("taken for amounts with zeros in front; codes should be text", True)
+        repairs.set_type(name, type, doubt if type == "number" else Remark("likely codes, so their zeros count"))
     return bool(dates.names or padded)
 
 
-def _padded_amounts(table: Table, settled: Collection[str]) -> Iterator[str]:
+def _padded_types(table: Table, settled: Collection[str]) -> Iterator[tuple[str, str]]:
     """The reader takes 022026 for a code. But a column that has no code's name, and many values, is an amount."""
-    labels = "|".join([vocabulary.IDENTIFIER, vocabulary.CODE, vocabulary.LONG_CODE, vocabulary.PLACE, vocabulary.DATE])
+    labels = [vocabulary.IDENTIFIER, vocabulary.CODE, vocabulary.LONG_CODE, vocabulary.PLACE, vocabulary.SERIAL]
     for name in table.types:
         levels = table[name].levels
-        if name in settled or not levels or not all(map(_PADDED_NUMBER.fullmatch, levels)):
+        if name in settled or suggests(name, vocabulary.DATE) or not all(map(_PADDED_NUMBER.fullmatch, levels)):
             continue
         if not any(re.match(r"[-+]?0\d", level) for level in levels):
             continue
-        if suggests(name, vocabulary.QUANTITY):
-            if not suggests(name, vocabulary.LIST_OF_KINDS):
-                yield name
-        elif _FEW_VALUES < len(levels) < table.rows and not suggests(name, f"{labels}|{vocabulary.SERIAL}"):
-            yield name
+        if suggests(name, vocabulary.QUANTITY) and not suggests(name, vocabulary.LIST_OF_KINDS):
+            yield name, "number"
+        elif len(levels) > _FEW_VALUES:
+            is_code = len(levels) == table.rows or suggests(name, "|".join(labels))
+            yield name, "text" if is_code else "number"
