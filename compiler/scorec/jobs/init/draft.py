@@ -15,7 +15,7 @@ from scorec.expr.tree import number_text
 from scorec.jobs.init.other_tables import DraftTables
 from scorec.jobs.init.outcome import DraftOutcome
 from scorec.jobs.init.profile import DataProfile, whole_days
-from scorec.jobs.init.queries import Query
+from scorec.jobs.init.queries import DraftQuery
 from scorec.jobs.init.table import DraftTable, Remark
 from scorec.jobs.init.vocabulary import AGE, BIRTH, suggests
 from scorec.support.text import blank_unprintable, listed
@@ -43,11 +43,11 @@ class DraftContent:
         doubt = f"{share}. If they are the same people, that flatters the card unless they are grouped"
         return Remark(doubt, True) if self.profile.twins else None
 
-    def queries(self) -> list[Query]:
+    def queries(self) -> list[DraftQuery]:
         """In the order of the spec."""
         remarks = {f"exclusion {name}": remark for name, (_, remark) in self.outcome.exclusions.items()}
         others = [*remarks.items(), ("samples.group", self.twins)]
-        of_rows = [Query(subject, remark.text) for subject, remark in others if remark and remark.is_query]
+        of_rows = [DraftQuery(subject, remark.text) for subject, remark in others if remark and remark.is_query]
         return [*self.tables.queries(), *of_rows, *self.profile.possible_codes, *self.profile.doubtful]
 
 

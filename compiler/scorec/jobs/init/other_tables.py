@@ -12,7 +12,7 @@ from scorec.development.inputs import open_spec_data
 from scorec.errors import Problem, ScorecError
 from scorec.jobs.init.keys import stated_keys, with_key
 from scorec.jobs.init.monthly import with_month_and_days
-from scorec.jobs.init.queries import Query
+from scorec.jobs.init.queries import DraftQuery
 from scorec.jobs.init.repairs import read_with_repairs
 from scorec.jobs.init.table import DraftTable, Remark
 from scorec.spec.load import load_spec
@@ -69,7 +69,7 @@ class DraftTables:
             table.keys.get("rename", {}).get(name, name): codes for table in self for name, codes in table.codes.items()
         }
 
-    def queries(self) -> list[Query]:
+    def queries(self) -> list[DraftQuery]:
         return [query for table in self for query in table.queries()]
 
 

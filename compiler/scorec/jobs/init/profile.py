@@ -12,7 +12,7 @@ from scorec.expr.letter_codes import stand_ins
 from scorec.jobs.init import vocabulary
 from scorec.jobs.init.codes import look_like_codes, special_codes
 from scorec.jobs.init.leaks import find_leaks
-from scorec.jobs.init.queries import Query, doubt_about_candidate
+from scorec.jobs.init.queries import DraftQuery, doubt_about_candidate
 from scorec.jobs.init.vocabulary import share_suggesting, suggests
 from scorec.support.parallel import parallel_map
 
@@ -72,8 +72,8 @@ class DataProfile:
     special: Mapping[str, Sequence[float | str]]
     categories: list[str]  # numbers that seem to be codes
     candidates: list[str]
-    doubtful: list[Query]  # candidates that may belong under `ignore`
-    possible_codes: list[Query]  # numbers that only their values show to be codes
+    doubtful: list[DraftQuery]  # candidates that may belong under `ignore`
+    possible_codes: list[DraftQuery]  # numbers that only their values show to be codes
 
 
 def profile_data(
@@ -121,8 +121,8 @@ def profile_data(
         special={name: found for name, found in special.items() if found},
         categories=categories,
         candidates=candidates,
-        doubtful=[Query(name, doubt) for name, doubt in doubts.items() if doubt],
-        possible_codes=[Query(name, "the numbers may be codes, with no order") for name in possible_codes],
+        doubtful=[DraftQuery(name, doubt) for name, doubt in doubts.items() if doubt],
+        possible_codes=[DraftQuery(name, "the numbers may be codes, with no order") for name in possible_codes],
     )
 
 

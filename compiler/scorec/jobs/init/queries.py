@@ -10,14 +10,14 @@ from scorec.support.text import listed
 
 
 @dataclass(frozen=True)
-class Query:
+class DraftQuery:
     """A doubt about a column, or about a key of the spec."""
 
     subject: str
     doubt: str
 
 
-def query_lines(queries: Iterable[Query]) -> tuple[str, ...]:
+def query_lines(queries: Iterable[DraftQuery]) -> tuple[str, ...]:
     """One line for each doubt, with all that it concerns."""
     subjects: dict[str, list[str]] = {}
     for query in queries:

@@ -6,7 +6,7 @@ from typing import Any
 
 from scorec.data.read import Data, Dataset
 from scorec.errors import Problem
-from scorec.jobs.init.queries import Query
+from scorec.jobs.init.queries import DraftQuery
 
 KeyPath = tuple[str, ...]
 
@@ -45,7 +45,7 @@ class DraftTable:
         typed = self.with_key("types", {**self.keys.get("types", {}), name: type})
         return replace(typed, remarks={**self.remarks, ("types", name): remark})
 
-    def queries(self) -> Iterator[Query]:
+    def queries(self) -> Iterator[DraftQuery]:
         for path, remark in self.remarks.items():
             if remark.is_query:
-                yield Query(f"{path[-1]} of {self.name}", remark.text)
+                yield DraftQuery(f"{path[-1]} of {self.name}", remark.text)
