@@ -13,7 +13,7 @@ from scorec.evidence.checks.verdict import Finding, Limit, NotChecked
 from scorec.expr.columns import Table
 from scorec.spec.sections.checks import CHECK_TYPES
 
-Hashes = NDArray[np.uint64]
+_Hashes = NDArray[np.uint64]
 
 _MOST_TESTED = 5000
 # Fields go together, so strangers are alike more often than shuffled rows are.
@@ -78,7 +78,7 @@ def _by_chance(learnt: Table, held: Table, names: Sequence[str]) -> float:
     return float((_copies(hashes[learnt.rows :], hashes[: learnt.rows]) > 0).mean())
 
 
-def _not_implied(columns: Sequence[Hashes]) -> list[Hashes]:
+def _not_implied(columns: Sequence[_Hashes]) -> list[_Hashes]:
     """A branch implies its region. Only a field with few values can show that: a date of birth would imply all."""
     some = [each[:: max(len(each) // 20_000, 1)] for each in columns]
     sizes = [len(np.unique(each)) for each in some]
@@ -90,11 +90,11 @@ def _not_implied(columns: Sequence[Hashes]) -> list[Hashes]:
     return [columns[at] for at in kept]
 
 
-def _hashes(columns: Iterable[Hashes]) -> Hashes:
+def _hashes(columns: Iterable[_Hashes]) -> _Hashes:
     return reduce(mixed, columns, np.zeros(1, np.uint64))
 
 
-def _copies(wanted: Hashes, among: Hashes) -> NDArray[np.intp]:
+def _copies(wanted: _Hashes, among: _Hashes) -> NDArray[np.intp]:
     distinct, counts = np.unique(among, return_counts=True)
     places = np.searchsorted(distinct, wanted).clip(max=len(distinct) - 1)
     return np.where(distinct[places] == wanted, counts[places], 0)
