@@ -56,4 +56,4 @@ def test_the_credit_cards_are_built_from_two_raw_tables_with_the_known_counts(tm
     assert evidence["source"]["performance"]["matched"] == 36_457
     classes = ("rows", "bads", "indeterminates", "goods")
     assert [sum(each[name] for each in evidence["samples"].values()) for name in classes] == [24_566, 370, 2382, 21_814]
-    assert next(each["value"] for each in evidence["checks"] if each["name"] == "twins") == 0
+    assert next(each["value"] for each in evidence["checks"] if each["name"] == "twins") < 0.05

@@ -95,6 +95,8 @@ def test_monitor_and_compare_find_what_they_find_in_the_flat_file(home):
     assert expected["outcomes"]
     assert {**found, "source": None} == {**expected, "source": None}
     assert scorec.monitor(home / "build", applications, join=bureau).report["outcomes"] is None
+    unbooked = scorec.monitor(home / "build", applications, join=bureau, performance=tables()[2].assign(id=1)).report
+    assert (unbooked["outcomes"], "no row of data frame matches" in unbooked["warnings"][0]) == (None, True)
     builds = [home / "build"] * 2
     found = scorec.compare(
         builds, home / "applications.csv", join=home / "bureau.csv", performance=home / "months.csv", sample="holdout"

@@ -77,7 +77,7 @@ def gather(development: Development, presentation: Presentation) -> Evidence:
     costs = filter_costs(development, tested.scored)
     warnings = (*development.warnings, *(filter_warning(each, development.selection) for each in costs))
     history = history_record(development)
-    warnings += tuple(history_warnings(history))
+    warnings += tuple(history_warnings(history, development.source.performance))
     unadjusted = None
     if development.unadjusted:
         unadjusted = ScoredPopulation.of(development.population, development.unadjusted, plan, development.definition)

@@ -127,10 +127,13 @@ def open_new_data(
     for each in cards:
         if each.id and (column := resolve_name(each.id, dict.fromkeys(header))):
             further[_id_column(each)] = SecondReading(column, ColumnReading("text"))
-    tables = given.for_later_data(joining([spec.data, *(each for _, each in others)]), spec.performance, options)
+    developed = read_evidence(folder).source if (folder / EVIDENCE).is_file() else None
+    calendar = bool(developed and developed.performance and developed.performance.calendar)
+    joins = joining([spec.data, *(each for _, each in others)])
+    tables = given.for_later_data(joins, spec.performance, options, had_calendar=calendar)
     header += [name for table in tables.joins for name in table.header]
     no_inputs = [name for name in header if not resolve_name(name, inputs)]
-    readings = _other_readings(folder, spec, card, no_inputs) | inputs
+    readings = _other_readings(developed, spec, card, no_inputs) | inputs
 
     def is_read(name: str) -> bool:
         return wanted(name) or resolve_name(name, inputs) is not None
@@ -267,10 +270,12 @@ def _readings(
     return first, further, columns
 
 
-def _other_readings(folder: Path, spec: Spec, card: Scorecard, header: Sequence[str]) -> dict[str, ColumnReading]:
+def _other_readings(
+    developed: SourceRecord | None, spec: Spec, card: Scorecard, header: Sequence[str]
+) -> dict[str, ColumnReading]:
     """For the columns that are no inputs: as the build read them."""
     dates = spec_readings(spec)
-    units = read_evidence(folder).source.percents if (folder / EVIDENCE).is_file() else {}
+    units = developed.percents if developed else {}
     readings = {}
     for name in header:
         reading = dates.get(resolve_name(name, dates) or "", ColumnReading())

@@ -177,7 +177,9 @@ def build(
         compiled = compiling.result()
         proved = {"verification": compiled.verification, "pmml_limits": tuple(pmml_limits(card))}
     costs = (filter_warning(each, evidence.selection) for each in evidence.filter_costs)
-    warnings = document.locate([*development.warnings, *costs, *history_warnings(evidence.history)])
+    warnings = document.locate(
+        [*development.warnings, *costs, *history_warnings(evidence.history, evidence.source.performance)]
+    )
     read = [*([] if isinstance(spec, Mapping) else [Path(spec)]), *inputs.files, *inputs.other_files]
     files = [path.absolute() for path in read]
     evidence = evidence.model_copy(update=proved)

@@ -148,7 +148,7 @@ class HistoryRecord(Frozen):
     closed_excluded: int
     """Those of them that an exclusion on an outcome field removes."""
     bads_excluded: int
-    """The bads among these."""
+    """The bads among these; with no calendar, among all whose history is too short."""
     young_goods: int
     """Rows that count as good, though they are too young for the window."""
     rejects_excluded: int

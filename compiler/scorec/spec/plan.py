@@ -116,7 +116,9 @@ class Plan:
     def missing_in(self, column: str) -> tuple[str, ...]:
         """The further texts that mean "no value" there."""
         data = self.spec.data
-        return (*data.missing, *(data.join[self.joined[column]].missing if column in self.joined else ()))
+        # With no data, any column may be a joined one.
+        joins = [each for n, each in enumerate(data.join) if not self.joined or self.joined.get(column) == n]
+        return (*data.missing, *(text for each in joins for text in each.missing))
 
     def is_misspelt(self, name: str, *, has_data: bool) -> bool:
         """Whether a name is no field's. With no data not all columns are known, so it must also be near one."""

@@ -37,6 +37,7 @@ class OtherTable:
     data: Data
     applications: DataSpec
     flags: DataSpec | None = None  # for later data: the command's reading options
+    had_calendar: bool = False  # development's monthly table did; one later cohort could not show it
 
     @property
     def rename(self) -> Mapping[str, str]:
@@ -119,8 +120,9 @@ class OtherTable:
         found = f"{ours.shown(our)} in {ours.table} against {theirs.shown(their)} in {theirs.table}"
         key = (*self.section, "key")
         if not differ_in_zeros(ours, theirs, our, their):
-            message = f"{count:,} {plural(count, 'key')} would match but for letter case, such as {found}"
-            return matched, [Problem(message, "they count as unmatched; spell them alike in both tables", key)]
+            # The evidence keeps a warning's message, so a key may only be in its hint.
+            message = f"{count:,} {plural(count, 'key')} would match but for letter case, and count as unmatched"
+            return matched, [Problem(message, f"one is {found}; spell them alike in both tables", key)]
         types = {**self.spec.types, **dict.fromkeys(self.spec.key.values(), "number")}
         hint = f"to compare them as numbers, set {setting(f'{self.path}.types', types)}"
         if self.flags:
@@ -144,6 +146,8 @@ class OtherTable:
         if key[: len(self.section)] == self.section:
             return problem
         hint = problem.hint
+        if hint and isinstance(self.spec, PerformanceSpec):  # it has no characteristics
+            hint = "; or ".join(way for way in hint.split("; or ") if " characteristics." not in way)
         if hint and not self.flags:
             hint = re.sub(r"(?<![\w./])data\.(?=[a-z_]+\b)", f"{self.path}.", re.sub(r" \(or --[\w-]+\)", "", hint))
         return replace(problem, hint=hint, key=None if self.flags else (*self.section, *key[1:]))
@@ -211,13 +215,17 @@ class GivenTables:
             table(performance, ("performance",), self.performance) if performance else None,
         )
 
-    def for_later_data(self, data: DataSpec, performance: PerformanceSpec | None, flags: DataSpec) -> OtherTables:
+    def for_later_data(
+        self, data: DataSpec, performance: PerformanceSpec | None, flags: DataSpec, *, had_calendar: bool = False
+    ) -> OtherTables:
         """Only the tables that were given: development's would be silently out of date."""
         self._check(data, performance)
         joins = (OtherTable(data.join[n], ("data", "join", n), each, data, flags) for n, each in enumerate(self.joins))
         if performance is None or self.performance is None:
             return OtherTables(tuple(joins))
-        return OtherTables(tuple(joins), OtherTable(performance, ("performance",), self.performance, data, flags))
+        return OtherTables(
+            tuple(joins), OtherTable(performance, ("performance",), self.performance, data, flags, had_calendar)
+        )
 
     def _check(self, data: DataSpec, performance: PerformanceSpec | None) -> None:
         if self.joins and len(self.joins) != len(data.join):

@@ -51,7 +51,8 @@ def _stated_forms(inputs: BuildInputs, card: Scorecard) -> dict[str, StoredAs]:
 def _inferred_forms(inputs: BuildInputs, card: Scorecard) -> dict[str, StoredAs]:
     """For each input that the SQL's own table holds as numbers of one form."""
     stated = _stated_forms(inputs, card)
-    found = {each.name: _storage(inputs, each).date_number for each in card.inputs if each.name not in stated}
+    own = (each for each in card.inputs if each.name not in stated and each.name not in inputs.plan.joined)
+    found = {each.name: _storage(inputs, each).date_number for each in own}
     return {name: form for name, form in found.items() if form} if _is_the_sqls_table(inputs) else {}
 
 

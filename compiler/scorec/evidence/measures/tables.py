@@ -74,7 +74,7 @@ def history_record(development: Development) -> HistoryRecord | None:
             for months in windows
             if (tables[limit]["elapsed"] >= months).any()
         ),
-        **_at_the_window(development, window or monthly.window, tested=window is not None),
+        **_at_the_window(development, window or monthly.window, tested=window is not None, calendar=monthly.calendar),
     )
 
 
@@ -161,7 +161,7 @@ def _definition(counts: CountTable, days: int, months: int, *, calendar: bool) -
     return BadDefinition(days=days, months=months, accounts=accounts, bads=bads, bad_rate=rate)
 
 
-def _at_the_window(development: Development, window: float, *, tested: bool) -> dict[str, int]:
+def _at_the_window(development: Development, window: float, *, tested: bool, calendar: bool) -> dict[str, int]:
     """Rows that the exclusions and the target may treat wrongly, given their age and the length of their history."""
     plan = development.plan
 
@@ -180,7 +180,7 @@ def _at_the_window(development: Development, window: float, *, tested: bool) -> 
     found = {
         "closed_early": closed,
         "closed_excluded": closed & removed,
-        "bads_excluded": closed & removed & (outcome == Outcome.BAD),
+        "bads_excluded": (closed if calendar else counted["ended"] == 1) & removed & (outcome == Outcome.BAD),
         "young_goods": (counted["young"] == 1) & ~removed & (outcome == Outcome.GOOD) & tested,
         "rejects_excluded": removed & (outcome == Outcome.REJECTED),
     }

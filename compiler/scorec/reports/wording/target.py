@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from scorec.errors import Problem
-from scorec.records.data import DELINQUENCY_STATES, HistoryRecord, RollRate
+from scorec.records.data import DELINQUENCY_STATES, HistoryRecord, MonthlyRecord, RollRate
 from scorec.reports.formats import count, counted, general, percent
 
 # A window is long enough if it catches this share of the eventual bads.
@@ -99,9 +99,9 @@ def threshold_support(history: HistoryRecord, roll_rates: Sequence[RollRate]) ->
     return Support(False, f"The {threshold} is not supported: most such accounts get better.", detail + more)
 
 
-def history_warnings(history: HistoryRecord | None) -> Iterator[Problem]:
+def history_warnings(history: HistoryRecord | None, monthly: MonthlyRecord | None) -> Iterator[Problem]:
     """Where the exclusions do not fit the window."""
-    if history is None:
+    if history is None or monthly is None:
         return
     window = general(history.window) if history.window else "N"
     by_age = f"COALESCE(months_elapsed, 0) < {window}"
@@ -110,7 +110,11 @@ def history_warnings(history: HistoryRecord | None) -> Iterator[Problem]:
             f"{counted(history.young_goods, 'good')} had less than the window of {window} months in which to go bad"
         )
         yield Problem(message, f'leave them out with the exclusion {{name: Immature, when: "{by_age}"}}', ("target",))
-    if history.bads_excluded:
+    if history.bads_excluded and not monthly.calendar:
+        message = f"the exclusions remove {counted(history.bads_excluded, 'bad')} whose history ends within the window"
+        hint = "if those were written off, and are not just young, exclude by the date of opening instead"
+        yield Problem(message, hint, ("exclusions",))
+    elif history.bads_excluded:
         message = (
             f"the exclusions remove {counted(history.closed_excluded, 'account')} that closed within the window, "
             f"{count(history.bads_excluded)} of them bad"

@@ -290,3 +290,13 @@ def test_young_goods_and_bads_that_closed_early_are_warned_of_until_the_hint_is_
 def test_the_threshold_and_window_are_read_from_the_target(bad, threshold, window):
     record = history_record(SimpleNamespace(**vars(opened(tables_spec(target={"bad": bad})))))
     assert (record.threshold, record.window) == (threshold, window)
+
+
+def test_months_that_count_from_each_opening_have_no_calendar_so_cohorts_go_by_the_date():
+    applications, bureau, months = tables()
+    book = flat()
+    _, evidence = built(tables_spec(), (applications, bureau, months.assign(month=months.groupby("id").cumcount() + 1)))
+    assert not evidence.source.performance.calendar
+    assert [each.name for each in evidence.history.vintages][:2] == ["2020-Q1", "2020-Q2"]
+    lost = ((book.months_observed < 12) & (book.worst_dpd >= 90)).sum()
+    assert f"exclusions: the exclusions remove {lost} bads whose history ends within the window" in evidence.warnings

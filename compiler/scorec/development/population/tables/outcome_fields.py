@@ -48,7 +48,10 @@ def with_outcome_fields(
     np.minimum.at(first, monthly.rows.key, monthly.rows.first_months.astype(np.float64))
     has_rows = np.isfinite(first[keys])
     if not has_rows.any():
-        raise ScorecError(replace(no_match(ours, monthly.keys), key=("performance", "key")))
+        problem = replace(no_match(ours, monthly.keys), key=("performance", "key"))
+        if not table.flags:
+            raise ScorecError(problem)
+        return replace(dataset, warnings=(*dataset.warnings, problem))  # new applicants may have no months yet
     opened = _opened(dataset, spec, dated=monthly.dated) if options.opened else first[keys]
     if undated := int(repeats[has_rows & np.isnan(opened)].sum()):
         message = f"`opened` is NULL in {undated:,} {plural(undated, 'row')} with a history"
@@ -66,7 +69,7 @@ def with_outcome_fields(
         message = f"the month {quoted(options.month)} does not rise by 1 a month"
         raise ScorecError(message, hint=_dates_hint(options), key=_MONTH)
     observed = found.fields["months_observed"]
-    calendar = monthly.dated or np.bincount(last - starts).max() <= len(starts) / 2
+    calendar = monthly.dated or table.had_calendar or np.bincount(last - starts).max() <= len(starts) / 2
     since = {"months_elapsed": last + 1.0 - starts if calendar else observed, OPENED_FIELD: starts}
     values = found.fields | {name: np.where(np.isnan(observed), np.nan, each) for name, each in since.items()}
     places = np.full(dataset.table.rows, -1)

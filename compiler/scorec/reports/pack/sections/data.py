@@ -67,12 +67,14 @@ def _joins(evidence: Evidence) -> TableExhibit:
 
 def _sample_lines(evidence: Evidence) -> list[TableLine]:
     holdout = evidence.definitions.holdout
-    drawn = "of each class, at random"
-    if evidence.definitions.group:
-        drawn = f"at random, keeping together the rows that share {listing(evidence.definitions.group, most=4)}"
-    random = "" if isinstance(holdout, str) else f" ({percent(holdout, 0)} {drawn})"
+    group = evidence.definitions.group
+    random = (
+        ""
+        if isinstance(holdout, str)
+        else f" ({percent(holdout, 0)} {'in whole groups' if group else 'of each class'}, at random)"
+    )
     conditions = {
-        "holdout": holdout if isinstance(holdout, str) else "",
+        "holdout": holdout if isinstance(holdout, str) else ", ".join(group),
         "out_of_time": evidence.definitions.out_of_time,
     }
     return [
