@@ -29,6 +29,8 @@ derive:
 
 exclusions:
   - {name: No account, when: months_observed IS NULL}
+  # This is the usual count for these files. It also drops accounts that closed early, and the build warns of that;
+  # `months_elapsed < 12` would keep them.
   - {name: Under 12 months of history, when: months_observed < 12}
 
 target:

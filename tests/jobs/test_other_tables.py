@@ -130,3 +130,28 @@ def test_the_flags_must_fit_the_spec(home):
         scorec.check(home / "spec.yaml", join=[home / "bureau.csv"] * 2)
     with pytest.raises(ScorecError, match="has no `source`"):
         scorec.check(tables_spec(), home / "applications.csv")
+
+
+def test_monitor_warns_of_young_goods_and_compare_of_another_window(tmp_path):
+    frames = dict(zip(("data", "join", "performance"), tables(), strict=True))
+    for name, window in (("short", 12), ("long", 24)):
+        scorec.build(tables_spec(performance={"window": window}, exclusions=None), **frames).write(tmp_path / name)
+    young = ((flat().months_observed < 12) & (flat().worst_dpd < 60)).sum()
+    warnings = scorec.monitor(tmp_path / "short", **frames).report["warnings"]
+    assert f"{young} goods had less than the window of 12 months in which to go bad" in warnings
+    report = scorec.compare([tmp_path / "short", tmp_path / "long"], **frames).report
+    assert [each["overall"]["observed"] is None for each in report["cards"]] == [False, True]
+    assert any("long was built with another `performance` window" in each for each in report["warnings"])
+
+
+def test_a_letter_code_in_a_joined_column_is_scored_and_kept_as_it_was_written(tmp_path):
+    applications, bureau, months = tables()
+    bureau["bureau"] = bureau.bureau.astype(int).astype(str).mask(bureau.ref % 9 == 0, "ND")
+    data, join, performance = saved(tmp_path, frames=(applications, bureau, months))
+    spec = tables_spec(characteristics={"bureau": {"bins": [650], "special": ["ND"]}})
+    scorec.build(spec, data, join=join, performance=performance).write(tmp_path / "build")
+    scorec.score(tmp_path / "build", data, tmp_path / "scores.csv", join=join, keep="bureau")
+    scores, written = pd.read_csv(tmp_path / "scores.csv"), applications.id.map(bureau.set_index("ref").bureau)
+    assert scores.bureau.fillna("").tolist() == written.fillna("").tolist()
+    points = scorec.load_card(tmp_path / "build").table().set_index("bin").points
+    assert set(scores.points_bureau[written == "ND"]) == set(points[points.index.str.contains("ND")])

@@ -2,12 +2,11 @@
 
 import pytest
 
-from scorec.records.data import HistoryRecord, RollRate
+from scorec.records.data import HistoryRecord, RollRate, WindowRows
 from scorec.reports.wording.target import threshold_support, window_support
 
 
 def history(rates=(0.1,), threshold=90, accounts=1000):
-    counts = dict.fromkeys(("closed_early", "closed_excluded", "bads_excluded", "young_goods", "rejects_excluded"), 0)
     return HistoryRecord(
         threshold=threshold,
         window=12,
@@ -17,7 +16,7 @@ def history(rates=(0.1,), threshold=90, accounts=1000):
         bad_rates=rates,
         caught=[rate / rates[-1] for rate in rates],
         definitions=(),
-        **counts,
+        rows=dict.fromkeys(WindowRows.model_fields, 0),
     )
 
 
@@ -39,7 +38,8 @@ def test_a_window_is_supported_only_where_the_curve_is_seen_to_flatten(rises_for
 @pytest.mark.parametrize(
     ("threshold", "holds", "said"),
     [
-        (30, False, "30% are as late or later a month on, and 70% have cured. Only from 60 days"),
+        (30, False, "30% are as late or later a month on, and 70% have cured. Of the states with 30 moves"),
+        (1, False, "30 to 59 days"),
         (60, True, "55% are as late or later a month on, and 25% have cured."),
         (91, True, "Most stay late from 60 days already"),
         (120, None, "Too few accounts"),
@@ -50,3 +50,7 @@ def test_a_threshold_is_supported_where_most_accounts_do_not_get_better(threshol
     rolls = [RollRate(**{"from": start, "to": end}, accounts=n, weight=n) for (start, end), n in moves.items()]
     found = threshold_support(history(threshold=threshold), rolls)
     assert (found.holds, said in found.detail) == (holds, True)
+
+
+def test_no_window_is_judged_by_the_curve_of_another_threshold():
+    assert window_support(history([0.1] * 36, threshold=75)).holds is None

@@ -196,11 +196,24 @@ def _own_indeterminates(new_data: NewData, stored: StoredCard) -> Indeterminates
         return own
     survival = model_type(stored.evidence.model.type).family == "survival"
     horizon = new_data.plan.target.horizon if new_data.plan.target else None
-    if not _same(stated.bad, target.bad) or (stated.horizon if survival else None) != horizon:
+    if (
+        not _same(stated.bad, target.bad)
+        or (stated.horizon if survival else None) != horizon
+        or _other_window(new_data, stored.evidence)
+    ):
         return None
     if _same(stated.indeterminate, target.indeterminate):
         return own
     return "good" if stated.good is None and (stated.indeterminate is None or own == "good") else None
+
+
+def _other_window(new_data: NewData, evidence: Evidence) -> bool:
+    """The same words define another bad, if their outcome fields are made another way."""
+    ours, theirs = new_data.plan.spec.performance, evidence.source.performance
+    if ours is None or theirs is None or evidence.history is None or evidence.history.threshold is None:
+        return False
+    windows_differ = ours.window != theirs.window and evidence.history.window == theirs.window
+    return windows_differ or not (_same(ours.days_past_due, theirs.days_past_due) and _same(ours.opened, theirs.opened))
 
 
 def _same(first: str | None, second: str | None) -> bool:
@@ -264,6 +277,10 @@ def _warnings(
             )
         if target and stored.evidence and not _same(stored.evidence.definitions.bad or target.bad, target.bad):
             warnings.append(f"{card.name} was built for another definition of bad: {stored.evidence.definitions.bad}")
+        elif stored.evidence and _other_window(new_data, stored.evidence):
+            warnings.append(
+                f"{card.name} was built with another `performance` window or days past due, so its PD is not tested"
+            )
         elif _own_indeterminates(new_data, stored) is None:
             warnings.append(f"{card.name} has another horizon or other indeterminates, so its PD is not tested")
     return warnings

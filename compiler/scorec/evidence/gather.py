@@ -76,7 +76,7 @@ def gather(development: Development, presentation: Presentation) -> Evidence:
     segments, segment_baselines = _segments(running, baseline, characteristics) if baseline else ({}, {})
     costs = filter_costs(development, tested.scored)
     warnings = (*development.warnings, *(filter_warning(each, development.selection) for each in costs))
-    history = history_record(development)
+    history = history_record(plan, development.population, development.definition, development.source.performance)
     warnings += tuple(history_warnings(history, development.source.performance))
     unadjusted = None
     if development.unadjusted:

@@ -25,6 +25,7 @@ from scorec.development.population.outcome import Outcome, SampleKind
 from scorec.development.population.tables.extend import Additions
 from scorec.errors import Key, Problem, ScorecError
 from scorec.evidence.fitted_rows import rows_in_common
+from scorec.evidence.measures.tables import history_record
 from scorec.expr.columns import Table
 from scorec.expr.evaluate import with_derived
 from scorec.expr.parse import names_in, resolve_name
@@ -33,6 +34,7 @@ from scorec.records.evidence import Evidence
 from scorec.records.file import read_evidence
 from scorec.records.performance import SampleName
 from scorec.records.seal import EVIDENCE
+from scorec.reports.wording.target import history_warnings
 from scorec.spec.binding.bind import bind_what_fits, wanted_columns
 from scorec.spec.load import Document, load_spec
 from scorec.spec.model_types import model_type
@@ -157,8 +159,11 @@ def open_new_data(
     dataset = additions.added_to(dataset)
     spelt = {name: resolve_name(name, dataset.table.types) for name in inputs}
     if absent := [f'"{name}"' for name, found in spelt.items() if found is None]:
+        name = " joined to ".join(
+            each.name for each in (dataset.source, *(join.source for join in dataset.source.joins))
+        )
         raise ScorecError(
-            f"{dataset.source.name} has no column {', '.join(absent)}, which the card needs",
+            f"{name} has no column {', '.join(absent)}, which the card needs",
             hint=join_hint(spec.data, tables.joins),
         )
     renamed = {found: name for name, found in spelt.items()}
@@ -181,6 +186,8 @@ def open_new_data(
     population = memory_population(plan, dataset)
     warnings = (*dataset.warnings, *skipped)
     definition = PopulationDefinition.of(plan)
+    monthly = dataset.source.performance
+    warnings += tuple(history_warnings(history_record(plan, population, definition, monthly), monthly))
     counts = definition.count(population)
     classes = counts.total(Outcome.GOOD), counts.total(Outcome.BAD)
     return NewData(

@@ -70,6 +70,8 @@ class MonthlyRecord(Frozen):
     """Months whose days past due are NULL."""
     before_opening: int
     """Months that were left out because they lie before `opened`."""
+    opened_earlier: int
+    """Accounts that opened over a month before the table starts. They are in no curve."""
     roll_rates: tuple[RollRate, ...]
     """Over the whole history. No move is counted across a gap."""
 
@@ -127,22 +129,9 @@ class BadDefinition(Frozen):
     bad_rate: float | None
 
 
-class HistoryRecord(Frozen):
-    """The target against the accounts' histories. Exclusions that read an outcome field do not apply here."""
+class WindowRows(Frozen):
+    """Rows that the exclusions and the target may treat wrongly, given the length of their history."""
 
-    threshold: float | None
-    """The fewest days past due that `target.bad` calls bad. Null if it tests no outcome field."""
-    window: float | None
-    """The months that it looks at. Null also if it looks at the whole history."""
-    days: int
-    """The threshold of the curves: 30, 60 or 90, whichever is nearest."""
-    accounts: float
-    vintages: tuple[Vintage, ...]
-    bad_rates: tuple[float, ...]
-    """The same curve for all cohorts together, for as long as a tenth of the accounts are old enough."""
-    caught: tuple[float, ...]
-    """For each of its months, the share of the last month's bads that a window of that length catches."""
-    definitions: tuple[BadDefinition, ...]
     closed_early: int
     """Rows that are old enough for the window, and whose history ends within it."""
     closed_excluded: int
@@ -151,5 +140,29 @@ class HistoryRecord(Frozen):
     """The bads among these; with no calendar, among all whose history is too short."""
     young_goods: int
     """Rows that count as good, though they are too young for the window."""
+    goods_without_history: int
+    goods_opened_earlier: int
+    """Rows that count as good, though the table lacks their first months."""
+    unclassed: int
+    """Rows with known arrears for which `target.bad` is NULL."""
     rejects_excluded: int
     """Rejects that such an exclusion removes, since they have no history."""
+
+
+class HistoryRecord(Frozen):
+    """The target against the accounts' histories. Exclusions that read an outcome field do not apply here."""
+
+    threshold: float | None
+    """The fewest days past due that `target.bad` calls bad. Null if it tests no outcome field."""
+    window: float | None
+    """The months that it looks at. Null also if it looks at the whole history."""
+    days: int
+    """The threshold of the curves: the nearest of 1, 30, 60 and so on to 180."""
+    accounts: float
+    vintages: tuple[Vintage, ...]
+    bad_rates: tuple[float, ...]
+    """The same curve for all cohorts together, for as long as a tenth of the accounts are old enough."""
+    caught: tuple[float, ...]
+    """For each of its months, the share of the last month's bads that a window of that length catches."""
+    definitions: tuple[BadDefinition, ...]
+    rows: WindowRows

@@ -117,3 +117,33 @@ def test_a_condition_that_parts_groups_is_obeyed_with_a_warning():
     assert any(
         f"{share:.1%} of the `out_of_time` sample's accounts share a group" in each for each in evidence.warnings
     )
+
+
+def test_a_field_with_few_values_is_no_customer():
+    _, evidence = measured(spec(["owner"], seed=2), people().assign(owner=lambda book: book.customer % 4))
+    assert any("the groups are few or large" in each for each in evidence.warnings)
+
+
+def test_strangers_whose_answers_go_together_are_no_twins():
+    rng = np.random.default_rng(1)
+    traits = rng.normal(size=(2, 4000))
+    counts = {f"n{n}": (traits[n % 2] * 2 + rng.normal(size=4000) * 0.6).round() for n in range(6)}
+    book = pd.DataFrame(counts).assign(id=range(4000), bad=(traits[0] + rng.logistic(size=4000) > 1) * 1)
+    found = twins(spec() | {"characteristics": list(counts)}, book)
+    assert (found.status, found.value > 0.2) == ("pass", True)
+
+
+def test_loans_with_the_same_terms_have_the_same_instalment_and_are_no_twins():
+    rng = np.random.default_rng(2)
+    book = pd.DataFrame(
+        {
+            "amount": rng.integers(1, 30, 3000) * 500,
+            "rate": rng.integers(50, 150, 3000),
+            "term": rng.choice([36, 60], 3000),
+        }
+    )
+    book = book.assign(instalment=book.amount * (1 + book.rate / 997) / book.term)
+    listed = list(book)
+    book = book.assign(id=range(3000), bad=(rng.random(3000) < book.rate / 400) * 1)
+    found = twins(spec() | {"characteristics": listed}, book)
+    assert (found.status, found.value > 0.2) == ("pass", True)

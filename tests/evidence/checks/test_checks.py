@@ -15,6 +15,7 @@ FULL = {"data": {"date": "day"}, "prohibited": ["sex"], "decision": {"cutoff": {
 EVERY_CHECK = [
     "gini_gap", "bads", "smallest_bin", "characteristics", "largest_tie", "signs", "significance", "collinearity",
     "leak", "score_psi", "characteristic_psi", "bin_order", "calibration", "adverse_impact", "ranking", "replication",
+    "twins",
 ]  # fmt: skip
 
 

@@ -175,7 +175,7 @@ class BatchJoin:
             yield rows, table
         source.warnings += [each for doubts in warnings.values() for each in doubts if each not in source.warnings]
         for join, count in zip(self._joins, matched, strict=True):
-            tell = source.note if count else source.warn
+            tell = source.note if 2 * count >= total else source.warn
             tell(f"{join.dataset.source.name} matches {count:,} of {total:,} rows")
 
     def _key(self, key: SecondReading, raw: SourceColumn) -> Column:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from scorec.data.read import Data, Dataset, SecondReading, input_files, located, open_data, read_data
+from scorec.data.read import Data, Dataset, SecondReading, input_files, located, open_data, read_data, url_in
 from scorec.data.tables.keys import (
     Keys,
     differ_in_zeros,
@@ -146,8 +146,11 @@ class OtherTable:
         if key[: len(self.section)] == self.section:
             return problem
         hint = problem.hint
-        if hint and isinstance(self.spec, PerformanceSpec):  # it has no characteristics
-            hint = "; or ".join(way for way in hint.split("; or ") if " characteristics." not in way)
+        if hint and isinstance(self.spec, PerformanceSpec):  # no column of it reaches the card
+            hint = (
+                "; or ".join(way for way in hint.split("; or ") if not re.search(r"\b(characteristics|outputs)\.", way))
+                or None
+            )
         if hint and not self.flags:
             hint = re.sub(r"(?<![\w./])data\.(?=[a-z_]+\b)", f"{self.path}.", re.sub(r" \(or --[\w-]+\)", "", hint))
         return replace(problem, hint=hint, key=None if self.flags else (*self.section, *key[1:]))
@@ -220,6 +223,10 @@ class GivenTables:
     ) -> OtherTables:
         """Only the tables that were given: development's would be silently out of date."""
         self._check(data, performance)
+        for spec, given in (*zip(data.join, self.joins, strict=False), (performance, self.performance)):
+            if spec and given is not None and url_in(given) and not (spec.table or spec.query):
+                message = "another table is given as a database's URL, but the spec names no `table` or `query` for it"
+                raise ScorecError(message, hint="export it to a file, or join it in a --query")
         joins = (OtherTable(data.join[n], ("data", "join", n), each, data, flags) for n, each in enumerate(self.joins))
         if performance is None or self.performance is None:
             return OtherTables(tuple(joins))

@@ -38,7 +38,11 @@ def infer_rejects(
 ) -> tuple[Sample, RejectsRecord]:
     """Scores and PDs come from a card that was fitted on the accepts alone."""
     if not len(rejects.weight):
-        raise ScorecError("reject inference finds no rejects in the development sample", key=("target", "rejected"))
+        raise ScorecError(
+            "reject inference finds no rejects in the development sample",
+            hint="an exclusion may remove them, as one of accounts with no history does",
+            key=("target", "rejected"),
+        )
     scores, weights = np.append(accept_scores, reject_scores), np.append(accepts.weight, rejects.weight)
     known = np.isin(accepts.outcome, (Outcome.GOOD, Outcome.BAD))
     edges = _band_edges(scores, weights, accept_scores[known], options.bands)

@@ -16,11 +16,14 @@ from scorec.expr.evaluate import evaluate
 from scorec.expr.tree import Node, number_text
 from scorec.spec.plan import Plan
 
+_FEWEST_GROUPS = 20
+
 
 def spec_warnings(plan: Plan, counted: pd.DataFrame, sample: Sample, fit: Fit) -> list[Problem]:
     return [
         *_light_weights(plan, sample),
         *_idle_samples(plan, counted),
+        *_coarse_groups(plan, counted, sample),
         *outside_the_window(plan, sample),
         *_lost_codes(plan, sample),
         *_lost_bins(fit),
@@ -43,6 +46,20 @@ def _idle_samples(plan: Plan, counted: pd.DataFrame) -> Iterator[Problem]:
             name = kind.name.lower()
             lacking = " or ".join(absent) if found else "rows"
             yield Problem(f"the `{name}` sample has no {lacking}, so it cannot test the card", key=("samples", name))
+
+
+def _coarse_groups(plan: Plan, counted: pd.DataFrame, sample: Sample) -> Iterator[Problem]:
+    if sample.groups is None or not (plan.draws_a_holdout and isinstance(plan.holdout, float)):
+        return
+    development, held = (
+        counted["rows"][counted["sample"] == kind].sum() for kind in (SampleKind.DEVELOPMENT, SampleKind.HOLDOUT)
+    )
+    groups, share = len(np.unique(sample.groups)), held / (development + held)
+    if groups < _FEWEST_GROUPS or abs(share - plan.holdout) > 0.05:
+        message = (
+            f"the groups are few or large: development has {groups:,}, and the hold-out takes {share:.0%} of the rows"
+        )
+        yield Problem(message, "a group should be one customer", ("samples", "group"))
 
 
 def parted_groups(plan: Plan, population: Population, development: Sample) -> Iterator[Problem]:

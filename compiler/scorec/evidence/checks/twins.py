@@ -16,8 +16,9 @@ from scorec.spec.sections.checks import CHECK_TYPES
 _Hashes = NDArray[np.uint64]
 
 _MOST_TESTED = 5000
+_DIVISIONS = 8
 # Fields go together, so strangers are alike more often than shuffled rows are.
-_ALLOWANCE = 3
+_ALLOWANCE = 4
 # More development rows than this with the same values are a kind of applicant, such as one with no bureau file.
 _MOST_OF_ONE_PERSON = 50
 
@@ -41,10 +42,8 @@ def twins(limit: Limit, build: BuildFigures) -> Finding | NotChecked:
         return Finding(
             share, min(_ALLOWANCE * chance, 1), f"{message} With so few distinct values, chance explains it."
         )
-    message += (
-        f" Chance explains {chance:.1%}. If they are the same people, the hold-out flatters the card:"
-        " set `samples.group` to the customer’s id, or to the fields that they share."
-    )
+    cure = "`samples.group` does not join them" if plan.group else "keep them together with `samples.group`"
+    message += f" Chance explains {chance:.1%}. If they are the same people, the hold-out flatters the card: {cure}."
     return Finding(share, limit.value, message)
 
 
@@ -71,11 +70,24 @@ def _share_with_a_twin(learnt: Table, held: Table, names: Sequence[str]) -> floa
 
 
 def _by_chance(learnt: Table, held: Table, names: Sequence[str]) -> float:
-    """The share with a twin once each field is shuffled by itself. One that follows from another is left out."""
+    """The share with a twin once half of the fields are shuffled against the other half.
+
+    Fields that go together then still do, if they are in one half; so it is the most that a few divisions give.
+    """
     random = np.random.default_rng(0)
     columns = _not_implied([np.append(value_bits(learnt[name]), value_bits(held[name])) for name in names])
-    hashes = _hashes(map(random.permutation, columns))
-    return float((_copies(hashes[learnt.rows :], hashes[: learnt.rows]) > 0).mean())
+    # How much a field tells rows apart: the logarithm of the chance that two rows share its value.
+    sizes = [-np.log(((np.unique(each, return_counts=True)[1] / len(each)) ** 2).sum()) for each in columns]
+    shares = []
+    for _ in range(_DIVISIONS):
+        halves, totals = [np.zeros(len(columns[0]), np.uint64)] * 2, [0.0, 0.0]
+        for position in random.permutation(len(columns)):
+            lighter = int(totals[1] < totals[0])
+            halves[lighter] = mixed(halves[lighter], columns[position])
+            totals[lighter] += sizes[position]
+        hashes = _hashes([halves[0], random.permutation(halves[1])])
+        shares.append((_copies(hashes[learnt.rows :], hashes[: learnt.rows]) > 0).mean())
+    return float(max(shares))
 
 
 def _not_implied(columns: Sequence[_Hashes]) -> list[_Hashes]:
@@ -87,6 +99,12 @@ def _not_implied(columns: Sequence[_Hashes]) -> list[_Hashes]:
         coarse = (at for at in kept if sizes[at] * _MOST_OF_ONE_PERSON <= len(some[at]))
         if not any(len(np.unique(_hashes([some[at], some[position]]))) == sizes[at] for at in coarse):
             kept.append(position)
+    # An instalment follows from the amount, the rate and the term together, so it tells hardly any more rows apart.
+    distinct = len(np.unique(_hashes(some)))
+    for position in kept[:2]:
+        rest = [at for at in kept if at != position]
+        if rest and len(np.unique(_hashes(some[at] for at in rest))) >= 0.95 * distinct:
+            kept = rest
     return [columns[at] for at in kept]
 
 

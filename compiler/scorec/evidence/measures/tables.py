@@ -6,14 +6,17 @@ import numpy as np
 
 from scorec.data.tables.join import matched_field
 from scorec.development.population.count_table import CountTable
+from scorec.development.population.definition import PopulationDefinition
 from scorec.development.population.outcome import Outcome
+from scorec.development.population.population import Population
 from scorec.development.population.rules import first_true, month_of, period_name
+from scorec.development.population.tables.history import THRESHOLDS, reached_field
 from scorec.development.population.tables.outcome_fields import OPENED_FIELD
 from scorec.development.result import Development
 from scorec.expr.columns import Column, Floats, Table
 from scorec.expr.evaluate import evaluate, with_derived
 from scorec.expr.tree import Call, Field, Literal, Node, fields, number
-from scorec.records.data import BadDefinition, HistoryRecord, JoinOutcomes, MonthlyRecord, Vintage
+from scorec.records.data import BadDefinition, HistoryRecord, JoinOutcomes, MonthlyRecord, Vintage, WindowRows
 from scorec.spec.plan import Plan
 from scorec.spec.sections.data import ARREARS, MOST_MONTHS, PERFORMANCE_FIELDS
 from scorec.stats.rates import ratio
@@ -25,6 +28,7 @@ _COHORT_MONTHS = (1, 3, 12, 120)
 # A curve ends where fewer than this share of its accounts are old enough.
 _OF_A_COHORT, _OF_ALL = 0.5, 0.1
 _MOST_DAYS = 1000
+_OPENED = Field(OPENED_FIELD, "number")
 _ELAPSED = Field("months_elapsed", "number")
 
 
@@ -43,20 +47,22 @@ def join_outcomes(development: Development) -> tuple[JoinOutcomes, ...]:
     return tuple(map(outcomes, development.definition.count_each(development.population, keys)))
 
 
-def history_record(development: Development) -> HistoryRecord | None:
+def history_record(
+    plan: Plan, population: Population, definition: PopulationDefinition, monthly: MonthlyRecord | None
+) -> HistoryRecord | None:
     """None without `performance`."""
-    plan, monthly = development.plan, development.source.performance
     if monthly is None:
         return None
     threshold, window = _tested(plan, monthly)
-    days = min(ARREARS, key=lambda each: abs(each - (ARREARS[-1] if threshold is None else threshold)))
+    days = min(THRESHOLDS, key=lambda each: abs(each - (ARREARS[-1] if threshold is None else threshold)))
     cohort, dated = _cohort(plan, monthly)
-    by = {"cohort": cohort, "elapsed": _ELAPSED, "excluded": _excluded(plan, by_outcome=False)}
-    keys = [Field(f"months_to_dpd_{each}", "number") for each in ARREARS]
-    counted = development.definition.count_each(development.population.with_excluded(), keys, by)
+    unseen = Call("is_null", (_OPENED,), "boolean")
+    by = {"cohort": cohort, "elapsed": _ELAPSED, "excluded": _excluded(plan, by_outcome=False), "unseen": unseen}
+    limits = dict.fromkeys([*ARREARS, days])
+    counted = definition.count_each(population.with_excluded(), [Field(reached_field(n), "number") for n in limits], by)
     tables = {
-        limit: each.where((each["excluded"] == 0) & ~np.isnan(each["elapsed"]) & (each["weight"] > 0))
-        for limit, each in zip(ARREARS, counted, strict=True)
+        limit: each.where((each["excluded"] == 0) & (each["unseen"] == 0) & (each["weight"] > 0))
+        for limit, each in zip(limits, counted, strict=True)
     }
     rates = _curve(tables[days], _OF_ALL)
     windows = sorted({*_WINDOWS, *([int(window)] if window else [])})
@@ -74,7 +80,7 @@ def history_record(development: Development) -> HistoryRecord | None:
             for months in windows
             if (tables[limit]["elapsed"] >= months).any()
         ),
-        **_at_the_window(development, window or monthly.window, tested=window is not None, calendar=monthly.calendar),
+        rows=_window_rows(plan, population, monthly, threshold, window),
     )
 
 
@@ -109,7 +115,7 @@ def _tested(plan: Plan, monthly: MonthlyRecord) -> tuple[float | None, float | N
 def _cohort(plan: Plan, monthly: MonthlyRecord) -> tuple[Node, bool]:
     """The month of opening, or failing that of application; and whether it is a date's."""
     if monthly.calendar:
-        return Field(OPENED_FIELD, "number"), monthly.dated
+        return _OPENED, monthly.dated
     return (month_of(Field(plan.date, plan.types[plan.date])), True) if plan.date else (Literal(None, "number"), False)
 
 
@@ -161,27 +167,37 @@ def _definition(counts: CountTable, days: int, months: int, *, calendar: bool) -
     return BadDefinition(days=days, months=months, accounts=accounts, bads=bads, bad_rate=rate)
 
 
-def _at_the_window(development: Development, window: float, *, tested: bool, calendar: bool) -> dict[str, int]:
-    """Rows that the exclusions and the target may treat wrongly, given their age and the length of their history."""
-    plan = development.plan
-
+def _window_rows(
+    plan: Plan, population: Population, monthly: MonthlyRecord, threshold: float | None, window: float | None
+) -> WindowRows:
     def is_short(name: str) -> Node:
-        return Call("<", (Field(name, "number"), number(window)), "boolean")
+        return Call("<", (Field(name, "number"), number(window or monthly.window)), "boolean")
+
+    def is_null(name: str) -> Node:
+        return Call("is_null", (Field(name, "number"),), "boolean")
 
     by = {
         "young": is_short("months_elapsed"),
         "ended": is_short("months_observed"),
+        "no_arrears": is_null("worst_dpd"),
+        "unseen": is_null(OPENED_FIELD),
         "excluded": _excluded(plan, by_outcome=False),
     }
-    (counted,) = development.population.with_excluded().count_each([_excluded(plan, by_outcome=True)], by)
+    (counted,) = population.with_excluded().count_each([_excluded(plan, by_outcome=True)], by)
     counted = counted[counted["excluded"] == 0]
-    removed, outcome = counted["key"] == 1, counted["outcome"]
+    removed, outcome, has_history = counted["key"] == 1, counted["outcome"], counted["ended"].notna()
     closed = (counted["young"] == 0) & (counted["ended"] == 1)
+    # Unless the target rests on the histories, none of their faults matters to it.
+    kept = ~removed & (threshold is not None)
+    good, says_good = kept & (outcome == Outcome.GOOD), bool(plan.target and plan.target.good)
     found = {
         "closed_early": closed,
         "closed_excluded": closed & removed,
-        "bads_excluded": (closed if calendar else counted["ended"] == 1) & removed & (outcome == Outcome.BAD),
-        "young_goods": (counted["young"] == 1) & ~removed & (outcome == Outcome.GOOD) & tested,
+        "bads_excluded": (closed if monthly.calendar else counted["ended"] == 1) & removed & (outcome == Outcome.BAD),
+        "young_goods": good & (counted["young"] == 1) & (window is not None),
+        "goods_without_history": good & ~has_history,
+        "goods_opened_earlier": good & has_history & (counted["unseen"] == 1),
+        "unclassed": kept & (outcome == Outcome.UNKNOWN) & (counted["no_arrears"] == 0) & (not says_good),
         "rejects_excluded": removed & (outcome == Outcome.REJECTED),
     }
-    return {name: int(counted["rows"][rows].sum()) for name, rows in found.items()}
+    return WindowRows(**{name: int(counted["rows"][rows].sum()) for name, rows in found.items()})

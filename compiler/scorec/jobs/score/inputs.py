@@ -12,6 +12,7 @@ from scorec.data.arrays import from_column
 from scorec.data.decode_source import note_findings
 from scorec.data.naming import find_column
 from scorec.data.options import fallback_options, reading_options
+from scorec.data.python_values import cell_text
 from scorec.data.read import Data, input_files, open_data
 from scorec.data.readings import card_readings
 from scorec.data.source import RowBlock, Source, SourceColumn
@@ -22,6 +23,7 @@ from scorec.data.values.decode import Decoder
 from scorec.data.values.decoded import DecodedColumn
 from scorec.errors import Problem, ScorecError, did_you_mean
 from scorec.expr.columns import Column, Table
+from scorec.expr.letter_codes import code_of
 from scorec.expr.parse import resolve_name
 from scorec.records.seal import DOCUMENTS, SEAL, read_seal
 from scorec.spec.sections.data import DataSpec
@@ -58,8 +60,9 @@ class InputReader:
             hint = f"every input must be there, even if it is empty; the data has {listed(source.names, most=12)}"
             hint = join_hint(fallback, joins) or hint
             unused = [name for name in source.names if name not in self._columns.values()]
+            table = " joined to ".join([source.name, *(each.dataset.source.name for each in joins)])
             messages = [
-                f"{source.name} has no column {quoted(name)}, which the card needs{did_you_mean(name, unused)}"
+                f"{table} has no column {quoted(name)}, which the card needs{did_you_mean(name, unused)}"
                 for name in absent
             ]
             raise ScorecError(*map(Problem, messages[:-1]), Problem(messages[-1], hint))
@@ -81,11 +84,14 @@ class InputReader:
             found |= {(name, each.inferred, each.warnings): (name, each) for name, each in noted}
             table = Table.of({name: each.column for name, each in decoded.items()}, rows.count)
             passed = {
-                name: rows.fetch(column) if column in own else SourceColumn(from_column(joined[column]))
+                name: rows.fetch(column) if column in own else _as_written(joined[column], self._codes(column))
                 for name, column in carried.items()
             }
             yield InputBatch(table, passed, faults, rows.done)
         note_findings(self.source, found.values())
+
+    def _codes(self, column: str) -> Sequence[str]:
+        return next((each.codes for each in self._card.inputs if self._columns[each.name] == column), ())
 
     def _decode(
         self, rows: RowBlock, joined: Table, keep_going: bool
@@ -124,6 +130,15 @@ class InputReader:
             "correct the data; or use --missing TEXT if it means no value, or --keep-going to leave such rows unscored"
         )
         return [*map(Problem, messages[:-1]), Problem(messages[-1], hint)]
+
+
+def _as_written(column: Column, codes: Sequence[str]) -> SourceColumn:
+    """A joined column that is kept. Its letter codes are letters again."""
+    if not codes:
+        return SourceColumn(from_column(column))
+    distinct, places = np.unique(column.values, return_inverse=True)
+    texts = [code_of(value, codes) or cell_text(value) for value in distinct.tolist()]
+    return SourceColumn(from_column(Column.of("text", texts).take(places)))
 
 
 def input_readers(

@@ -14,9 +14,9 @@ _MONTHS = Axis("Months on book", include=(0,), whole=True)
 
 
 def monthly_table(monthly: MonthlyRecord, history: HistoryRecord) -> TableExhibit:
-    closed = None
-    if history.closed_early:
-        closed = f"{counted(history.closed_early, 'account')}, of which {count(history.closed_excluded)} were excluded"
+    rows, closed = history.rows, None
+    if rows.closed_early:
+        closed = f"{counted(rows.closed_early, 'account')}, of which {count(rows.closed_excluded)} were excluded"
     pairs: TableLine = {
         "Source": monthly.source.name,
         "SHA-256": code(monthly.source.sha256),
@@ -26,6 +26,7 @@ def monthly_table(monthly: MonthlyRecord, history: HistoryRecord) -> TableExhibi
         "Month 1": code(monthly.opened) if monthly.opened else "The account’s first row",
         "Window of worst_dpd and last_dpd": f"Months 1 to {monthly.window}",
         "Closed within the window": closed,
+        "Opened before the table starts, so in no curve": count(monthly.opened_earlier or None),
         "Months with no row": count(monthly.gaps or None),
         "Months with unknown days past due": count(monthly.unknown or None),
         "Repeated months, at their worst": count(monthly.repeated or None),
@@ -72,7 +73,7 @@ def caught_table(history: HistoryRecord) -> TableExhibit:
     )
 
 
-def roll_rate_table(monthly: MonthlyRecord) -> TableExhibit:
+def roll_rate_table(monthly: MonthlyRecord, *, reweighted: bool) -> TableExhibit:
     """What becomes of each state in a month."""
     weights = {(each.start, each.end): each.weight for each in monthly.roll_rates}
     states = [state for state in DELINQUENCY_STATES if any(state in pair for pair in weights)]
@@ -87,6 +88,7 @@ def roll_rate_table(monthly: MonthlyRecord) -> TableExhibit:
         "Where accounts are a month later, over the whole history of every account in the data, excluded or not."
         " To cure is to be current again."
     )
+    note += " These are the data’s own accounts: the stated bad rate does not reweight them." if reweighted else ""
     return tabulate("Roll rates", lines, note)
 
 
@@ -98,9 +100,10 @@ def definitions_table(history: HistoryRecord, monthly: MonthlyRecord) -> TableEx
         if monthly.calendar:
             line["Accounts"] = count(each.accounts)
         line |= {f"Bads at {each.days} days": count(each.bads), f"Rate at {each.days}": rate(each.bad_rate)}
-    note = "Accounts that are old enough for the window, open or closed. Those with fewer days count as not bad."
+    note = "Accounts that are old enough for the window, open or closed."
     if not monthly.calendar:
         note = "The rates allow for histories that end early (Kaplan-Meier)."
+    note += " Indeterminates count as not bad here, so a rate may be lower than that of the samples."
     return tabulate("Bads under neighbouring definitions", lines.values(), note)
 
 

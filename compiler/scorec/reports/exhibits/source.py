@@ -6,7 +6,7 @@ from scorec.records.data import SourceRecord
 from scorec.records.evidence import ExclusionRecord
 from scorec.reports.exhibits.exhibit import TableExhibit, TableLine, code, facts, tabulate
 from scorec.reports.formats import count, counted, percent, quotient
-from scorec.reports.wording.tables import inferences
+from scorec.reports.wording.tables import inferences, match_rates
 
 
 def source_table(source: SourceRecord, more: TableLine | None = None) -> TableExhibit:
@@ -16,6 +16,7 @@ def source_table(source: SourceRecord, more: TableLine | None = None) -> TableEx
         "Size": f"{counted(source.rows, 'row')}, {counted(source.columns, 'column')}",
         "Inferred on reading": "; ".join(inferences(source)),
         **{f"Joined: {each.source.name}": code(each.source.sha256) for each in source.joins},
+        "Other tables": "; ".join(match_rates(source)),
         "Counted in": source.engine,
         **(more or {}),
     }

@@ -63,9 +63,12 @@ def window_support(history: HistoryRecord) -> Support | None:
         return Support(None, unknown, f"Too few accounts ever reach {history.days} days past due.")
     caught = history.caught[max(int(history.window), 1) - 1]
     detail = f"It catches {percent(caught, 0)} of the accounts that reach {history.days} days within {last} months."
-    if caught >= ENOUGH_CAUGHT:
+    if abs(history.threshold - history.days) > 1:
+        return Support(None, unknown, f"{detail} That is not the target’s {general(history.threshold)} days.")
+    enough = [round(share, 2) >= ENOUGH_CAUGHT for share in history.caught]  # as the pack prints it
+    if round(caught, 2) >= ENOUGH_CAUGHT:
         return Support(True, f"The {window} is supported.", detail)
-    needed = next(month for month, share in enumerate(history.caught, 1) if share >= ENOUGH_CAUGHT)
+    needed = enough.index(True) + 1
     detail += (
         f" It would take {needed} months to catch {percent(ENOUGH_CAUGHT, 0)}. Some of the goods will yet go bad,"
         " and the PD is that of the window only."
@@ -77,10 +80,12 @@ def threshold_support(history: HistoryRecord, roll_rates: Sequence[RollRate]) ->
     """It is supported if most accounts that are so late do not get better in the next month."""
     if history.threshold is None:
         return None
-    threshold = f"threshold of {general(history.threshold)} days"
+    threshold = f"threshold of {counted(history.threshold, 'day')}"
     states = DELINQUENCY_STATES[1:]
     moves = {state: each for state in states if (each := NextMonth.of(roll_rates, state)) and each.accounts >= _FEWEST}
     state = max(each for each in DELINQUENCY_STATES if each <= history.threshold)
+    # A table may count in steps of 30 days, and then has no state below that.
+    state = min((each.start for each in roll_rates if each.start >= state), default=state)
     if state not in moves:
         detail = "Too few accounts were that late, and then seen in the next month."
         return Support(None, f"The data cannot show whether the {threshold} is right.", detail)
@@ -95,31 +100,50 @@ def threshold_support(history: HistoryRecord, roll_rates: Sequence[RollRate]) ->
         more = f" Most stay late from {earlier[0]} days already, which would give more bads." if earlier else ""
         return Support(True, f"The {threshold} is supported.", detail + more)
     later = [each for each in lasting if each > state]
-    more = f" Only from {later[0]} days do most stay late." if later else " Most get better from every later state too."
+    more = (
+        f" Of the states with {_FEWEST} moves or more, the first in which most stay late is {later[0]} days."
+        if later
+        else ""
+    )
     return Support(False, f"The {threshold} is not supported: most such accounts get better.", detail + more)
 
 
 def history_warnings(history: HistoryRecord | None, monthly: MonthlyRecord | None) -> Iterator[Problem]:
-    """Where the exclusions do not fit the window."""
+    """Where the target and the exclusions do not fit the histories."""
     if history is None or monthly is None:
         return
-    window = general(history.window) if history.window else "N"
-    by_age = f"COALESCE(months_elapsed, 0) < {window}"
-    if history.young_goods:
+    rows, window = history.rows, general(history.window or monthly.window)
+    by_age = f"months_elapsed < {window}"
+
+    def excluding(name: str, when: str) -> str:
+        return f'leave them out with the exclusion {{name: {name}, when: "{when}"}}'
+
+    if rows.unclassed:
+        message = f"{counted(rows.unclassed, 'account')} with a history have no outcome, since `bad` is NULL for them"
+        hint = "a month that never came is NULL; to make those good, write as in COALESCE(months_to_dpd_90, 9999) <= 12"
+        yield Problem(message, hint, ("target", "bad"))
+    if rows.goods_without_history:
+        message = f"{counted(rows.goods_without_history, 'good')} had no history in which to go bad"
+        yield Problem(message, excluding("No history", "months_observed IS NULL"), ("target",))
+    if rows.young_goods:
+        message = f"{counted(rows.young_goods, 'good')} had less than the window of {window} months in which to go bad"
+        yield Problem(message, excluding("Immature", by_age), ("target",))
+    if rows.goods_opened_earlier:
         message = (
-            f"{counted(history.young_goods, 'good')} had less than the window of {window} months in which to go bad"
+            f"{counted(rows.goods_opened_earlier, 'good')} opened before the table starts in {monthly.months[0]}, "
+            "and may have been bad in the months that it lacks"
         )
-        yield Problem(message, f'leave them out with the exclusion {{name: Immature, when: "{by_age}"}}', ("target",))
-    if history.bads_excluded and not monthly.calendar:
-        message = f"the exclusions remove {counted(history.bads_excluded, 'bad')} whose history ends within the window"
+        yield Problem(message, "exclude them by the date of opening", ("target",))
+    if rows.bads_excluded and not monthly.calendar:
+        message = f"the exclusions remove {counted(rows.bads_excluded, 'bad')} whose history ends within the window"
         hint = "if those were written off, and are not just young, exclude by the date of opening instead"
         yield Problem(message, hint, ("exclusions",))
-    elif history.bads_excluded:
+    elif rows.bads_excluded:
         message = (
-            f"the exclusions remove {counted(history.closed_excluded, 'account')} that closed within the window, "
-            f"{count(history.bads_excluded)} of them bad"
+            f"the exclusions remove {counted(rows.closed_excluded, 'account')} that closed within the window, "
+            f"{count(rows.bads_excluded)} of them bad"
         )
         yield Problem(message, f"to leave out only those that are too young, write: {by_age}", ("exclusions",))
-    if history.rejects_excluded:
-        message = f"the exclusions remove {counted(history.rejects_excluded, 'reject')}, since rejects have no history"
-        yield Problem(message, "add AND NOT (the condition of `target.rejected`) to that exclusion", ("exclusions",))
+    if rows.rejects_excluded:
+        message = f"the exclusions remove {counted(rows.rejects_excluded, 'reject')}, since rejects have no history"
+        yield Problem(message, f"one that is NULL without a history keeps them, such as: {by_age}", ("exclusions",))

@@ -120,6 +120,9 @@ def _bind(document: Document, columns: DataColumns | None) -> tuple[Plan, NameRe
     reserved |= {name: role for name, role in roles.items() if name is not None}
     candidates, passed_over = plan_candidates(document, names, reserved)
     _check_uses(names, candidates, deciding, prohibited, outcome, performance)
+    for position, name in enumerate(spec.outputs.pass_through):
+        if resolve_name(name, performance):
+            names.error(f'"{name}" is an outcome field, which production lacks', ("outputs", "pass_through", position))
 
     plan = Plan(
         spec=_spelt_as_the_columns(spec, [*names.inputs, *filter(None, [id])]),

@@ -1,7 +1,6 @@
 """Outcome fields, roll rates and vintages against pandas, on random histories, wherever the months are kept."""
 
 import itertools
-from types import SimpleNamespace
 
 import duckdb
 import numpy as np
@@ -74,7 +73,7 @@ def roll_rates_by_pandas(rows):
 def curve_by_pandas(accounts, least):
     age, bad_in, weight = accounts[["months_elapsed", "months_to_dpd_60", "weight"]].to_numpy().T
     surviving, curve = 1.0, []
-    while weight[age > len(curve)].sum() >= least * weight.sum() - 1e-9:
+    while len(age) and weight[age > len(curve)].sum() >= least * weight.sum() - 1e-9:
         month = len(curve) + 1
         at_risk = (age >= month) & ~(bad_in < month)
         surviving *= 1 - weight[at_risk & (bad_in == month)].sum() / max(weight[at_risk].sum(), 1)
@@ -154,8 +153,8 @@ def test_random_histories_give_what_pandas_gives(tmp_path_factory, monkeypatch, 
     if form == "number":
         return
 
-    record = history_record(SimpleNamespace(**vars(inputs)))
-    accounts = expected.dropna(subset="months_observed")
+    record = history_record(inputs.plan, inputs.population, inputs.definition, monthly)
+    accounts = expected[expected.cohort >= months.month.min() - 1]
     assert (record.threshold, record.window) == (60, window)
     assert record.bad_rates == pytest.approx(curve_by_pandas(accounts, 0.1))
     assert {each.name: each.bad_rates for each in record.vintages} == {

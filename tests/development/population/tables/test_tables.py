@@ -2,7 +2,6 @@
 
 import re
 from contextlib import ExitStack
-from types import SimpleNamespace
 
 import duckdb
 import numpy as np
@@ -18,6 +17,7 @@ from scorec.development.inputs import open_inputs
 from scorec.development.pipeline import develop
 from scorec.evidence.gather import Presentation, gather
 from scorec.evidence.measures.tables import history_record
+from scorec.reports.wording.target import history_warnings
 from tests import needs
 from tests.books import measured
 from tests.three_tables import flat, flat_spec, saved, tables, tables_spec
@@ -52,6 +52,14 @@ def pasted(spec, message):
         section = section[int(step) if step.isdigit() else step]
     section[last] = yaml.safe_load(value)
     return spec
+
+
+def history_of(spec, frames=None):
+    """The record, and the warnings on it and on the tables, with no fit."""
+    inputs = opened(spec, frames)
+    monthly = inputs.source.performance
+    record = history_record(inputs.plan, inputs.population, inputs.definition, monthly)
+    return record, [each.message for each in (*inputs.warnings, *history_warnings(record, monthly))]
 
 
 def column(inputs, name):
@@ -128,7 +136,7 @@ def test_the_fields_serve_a_survival_model():
     sections = {"target": target, "exclusions": None, "model": {"type": "cox"}}
     card, evidence = built(tables_spec(**sections))
     assert card.fingerprint == measured(flat_spec(**sections), flat())[0].fingerprint
-    assert (evidence.history.threshold, evidence.history.window, evidence.history.young_goods) == (90, 18, 0)
+    assert (evidence.history.threshold, evidence.history.window, evidence.history.rows.young_goods) == (90, 18, 0)
 
 
 def test_neither_an_outcome_field_nor_a_key_is_a_candidate():
@@ -288,7 +296,7 @@ def test_young_goods_and_bads_that_closed_early_are_warned_of_until_the_hint_is_
     ],
 )
 def test_the_threshold_and_window_are_read_from_the_target(bad, threshold, window):
-    record = history_record(SimpleNamespace(**vars(opened(tables_spec(target={"bad": bad})))))
+    record = history_of(tables_spec(target={"bad": bad}))[0]
     assert (record.threshold, record.window) == (threshold, window)
 
 
@@ -300,3 +308,44 @@ def test_months_that_count_from_each_opening_have_no_calendar_so_cohorts_go_by_t
     assert [each.name for each in evidence.history.vintages][:2] == ["2020-Q1", "2020-Q2"]
     lost = ((book.months_observed < 12) & (book.worst_dpd >= 90)).sum()
     assert f"exclusions: the exclusions remove {lost} bads whose history ends within the window" in evidence.warnings
+
+
+def test_goods_that_are_null_or_have_no_history_are_warned_of():
+    applications, bureau, months = tables()
+    book = flat()
+    never = ((book.months_observed >= 12) & book.months_to_dpd_90.isna()).sum()
+    assert history_of(tables_spec(target={"bad": "months_to_dpd_90 <= 12"}))[1] == [
+        f"{never} accounts with a history have no outcome, since `bad` is NULL for them"
+    ]
+    spec = tables_spec(
+        target={"bad": "COALESCE(months_to_dpd_90, 9999) <= 12"},
+        exclusions=[{"name": "Young", "when": "months_elapsed < 12"}],
+    )
+    assert history_of(spec)[1] == []
+    assert history_of(spec, (applications, bureau, months[months.id > 100_040]))[1] == [
+        "40 goods had no history in which to go bad"
+    ]
+
+
+def test_a_stray_month_in_the_future_is_warned_of():
+    applications, bureau, months = tables()
+    stray = months[:1].assign(id=7, month=pd.Timestamp("2032-12-31").date())
+    warning = history_of(tables_spec(), (applications, bureau, pd.concat([months, stray])))[1][0]
+    assert "2032-12, has only 1 account, and most histories end in 2022-12" in warning
+
+
+def test_accounts_whose_first_months_the_table_lacks_are_in_no_curve():
+    applications, bureau, months = tables()
+    spec = tables_spec(performance={"opened": "applied_on"})
+    record, warnings = history_of(spec, (applications, bureau, months[pd.to_datetime(months.month) >= "2021-01"]))
+    assert [each.name for each in record.vintages][:2] == ["2020-Q4", "2021-Q1"]
+    assert record.vintages[1:] == history_of(spec)[0].vintages[4:]
+    assert any("opened before the table starts in 2021-01" in each for each in warnings)
+
+
+def test_the_curves_are_at_a_late_threshold_too():
+    book, months = flat(), tables()[2]
+    record = history_of(tables_spec(target={"bad": "worst_dpd >= 180"}))[0]
+    first = (months.groupby("id").cumcount() + 1)[months.dpd >= 180].groupby(months.id).min()
+    cohort = book.id[pd.to_datetime(book.applied_on) < "2020-04"]
+    assert (record.days, record.vintages[0].bad_rates[23]) == (180, pytest.approx((cohort.map(first) <= 24).mean()))

@@ -10,7 +10,14 @@ from scorec.expr.columns import Codes, Floats, Mask
 from scorec.records.data import DELINQUENCY_STATES, RollRate
 from scorec.spec.sections.data import ARREARS
 
+# Beside those of the outcome fields, the other usual thresholds get a column, for the vintage curves.
+THRESHOLDS = (1, *ARREARS, 120, 150, 180)
 _CELLS_AT_ONCE = 1_000_000
+
+
+def reached_field(days: int) -> str:
+    """The column with the first month on book at one of the THRESHOLDS."""
+    return f"{'' if days in ARREARS else 'scorec_'}months_to_dpd_{days}"
 
 
 @dataclass(frozen=True)
@@ -123,7 +130,7 @@ def _fields(seen: Mask, days: Floats, window: int) -> dict[str, Floats]:
         "months_observed": _last_month(seen),
         "worst_dpd": np.fmax.reduce(within, axis=1),
         "last_dpd": within[np.arange(len(within)), last - 1],
-        **{f"months_to_dpd_{limit}": _first_month(days >= limit) for limit in ARREARS},
+        **{reached_field(limit): _first_month(days >= limit) for limit in THRESHOLDS},
     }
 
 

@@ -26,7 +26,7 @@ from scorec.spec.spec import Spec
 from scorec.support.hints import setting
 from scorec.support.text import listed, plural, quoted
 
-# The column with each account's month 1, for the vintages.
+# The column with each account's month 1, for the vintages. It is NULL if the table lacks the account's first months.
 OPENED_FIELD = "scorec_opened"
 
 _OPENED, _MONTH = ("performance", "opened"), ("performance", "month")
@@ -70,11 +70,15 @@ def with_outcome_fields(
         raise ScorecError(message, hint=_dates_hint(options), key=_MONTH)
     observed = found.fields["months_observed"]
     calendar = monthly.dated or table.had_calendar or np.bincount(last - starts).max() <= len(starts) / 2
-    since = {"months_elapsed": last + 1.0 - starts if calendar else observed, OPENED_FIELD: starts}
+    earlier = starts < first.min() - 1  # a first snapshot is often that of the month after opening
+    since = {
+        "months_elapsed": last + 1.0 - starts if calendar else observed,
+        OPENED_FIELD: np.where(earlier, np.nan, starts),
+    }
     values = found.fields | {name: np.where(np.isnan(observed), np.nan, each) for name, each in since.items()}
     places = np.full(dataset.table.rows, -1)
     places[rows] = accounts
-    columns = {name: Column("number", values[name]).looked_up(places) for name in (*PERFORMANCE_FIELDS, OPENED_FIELD)}
+    columns = {name: Column("number", values[name]).looked_up(places) for name in (*PERFORMANCE_FIELDS, *values)}
 
     record = MonthlyRecord(
         source=monthly.record,
@@ -86,10 +90,12 @@ def with_outcome_fields(
         calendar=bool(calendar),
         matched=int(repeats[~columns["months_observed"].missing].sum()),
         accounts=int((~np.isnan(observed)).sum()),
+        opened_earlier=int((earlier & ~np.isnan(observed)).sum()),
         roll_rates=found.roll_rates,
         **{name: found.counts[name] for name in ("repeated", "gaps", "unknown", "before_opening")},
     )
     warnings += _doubts(record, found.counts, starts - int(first.min()))
+    warnings += _stray_last_month(monthly)
     return replace(
         dataset,
         table=dataset.table.with_columns(columns),
@@ -175,3 +181,17 @@ def _doubts(record: MonthlyRecord, counts: Counter[str], starts: Codes) -> Itera
         if cohorts[0] > 3 * cohorts[1:4].max() + 10 and cohorts[0] < len(starts):
             message = f"{cohorts[0]:,} accounts start in the table's first month, far more than in the next ones"
             yield Problem(message, "if they opened earlier, month 1 is wrong for them: set `opened`", _MONTH)
+
+
+def _stray_last_month(monthly: MonthlyTable) -> Iterator[Problem]:
+    """One row with a wrong date would make every account look older."""
+    ends = np.full(len(monthly.keys), monthly.rows.month.min())
+    np.maximum.at(ends, monthly.rows.key, monthly.rows.last_months)
+    months, counts = np.unique(ends, return_counts=True)
+    usual = int(months[counts.argmax()])
+    if counts[-1] < counts.max() / 10 and months[-1] > usual + 1:
+        message = (
+            f"the last month of {monthly.record.name}, {_month_name(monthly, int(months[-1]))}, has only "
+            f"{counts[-1]:,} {plural(counts[-1], 'account')}, and most histories end in {_month_name(monthly, usual)}"
+        )
+        yield Problem(message, "ages are counted to the last month: if it is a slip, correct those rows", _MONTH)

@@ -63,7 +63,7 @@ def _history(evidence: Evidence) -> dict[str, object] | None:
         "caught": exhibits.caught_curve(history),
         "windows": exhibits.caught_table(history),
         "threshold": threshold_support(history, monthly.roll_rates),
-        "roll_rates": exhibits.roll_rate_table(monthly),
+        "roll_rates": exhibits.roll_rate_table(monthly, reweighted=evidence.definitions.reweighted),
         "definitions": exhibits.definitions_table(history, monthly),
     }
 
