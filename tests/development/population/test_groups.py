@@ -147,3 +147,11 @@ def test_loans_with_the_same_terms_have_the_same_instalment_and_are_no_twins():
     book = book.assign(id=range(3000), bad=(rng.random(3000) < book.rate / 400) * 1)
     found = twins(spec() | {"characteristics": listed}, book)
     assert (found.status, found.value > 0.2) == ("pass", True)
+
+
+@pytest.mark.parametrize("fields", [["ratio", "debt", "owner"], ["ratio", "income", "age", "owner"]])
+def test_a_few_people_who_applied_twice_are_found(fields):
+    book = people(2000, copies=1)
+    book = book.assign(debt=np.random.default_rng(3).random(2000), age=book.customer % 47)
+    book = pd.concat([book, book[:200]]).assign(id=range(2200))
+    assert twins(spec() | {"characteristics": fields}, book).status == "warn"

@@ -99,12 +99,11 @@ def _not_implied(columns: Sequence[_Hashes]) -> list[_Hashes]:
         coarse = (at for at in kept if sizes[at] * _MOST_OF_ONE_PERSON <= len(some[at]))
         if not any(len(np.unique(_hashes([some[at], some[position]]))) == sizes[at] for at in coarse):
             kept.append(position)
-    # An instalment follows from the amount, the rate and the term together, so it tells hardly any more rows apart.
-    distinct = len(np.unique(_hashes(some)))
-    for position in kept[:2]:
-        rest = [at for at in kept if at != position]
-        if rest and len(np.unique(_hashes(some[at] for at in rest))) >= 0.95 * distinct:
-            kept = rest
+    # An instalment follows from the amount, the rate and the term together, so without it hardly more rows are alike.
+    distinct, rest = len(np.unique(_hashes(some))), kept[1:]
+    if rest and sizes[rest[0]] <= distinct / 4:
+        more_alike = distinct - len(np.unique(_hashes(some[at] for at in rest)))
+        kept = rest if more_alike <= (len(some[0]) - distinct) / 10 else kept
     return [columns[at] for at in kept]
 
 
