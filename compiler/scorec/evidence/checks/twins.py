@@ -103,7 +103,7 @@ def _not_implied(columns: Sequence[_Hashes]) -> list[_Hashes]:
     distinct, rest = len(np.unique(_hashes(some))), kept[1:]
     if rest and sizes[rest[0]] <= distinct / 4:
         more_alike = distinct - len(np.unique(_hashes(some[at] for at in rest)))
-        kept = rest if more_alike <= (len(some[0]) - distinct) / 10 else kept
+        kept = rest if more_alike <= min(len(some[0]) - distinct, distinct) / 10 else kept
     return [columns[at] for at in kept]
 
 
