@@ -88,7 +88,10 @@ def test_typed_ids_keep_every_digit_even_in_an_index():
 
 def id_errors(data, id):
     with pytest.raises(scorec.ScorecError) as caught:
-        scorec.check({"scorec": 1, "name": "x", "data": {"id": id}, "target": {"bad": f"{id} IS NULL"}}, data)
+        scorec.check(
+            {"scorec": 1, "name": "x", "data": {"id": id}, "derive": {"one": 1}, "target": {"bad": f"{id} IS NULL"}},
+            data,
+        )
     return str(caught.value)
 
 

@@ -78,3 +78,31 @@ def test_the_lending_club_example_builds_from_the_raw_export():
     assert samples["out_of_time"]["bads"] == (~recent.loan_status.str.contains("Fully Paid")).sum()
     assert 0.2 < samples["out_of_time"]["gini"] < 0.6
     assert built.card.inputs["earliest_cr_line"] == built.card.inputs["issue_d"] == "date"
+
+
+def test_a_card_remembers_that_its_dates_were_days_from_1960():
+    days = pd.DataFrame({"opened": range(15_000, 21_000, 20)}).assign(
+        bad=lambda each: (each.opened % 7 < each.opened / 6000) * 1
+    )
+    spec = {
+        "scorec": 1,
+        "name": "days",
+        "data": {"epoch": "sas", "types": {"opened": "date"}},
+        "derive": {"year": "YEAR(opened)"},
+        "target": {"bad": "bad = 1 OR year > 2015"},
+        "characteristics": {"year": {"bins": [2010]}},
+        "selection": {"method": "none"},
+    }
+    card = scorec.Card(develop(open_inputs(spec, days)).card)
+    dates = days.assign(opened=pd.Timestamp("1960-01-01") + pd.to_timedelta(days.opened, "D"))
+    assert card.score(days).score.nunique() == 2
+    assert card.score(days).equals(card.score(dates))
+
+
+def test_a_header_that_only_numbers_the_columns_is_no_applicant(tmp_path):
+    pd.DataFrame([[5, 7, 9, 1], [6, 2, 3, 0]] * 5).to_csv(tmp_path / "data.csv", index=False)
+    spec = {"scorec": 1, "name": "x", "data": {"columns": ["a", "b", "c", "bad"]}, "target": {"bad": "bad = 1"}}
+    with pytest.raises(scorec.ScorecError, match="seems to have a header"):
+        scorec.check(spec, tmp_path / "data.csv")
+    spec["data"]["header_row"] = 1
+    assert scorec.check(spec, tmp_path / "data.csv").rows == 10

@@ -37,6 +37,8 @@ class Input(Frozen):
     """Set if development's values were percentages: 12.5% is the `number` 12.5, or the `fraction` 0.125."""
     codes: tuple[str, ...] = ()
     """Letter codes among a number's values, in any letter case. Each has a class; in expressions it is missing."""
+    epoch: Literal["sas"] | None = None
+    """Set if development's dates were SAS's counts of days. A number in a later file or frame is then one too."""
 
     @property
     def unit(self) -> str | None:

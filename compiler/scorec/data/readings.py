@@ -47,6 +47,7 @@ def card_readings(card: Scorecard, options: DataSpec, fallback: DataSpec) -> dic
             each.type,
             missing=each.missing,
             codes=each.codes,
+            epoch=each.epoch,
             date_number=card.outputs.date_number(each.name),
             spellings=spellings.get(each.name),
         )

@@ -15,6 +15,7 @@ from scorec.card.file import read_card
 from scorec.development.inputs import open_inputs
 from scorec.development.pipeline import develop
 from scorec.expr.letter_codes import stand_in
+from scorec.reports.diff.cards import card_changes
 from tests.cards import number, scored
 from tests.routes import by_file, by_scorer
 
@@ -179,3 +180,29 @@ def test_a_card_with_no_class_for_a_code_is_refused(fixed):
 def test_stand_ins_never_change():
     # The CRC-32 of "123456789" is the algorithm's published check value, 0xCBF43926.
     assert stand_in("123456789") == -999_999_000_000 - 0xCBF43926 % 1_000_000
+
+
+def test_unlisted_text_in_a_typed_column_is_named():
+    stray = BOOK.assign(bureau=WORDS.mask(BOOK.id == 5, "XX"))
+    assert any("is read as categories" in each and '"XX"' in each for each in scorec.check(spec(), stray).warnings)
+
+
+def test_a_diff_shows_the_codes_and_not_the_numbers_that_stand_for_them():
+    lower = BOOK.assign(bureau=[each - 60 if isinstance(each, int) else each for each in BOOK.bureau])
+    changes = str(card_changes(*(develop(open_inputs(spec(), each)).card for each in (BOOK, lower))))
+    assert "leaving aside" in changes
+    assert "99999" not in changes
+
+
+def test_an_engine_that_meets_other_text_late_gives_a_plain_error(tmp_path):
+    many = pd.concat([BOOK] * 4).assign(id=range(4 * ROWS), bureau=[*WORDS] * 3 + [*WORDS[:-1], "XX"])
+    many.to_parquet(tmp_path / "book.parquet")
+    data = {"source": str(tmp_path / "book.parquet"), "id": "id", "engine": "duckdb"}
+    with pytest.raises(scorec.ScorecError, match="XX"):
+        scorec.build(spec() | {"data": data})
+
+
+def test_init_finds_the_codes_where_text_has_a_type_of_its_own(tmp_path):
+    BOOK.assign(bureau=WORDS.replace("NA", None)).to_parquet(tmp_path / "book.parquet")
+    scorec.init(tmp_path / "book.parquet", bad="bad = 1", out=tmp_path / "spec.yaml")
+    assert yaml.safe_load((tmp_path / "spec.yaml").read_text())["characteristics"]["bureau"]["special"] == ["ND", "NH"]

@@ -167,8 +167,13 @@ def _duckdb_result(embedded: Any, sql: str) -> Iterator[Array]:
         result = result.project(", ".join(map("{} AS {}".format, columns, names)))
     reader = (result.to_arrow_reader if hasattr(result, "to_arrow_reader") else result.fetch_arrow_reader)(BATCH_ROWS)
     yield reader.schema.empty_table()
-    for batch in reader:
-        yield pa.Table.from_batches([batch])
+    try:
+        for batch in reader:
+            yield pa.Table.from_batches([batch])
+    except OSError as error:  # which is how Arrow passes on DuckDB's own
+        import duckdb
+
+        raise duckdb.Error(str(error)) from None
 
 
 def _duckdb_types(relation: Any) -> dict[str, str]:

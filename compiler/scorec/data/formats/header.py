@@ -134,10 +134,12 @@ class _Top:
         if first is None:
             return TableStart(names, 0)
         likeness = self._likeness(first)
-        if likeness.is_labels:
+        numbered = skipped is None and self._counts_up(first)
+        if likeness.is_labels or numbered:
             message = f"{self.source.name} seems to have a header, though `columns` names them: {self._shown(first)}"
             hint = f"to replace those names, set data.header_row: {self.lines[first]} (or --header-row)"
-            raise ScorecError(message, hint=f"{hint}; or remove `columns`", key=("data", "columns"))
+            other = "if it is data, set `skip_rows` to 0" if numbered else "remove `columns`"
+            raise ScorecError(message, hint=f"{hint}; or {other}", key=("data", "columns"))
         if skipped is None and not likeness.alike and (full := _likely_header(self.rows)) > first:
             message = f"{self.source.name} may start with a title: {self._shown(first)}"
             hint = f"to leave it out, set data.skip_rows: {full} (or --skip-rows); if it is data, set that to 0"
@@ -205,6 +207,11 @@ class _Top:
             if all(self._likeness(row, candidates[count - 1] + 1).is_labels for row in candidates[:count]):
                 return candidates[:count]
         return []
+
+    def _counts_up(self, position: int) -> bool:
+        """pandas names the columns 0, 1, 2 and so on when it saves a table that had no header."""
+        cells = [cell.strip() for cell in self.rows[position] if cell.strip()]
+        return len(cells) > 3 and any(cells == [str(start + n) for n in range(len(cells))] for start in (0, 1))
 
     def _filled_from(self, first: int) -> list[int]:
         return [position for position in range(first, len(self.rows)) if any(map(str.strip, self.rows[position]))]

@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from scorec.card.outputs import StoredAs, no_date_pattern
-from scorec.data.arrays import Array, among, from_numpy, matches, null_where, strings, to_floats
+from scorec.card.outputs import no_date_pattern
+from scorec.data.arrays import Array, among, from_numpy, matches, null_where, strings, to_floats, value_at
 from scorec.data.source import EPOCHS, Source, SourceColumn
 from scorec.data.streams import plain_file_errors
 from scorec.data.values.codes import CodedColumn, decode_text
@@ -31,6 +31,7 @@ from scorec.errors import Problem, ScorecError
 from scorec.expr.columns import FALSE_TEXTS, MISSING_MARKERS, TRUE_TEXTS, Column, Floats, Mask
 from scorec.expr.tree import Type
 from scorec.spec.sections.data import DataSpec
+from scorec.support.hints import setting
 from scorec.support.text import listed, quoted
 
 _HEAD = 1_000
@@ -55,7 +56,7 @@ class Decoder:
         self._conventions = ConventionChooser(source, options, fallback)
         self._first_year = options.first_year or fallback.first_year
         self._percent = options.percent or fallback.percent
-        self._epoch = _epoch(source, options, fallback)
+        self._stated_epoch, self._fallback_epoch = options.epoch, fallback.epoch
         self._missing = options.missing
         self._survey = survey
 
@@ -87,6 +88,9 @@ class Decoder:
                     decoded = coded.joined(rest)
                 elif not rest.unreadable_rows():
                     decoded = replace(coded.joined(rest), inferred=(*rest.inferred, "numbers with letter codes"))
+                else:
+                    decoded = self.decode(name, raw, plain)
+                    decoded = replace(decoded, warnings=(*decoded.warnings, _unlisted_text(name, raw, rest)))
         decoded = decoded or self.decode(name, raw, plain)
         codes = reading.codes if decoded.column.type == "number" else ()
         return replace(decoded, storage=replace(decoded.storage, codes=codes))
@@ -94,6 +98,12 @@ class Decoder:
     def listed_missing(self, reading: ColumnReading) -> list[str]:
         """The texts for no value, besides the usual ones."""
         return list(dict.fromkeys((*reading.missing, *self._missing)))
+
+    def _epoch(self, reading: ColumnReading) -> Epoch:
+        if self._stated_epoch:
+            return Epoch(EPOCHS[self._stated_epoch], "stated")
+        known = self.source.epoch or EPOCHS.get(reading.epoch or self._fallback_epoch or "")
+        return Epoch(known, "known") if known else USUAL_EPOCH
 
     def _markers(self, reading: ColumnReading) -> set[str]:
         return {*MISSING_MARKERS, *(text.strip().upper() for text in self.listed_missing(reading))}
@@ -103,7 +113,7 @@ class Decoder:
         if type == "text" or (type is None and is_text and not raw.untyped):
             return decode_text(raw, reading.spellings)
         if not is_text:
-            return decode_typed(raw.values, type, self._epoch, reading.date_number)
+            return decode_typed(raw.values, type, self._epoch(reading), reading.date_number)
         values = as_text(raw.values)
         markers = self._markers(reading)
         decoded = self._by_cast(name, values, type, markers)
@@ -177,7 +187,7 @@ class Decoder:
         elif kind == "number":
             found = self._numbers(name, spellings, written, reading.percent_signs)
         else:
-            found = self._dates(name, spellings, written, reading.date_number)
+            found = self._dates(name, spellings, written, reading)
         by_level = np.full(len(folded), np.nan)
         by_level[present] = found.column.values
         values = texts.spread(by_level)
@@ -215,7 +225,7 @@ class Decoder:
             message = f"{self.source.name}: column {quoted(name)} is ambiguous: it has both {examples}"
             raise ScorecError(message, hint=PERCENT_HINT)
 
-    def _dates(self, name: str, texts: Array, written: Array, form: StoredAs | None) -> DecodedColumn:
+    def _dates(self, name: str, texts: Array, written: Array, reading: ColumnReading) -> DecodedColumn:
         dates = read_dates(texts, self._first_year)
         if dates.short_years.any() and not self._first_year:
             example = quoted(texts[int(dates.short_years.argmax())])
@@ -225,18 +235,19 @@ class Decoder:
         seconds = dates.readings[self._conventions.choose(DATE_ORDER, name, texts, dates.readings)]
         numeric = matches(texts, r"-?\d+([.,]\d+)?")
         bare = pc.replace_substring(null_where(from_numpy(~numeric), texts), ",", ".")
-        found = numbers_as_dates(to_floats(bare.cast(pa.float64())), self._epoch, form)
+        found = numbers_as_dates(to_floats(bare.cast(pa.float64())), self._epoch(reading), reading.date_number)
         if self._survey:
             others = from_numpy(~numeric)
             found = replace(found, storage=found.storage | date_texts(texts.filter(others), written.filter(others)))
         return replace(found, column=Column("timestamp", np.where(numeric, found.column.values, seconds)))
 
 
-def _epoch(source: Source, options: DataSpec, fallback: DataSpec) -> Epoch:
-    if options.epoch:
-        return Epoch(EPOCHS[options.epoch], "stated")
-    known = source.epoch or EPOCHS.get(fallback.epoch or "")
-    return Epoch(known, "known") if known else USUAL_EPOCH
+def _unlisted_text(name: str, raw: SourceColumn, numbers: DecodedColumn) -> Problem:
+    """Only a warning, since a typed source's text may well be categories that are mostly digits."""
+    strays = dict.fromkeys(quoted(value_at(raw.values, row)) for row in numbers.unreadable_rows()[:1000])
+    kinds = f"{setting('data.types', {name: 'number'})} or {setting('data.types', {name: 'text'})}"
+    hint = f"it also has {listed(list(strays))}: list that under `special` too, or say which it is: {kinds}"
+    return Problem("is read as categories, not as numbers with letter codes, since it has other text too", hint)
 
 
 def _booleans(texts: Array) -> DecodedColumn:

@@ -29,6 +29,7 @@ class ColumnReading:
     missing: tuple[str, ...] = ()
     codes: tuple[str, ...] = ()  # letter codes, if it is a number
     date_number: StoredAs | None = None  # the one form in which a number is a date
+    epoch: str | None = None  # development's, for a source that has none of its own
     percent_signs: PercentRule = PercentRule()
     percent_cells: PercentRule = PercentRule()  # a sheet's cells that are formatted as percentages
     spellings: Spellings | None = None

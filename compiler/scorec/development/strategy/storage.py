@@ -18,8 +18,14 @@ from scorec.support.text import listed, plural, quoted
 def with_storage(inputs: BuildInputs, card: Scorecard) -> tuple[Scorecard, list[Problem]]:
     """The card with its inputs' units and `stored_as`, and a warning for each conversion that its SQL lacks."""
     inferred = _inferred_forms(inputs, card)
-    with_units = tuple(each.model_copy(update={"percent": _storage(inputs, each).percent}) for each in card.inputs)
     outputs = card.outputs.model_copy(update={"stored_as": _stated_forms(inputs, card) | inferred})
+
+    def as_held(input: Input) -> Input:
+        storage = _storage(inputs, input)
+        counts_days = "sas_days" in storage.date_forms and not outputs.date_number(input.name)
+        return input.model_copy(update={"percent": storage.percent, "epoch": "sas" if counts_days else None})
+
+    with_units = tuple(map(as_held, card.inputs))
     card = card.model_copy(update={"inputs": with_units, "outputs": outputs})
     return card, [*_form_warnings(inputs, card), *_conversion_warnings(inputs, card)]
 

@@ -73,7 +73,8 @@ def _find_month(table: DraftTable, names: Sequence[str], accounts: Codes) -> tup
     close = [name for name in steps if steps[name] >= 0.9 * max(steps.values())]
     if not close:
         message = f"init found no column of {table.name} that moves by one month from an account's row to its next"
-        raise ScorecError(message, hint=f"name it with --month COLUMN; the table has {listed(names, most=12)}")
+        hint = "name it with --month COLUMN, but not one that counts backwards, whose sign must first be turned round"
+        raise ScorecError(message, hint=f"{hint}; the table has {listed(names, most=12)}")
     best = max(close, key=lambda name: (name in dated, suggests(name, vocabulary.MONTH), steps[name]))
     if rivals := [name for name in close if name != best and (name in dated) == (best in dated)]:
         return best, Remark(f"the month may also be {listed(rivals)}", True)

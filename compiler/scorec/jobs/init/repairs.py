@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,8 @@ from scorec.support.text import listed, plural, quoted
 
 _FEW_VALUES = 20
 _FEW_MARKERS = 10
+_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?")
+_ISO_MONTH = re.compile(r"\d{4}-\d\d(-\d\d)?")
 _PADDED_NUMBER = re.compile(r"[-+]?\d{1,15}(\.\d+)?")
 
 
@@ -68,6 +71,8 @@ def read_with_repairs(data: Data, options: DataSpec, used: Collection[str] = (),
             raise
         sources = _open(data, repairs)  # afresh, since a source keeps its warnings
         dataset = repairs.read(sources)
+    if _repair_typed_texts(dataset.table, repairs, used, codes):
+        dataset = repairs.read(_open(data, repairs))
     own_epoch = next((name for name, day in EPOCHS.items() if day == sources[0].epoch), None)
     if _repair_types(dataset.table, repairs, used, options.epoch or own_epoch):
         dataset = repairs.read(_open(data, repairs))
@@ -112,9 +117,7 @@ def _repair_strays(sources: Sequence[Source], repairs: _Repairs, used: Collectio
             )
             continue
         if letters and codes and name not in used:
-            repairs.codes[name] = letters
-            message = f"column {quoted(name)} is read as numbers, with the codes {listed(list(map(quoted, letters)))}"
-            repairs.warnings.append(Problem(message, "see `special` in the spec"))
+            _note_codes(repairs, name, letters)
             strays = [text for text in strays if folded(text) not in map(folded, letters)]
         for text in strays:
             markers.setdefault(text, []).append(name)
@@ -141,6 +144,36 @@ def _strays(sources: Sequence[Source], options: DataSpec) -> dict[str, tuple[Col
                 column, earlier = found.get(name, (decoded.column, []))
                 found[name] = column, sorted({*earlier, *strays})
     return found
+
+
+def _repair_typed_texts(table: Table, repairs: _Repairs, used: Collection[str], codes: bool) -> bool:
+    """Parquet and frames keep text as text, where a CSV file would have shown dates, or numbers with letter codes."""
+    settled, changed = [*used, *repairs.keys.get("types", ()), *repairs.codes], False
+    for name in (name for name, type in table.types.items() if type == "text" and name not in settled):
+        levels = table[name].levels
+        if (
+            not codes
+            and suggests(name, vocabulary.MONTH)
+            and len(levels) > 1
+            and all(map(_ISO_MONTH.fullmatch, levels))
+        ):
+            repairs.set_type(name, "date", Remark("dates written as text"))
+            changed = True
+        elif codes and len(levels) > _FEW_VALUES and not suggests(name, f"{vocabulary.LONG_CODE}|{vocabulary.PLACE}"):
+            words = list(islice((level for level in levels if not _NUMBER.fullmatch(level)), _FEW_MARKERS + 1))
+            letters = (
+                _letter_codes(words) if len(words) <= _FEW_MARKERS < len(levels) - len(words) - _FEW_VALUES else ()
+            )
+            if letters and len(letters) == len(set(map(folded, words))):
+                _note_codes(repairs, name, letters)
+                changed = True
+    return changed
+
+
+def _note_codes(repairs: _Repairs, name: str, letters: tuple[str, ...]) -> None:
+    repairs.codes[name] = letters
+    message = f"column {quoted(name)} is read as numbers, with the codes {listed(list(map(quoted, letters)))}"
+    repairs.warnings.append(Problem(message, "see `special` in the spec"))
 
 
 def _letter_codes(strays: Sequence[str]) -> tuple[str, ...]:
@@ -173,7 +206,8 @@ def _padded_types(table: Table, settled: Collection[str]) -> Iterator[tuple[str,
             continue
         if not any(re.match(r"[-+]?0\d", level) for level in levels):
             continue
-        if suggests(name, vocabulary.QUANTITY) and not suggests(name, vocabulary.LIST_OF_KINDS):
+        is_quantity = suggests(name, f"{vocabulary.QUANTITY}|{vocabulary.DAYS_PAST_DUE}")
+        if is_quantity and not suggests(name, vocabulary.LIST_OF_KINDS):
             yield name, "number"
         elif len(levels) > _FEW_VALUES:
             is_code = len(levels) == table.rows or suggests(name, "|".join(labels))

@@ -59,6 +59,8 @@ class InputReader:
         if absent:
             hint = f"every input must be there, even if it is empty; the data has {listed(source.names, most=12)}"
             hint = join_hint(fallback, joins) or hint
+            if fallback.columns and not options.columns:
+                hint += ". If its first line is not their names, give --columns, with --header-row or --skip-rows"
             unused = [name for name in source.names if name not in self._columns.values()]
             table = " joined to ".join([source.name, *(each.dataset.source.name for each in joins)])
             messages = [

@@ -9,6 +9,7 @@ from scorec.card.policy import Band, Cutoff, Rule
 from scorec.card.probability import Probability
 from scorec.card.score import pd_at
 from scorec.card.seen import Range, Seen
+from scorec.expr.letter_codes import code_of
 from scorec.reports.diff.bins import CardCharacteristic, bin_changes
 from scorec.reports.diff.words import changed, compare_by_name, in_points, in_quotes, listed_or_none, shown
 from scorec.support.text import escape_unprintable
@@ -48,7 +49,10 @@ def _card(old: Scorecard, new: Scorecard) -> Iterator[str]:
 def _inputs(old: Scorecard, new: Scorecard) -> Iterator[str]:
     def compare(before: Input, after: Input) -> list[str]:
         markers = changed("the texts for a missing value", before.missing, after.missing)
-        unit = changed("the form of a percentage", before.percent, after.percent)
+        unit = [
+            *changed("the form of a percentage", before.percent, after.percent),
+            *changed("what its counts of days start from", before.epoch, after.epoch),
+        ]
         codes = changed("the letter codes", before.codes, after.codes)
         return [*changed("the type", before.type, after.type), *markers, *codes, *unit]
 
@@ -163,11 +167,12 @@ def _warnings(old: Scorecard, new: Scorecard) -> Iterator[str]:
     """Of the fields that both cards have."""
     yield from changed("on_warning", old.on_warning, new.on_warning)
     for name in (name for name in new.types if name in old.types):
-        lines = _seen(old.seen.get(name, Seen()), new.seen.get(name, Seen()))
+        codes = [code for each in (*old.inputs, *new.inputs) if each.name == name for code in each.codes]
+        lines = _seen(old.seen.get(name, Seen()), new.seen.get(name, Seen()), codes)
         yield from (f"{in_quotes(name)}: {line}" for line in lines)
 
 
-def _seen(before: Seen, after: Seen) -> Iterator[str]:
+def _seen(before: Seen, after: Seen, codes: Sequence[str]) -> Iterator[str]:
     if before.never_missing != after.never_missing:
         yield f"a missing value {'now warns' if after.never_missing else 'no longer warns'}"
     if before.unlisted != after.unlisted:
@@ -176,15 +181,15 @@ def _seen(before: Seen, after: Seen) -> Iterator[str]:
         if only := [shown(each) for each in these.categories if each not in others.categories]:
             yield f"categories {word} known: {listed_or_none(only)}"
     if before.range != after.range:
-        yield f"the range was {_range(before.range)}; it is now {_range(after.range)}"
+        yield f"the range was {_range(before.range, codes)}; it is now {_range(after.range, codes)}"
     if before.year != after.year:
         yield f"the usual year was {before.year or 'not known'}; it is now {after.year or 'not known'}"
 
 
-def _range(seen: Range | None) -> str:
+def _range(seen: Range | None, codes: Sequence[str]) -> str:
     if seen is None:
         return "unknown"
-    aside = f", leaving aside {shown(seen.aside)}" if seen.aside else ""
+    aside = f", leaving aside {shown(tuple(code_of(each, codes) or each for each in seen.aside))}" if seen.aside else ""
     signs = ", of either sign" if seen.positive else ", negative"
     return f"{' / '.join(map(shown, seen.percentiles))}{signs if seen.negative else ''}{aside}"
 

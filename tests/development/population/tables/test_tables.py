@@ -349,3 +349,21 @@ def test_the_curves_are_at_a_late_threshold_too():
     first = (months.groupby("id").cumcount() + 1)[months.dpd >= 180].groupby(months.id).min()
     cohort = book.id[pd.to_datetime(book.applied_on) < "2020-04"]
     assert (record.days, record.vintages[0].bad_rates[23]) == (180, pytest.approx((cohort.map(first) <= 24).mean()))
+
+
+def test_months_that_count_backwards_are_warned_of():
+    applications, bureau, months = tables()
+    dates = pd.to_datetime(months.month).dt
+    frames = applications, bureau, months.assign(month=(2022 - dates.year) * 12 + 12 - dates.month)
+    assert any("do the months count backwards?" in each for each in history_of(tables_spec(), frames)[1])
+
+
+def test_init_reads_months_that_are_text_and_days_with_zeros_in_front(tmp_path):
+    applications, bureau, months = tables()
+    months = months.assign(month=months.month.astype(str).str[:7], dpd=months.dpd.clip(upper=150).map("{:03}".format))
+    data, _, performance = saved(tmp_path, "parquet", (applications, bureau, months))
+    scorec.init(data, bad="worst_dpd >= 90", performance=performance, out=tmp_path / "spec.yaml")
+    assert yaml.safe_load((tmp_path / "spec.yaml").read_text())["performance"]["days_past_due"] == "dpd"
+    np.testing.assert_array_equal(
+        column(open_inputs(tmp_path / "spec.yaml"), "worst_dpd"), flat().worst_dpd.clip(upper=150)
+    )

@@ -176,6 +176,13 @@ def _doubts(record: MonthlyRecord, counts: Counter[str], starts: Codes) -> Itera
     if record.unknown:
         message = f"the days past due are NULL in {record.unknown:,} of the accounts' {counts['seen']:,} months"
         yield Problem(message, "if NULL means no arrears, use COALESCE(..., 0)", ("performance", "days_past_due"))
+    rises, falls = (
+        sum(each.accounts for each in record.roll_rates if sign * (each.end - each.start) >= 60) for sign in (1, -1)
+    )
+    if rises > 3 * falls + 10:  # arrears rise by a month at a time, but may be cleared at once
+        leaps = f"arrears leap by 60 days in {rises:,} moves, and fall so far in only {falls:,}"
+        message = f"{leaps}: do the months count backwards?"
+        yield Problem(message, "a later month must be a higher number; if it is not, turn the sign round", _MONTH)
     if record.calendar and not record.opened:
         cohorts = np.bincount(starts, minlength=4)
         if cohorts[0] > 3 * cohorts[1:4].max() + 10 and cohorts[0] < len(starts):
