@@ -22,6 +22,7 @@ _PAYS_ONE = np.array([0.0, 0.0, 0.12, 0.08, 0.04, 0.02, 0.01, 0.0])
 _CURES = np.array([0.0, 0.62, 0.22, 0.10, 0.05, 0.03, 0.02, 0.0])
 # The monthly chance of falling behind, for an account that has never done so and for one that has.
 _FIRST_SLIP, _NEXT_SLIP = 0.02, 0.09
+_SEASONING = 0.75  # after the window, each month multiplies those chances by this
 _SETTLES_EARLY = 0.012
 
 _Wholes = NDArray[np.int64]
@@ -81,7 +82,8 @@ def _histories(rng: np.random.Generator, accounts: pd.DataFrame, worst: _Wholes,
     bucket, closed = np.zeros_like(worst), np.zeros_like(bad)
     has_slipped = peak > 0
     for month in range(1, buckets.shape[1] + 1):
-        rolls = np.where(bucket > 0, _ROLLS[bucket], np.where(has_slipped, _NEXT_SLIP, _FIRST_SLIP))
+        slips = np.where(has_slipped, _NEXT_SLIP, _FIRST_SLIP) * _SEASONING ** max(month - WINDOW, 0)
+        rolls = np.where(bucket > 0, _ROLLS[bucket], slips)
         limits = np.cumsum([rolls, _PAYS_ONE[bucket], _CURES[bucket]], axis=0)
         bucket = np.select(list(rng.random(len(worst)) < limits), [bucket + 1, bucket - 1, 0], bucket)
         if month <= WINDOW:
