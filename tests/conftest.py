@@ -39,6 +39,7 @@ def built_demo(tmp_path_factory):
 # Spark takes seconds to plan a query, so CI runs only some of the cases that are the same on every engine.
 _SLOW_ON_SPARK = re.compile(
     r"test_every_model_type_agrees_on_the_demo_book|test_every_column_type_that_the_docs_allow"
+    r"|test_any_other_content_gives_equal_scores"
     r"|test_every_kind_of_card_agrees(?!.*-(loans|awkward_texts|functions)\])"
 )
 

@@ -17,9 +17,9 @@ _OUTCOMES = ["months_on_book", "max_days_past_due", "months_to_event", "missed_f
 # An account is in a bucket: 0 is up to date, 1 is 1 to 29 days past due, 2 is 30 to 59, and so on.
 _DEFAULT, _WRITTEN_OFF = 4, 7
 # For each bucket, the chance that a month takes an account one further, one back, or up to date. Else it stays.
-_ROLLS = np.array([0.0, 0.24, 0.52, 0.70, 0.80, 0.85, 0.90, 0.0])
+_ROLLS = np.array([0.0, 0.24, 0.42, 0.78, 0.82, 0.85, 0.90, 0.0])
 _PAYS_ONE = np.array([0.0, 0.0, 0.12, 0.08, 0.04, 0.02, 0.01, 0.0])
-_CURES = np.array([0.0, 0.62, 0.22, 0.10, 0.05, 0.03, 0.02, 0.0])
+_CURES = np.array([0.0, 0.62, 0.36, 0.07, 0.05, 0.03, 0.02, 0.0])
 # The monthly chance of falling behind, for an account that has never done so and for one that has.
 _FIRST_SLIP, _NEXT_SLIP = 0.02, 0.09
 _SEASONING = 0.75  # after the window, each month multiplies those chances by this
