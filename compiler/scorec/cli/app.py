@@ -1,6 +1,7 @@
 """The list of commands."""
 
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -8,21 +9,12 @@ import typer
 from scorec.cli.console import say
 from scorec.support.version import __version__
 
-COMMANDS = (
-    "demo",
-    "init",
-    "check",
-    "build",
-    "freeze",
-    "compile",
-    "score",
-    "verify",
-    "replicate",
-    "compare",
-    "diff",
-    "monitor",
-    "schema",
-)
+_FOLDERS = {
+    "developing": ("demo", "init", "check", "explore", "edit", "build", "freeze", "schema"),
+    "using": ("compile", "score", "transform", "explain", "verify", "replicate", "compare", "diff", "monitor"),
+}
+_MODULES = {name: f"scorec.cli.commands.{folder}.{name}" for folder, names in _FOLDERS.items() for name in names}
+COMMANDS = tuple(name for name, module in _MODULES.items() if find_spec(module))
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -43,4 +35,4 @@ def _options(
 
 
 for _name in COMMANDS:
-    app.command(_name)(getattr(import_module(f"scorec.cli.commands.{_name}"), _name))
+    app.command(_name)(getattr(import_module(_MODULES[_name]), _name))

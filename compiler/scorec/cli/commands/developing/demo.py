@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument
 
-from scorec.cli.commands.build import build
+from scorec.cli.commands.developing.build import build
 from scorec.cli.console import say
 from scorec.cli.overwriting import ForceOption
 
