@@ -24,9 +24,9 @@ from scorec.expr.columns import Column, Floats
 from scorec.expr.evaluate import with_derived
 from scorec.expr.parse import resolve_name
 from scorec.expr.tree import Output, Type
-from scorec.records.compare import Challenge, ComparedCard, CompareRecord
 from scorec.records.evidence import Evidence
 from scorec.records.performance import Group
+from scorec.records.reports.compare import Challenge, ComparedCard, CompareRecord
 from scorec.reports.wording.strategy import OWN_POLICY, StandInCutoff, policy_without_cutoff
 from scorec.spec.model_types import model_type
 from scorec.spec.sections.data import DataSpec

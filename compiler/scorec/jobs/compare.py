@@ -13,8 +13,8 @@ from scorec.development.population.count_table import SAMPLE_NAMES
 from scorec.errors import ScorecError
 from scorec.evidence.compare import compare_cards, input_types, read_stored_cards
 from scorec.evidence.new_data import Folder, at_population_rate, evidence_of, folder_of, only_sample, open_new_data
-from scorec.records.compare import CompareRecord
 from scorec.records.performance import SampleName
+from scorec.records.reports.compare import CompareRecord
 from scorec.records.seal import EVIDENCE, SPEC
 from scorec.reports.compare import compare_html
 from scorec.reports.notebook import compare_fragment

@@ -12,7 +12,7 @@ from scorec.errors import Problem, ScorecError
 from scorec.evidence.checks.run import monitoring_limits
 from scorec.evidence.monitoring.gather import monitor_record
 from scorec.evidence.new_data import Folder, at_population_rate, evidence_of, folder_of, open_new_data
-from scorec.records.monitor import MonitorRecord
+from scorec.records.reports.monitor import MonitorRecord
 from scorec.records.seal import EVIDENCE, SPEC, breaks_seal
 from scorec.reports.monitor.report import monitor_html
 from scorec.reports.notebook import monitor_fragment

@@ -1,6 +1,6 @@
 """compare.html: a champion and its challengers on one population."""
 
-from scorec.records.compare import Challenge, ComparedCard, CompareRecord
+from scorec.records.reports.compare import Challenge, ComparedCard, CompareRecord
 from scorec.reports.charts.rows import Panel, Values, row_chart
 from scorec.reports.charts.scale import Axis
 from scorec.reports.exhibits import ranking

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 from scorec.card.card import Scorecard
-from scorec.records.compare import CompareRecord
 from scorec.records.evidence import Evidence
-from scorec.records.monitor import MonitorRecord
+from scorec.records.reports.compare import CompareRecord
+from scorec.records.reports.monitor import MonitorRecord
 from scorec.reports import compare
 from scorec.reports.charts.rows import Panel, Values, row_chart
 from scorec.reports.charts.scale import Axis

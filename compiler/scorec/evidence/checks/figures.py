@@ -12,8 +12,8 @@ from scorec.development.result import Development
 from scorec.evidence.checks.verdict import Finding, Limit, NotChecked
 from scorec.evidence.measures.bins import BinTable
 from scorec.records.evidence import Evidence
-from scorec.records.monitor import MonitorRecord, Outcomes
 from scorec.records.performance import SampleName, SampleRecord
+from scorec.records.reports.monitor import MonitorRecord, Outcomes
 from scorec.spec.sections.checks import Checks
 
 SAMPLE_TITLES: dict[SampleName, str] = {

@@ -26,8 +26,8 @@ from scorec.evidence.new_data import LACKS_COLUMNS, NewData, nothing_to_count, w
 from scorec.expr.parse import Scope, parse
 from scorec.expr.tree import Output
 from scorec.records.evidence import Evidence
-from scorec.records.monitor import MonitorRecord, Outcomes
 from scorec.records.performance import Measures, SampleRecord
+from scorec.records.reports.monitor import MonitorRecord, Outcomes
 from scorec.stats.delong import fall_p_value
 
 _MOST_PERIODS = 24

@@ -16,8 +16,8 @@ from scorec.evidence.measures.stability import score_ranges
 from scorec.expr.columns import Floats
 from scorec.records.characteristics import BinRecord, CharacteristicRecord
 from scorec.records.evidence import Baseline, Evidence
-from scorec.records.monitor import BinShift, CharacteristicShift, Drift, ScoreShift
 from scorec.records.performance import Group, SampleRecord
+from scorec.records.reports.monitor import BinShift, CharacteristicShift, Drift, ScoreShift
 from scorec.stats.rates import shares
 from scorec.stats.stability import psi_parts
 

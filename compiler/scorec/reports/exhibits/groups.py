@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Literal
 
 from scorec.records.characteristics import BinRecord
-from scorec.records.monitor import BinShift
 from scorec.records.performance import GiniSource, Group
+from scorec.records.reports.monitor import BinShift
 from scorec.reports.charts.grid import Layer, grid
 from scorec.reports.charts.plot import Guide, Series, plot
 from scorec.reports.charts.scale import Axis

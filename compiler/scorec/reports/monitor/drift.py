@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from scorec.records.monitor import BinShift, CharacteristicShift, Drift, MonitorRecord
+from scorec.records.reports.monitor import BinShift, CharacteristicShift, Drift, MonitorRecord
 from scorec.reports.charts.rows import Panel, Values, row_chart
 from scorec.reports.charts.scale import Axis
 from scorec.reports.exhibits.exhibit import Cell, Figure, TableExhibit, TableLine, tabulate

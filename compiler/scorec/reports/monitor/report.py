@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from scorec.records.monitor import MonitorRecord
 from scorec.records.performance import UNDATED_PERIOD, Group
+from scorec.records.reports.monitor import MonitorRecord
 from scorec.reports.charts.plot import Guide, Series, plot
 from scorec.reports.charts.scale import Axis
 from scorec.reports.charts.svg import FULL
