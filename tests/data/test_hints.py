@@ -102,7 +102,7 @@ def pasted(sections, proposal):
 
 
 def values(path, name):
-    return open_spec_data(load_spec(path), None, ExitStack())[0].table[name].to_list()
+    return open_spec_data(load_spec(path), None, ExitStack()).dataset.table[name].to_list()
 
 
 @pytest.mark.parametrize("case", CASES.values(), ids=CASES)

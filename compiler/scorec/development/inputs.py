@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from scorec.data.read import Data, Dataset, url_in
+from scorec.data.readings import spec_readings
 from scorec.data.tables.other import NO_TABLES, GivenTables
 from scorec.data.values.reading import ColumnReading
 from scorec.data.values.storage import ColumnStorage
@@ -19,16 +20,31 @@ from scorec.expr.columns import Column, Table
 from scorec.expr.evaluate import holds, with_derived
 from scorec.expr.parse import resolve_name
 from scorec.records.data import SourceRecord
-from scorec.spec.binding.bind import bind, bind_what_fits
+from scorec.spec.binding.bind import bind, bind_what_fits, wanted_columns
 from scorec.spec.binding.names import DataColumns
 from scorec.spec.load import Document, SpecSource, load_spec
 from scorec.spec.plan import Plan
+from scorec.spec.spec import Spec
 
 if TYPE_CHECKING:
     from scorec.development.population.definition import PopulationDefinition
     from scorec.development.population.engine.source import EngineSource
     from scorec.development.population.memory import MemoryPopulation
     from scorec.development.population.population import Population
+
+
+# The sections that bear on no row's sample, outcome or weight.
+_OF_THE_CARD = {"characteristics", "other_columns", "ignore", "selection", "decision"}
+
+
+@dataclass(frozen=True)
+class SpecData:
+    """The data, as a spec has it read: its rows; or the first of them, with the engine that holds them all."""
+
+    dataset: Dataset | None
+    engine_source: "EngineSource | None"
+    first_reading: Dataset | None = None  # if the spec's bins can change how it is read
+    revised: Mapping[str, ColumnReading] = field(default_factory=dict)  # how they did
 
 
 @dataclass(frozen=True)
@@ -45,6 +61,7 @@ class BuildInputs:
     storage: Mapping[str, ColumnStorage] = field(default_factory=dict)  # how the source held each column
     from_database: bool = False
     other_files: tuple[Path, ...] = ()  # of the joined and the monthly tables
+    data: SpecData = field(default=SpecData(None, None), repr=False)
 
 
 def open_inputs(
@@ -57,7 +74,8 @@ def open_inputs(
     from scorec.development.population.definition import PopulationDefinition
 
     document = spec if isinstance(spec, Document) else load_spec(spec, tolerant=True)
-    dataset, engine_source = open_spec_data(document, data, resources or ExitStack(), tables)
+    opened = open_spec_data(document, data, resources or ExitStack(), tables)
+    dataset, engine_source = opened.dataset, opened.engine_source
     plan, warnings = bind_to_data(document, dataset, engine_source)
     with document.locating():
         if dataset is None and plan.spec.model.description.fitted:
@@ -71,8 +89,38 @@ def open_inputs(
     from_database = url_in(document.spec.data.source if data is None else data) is not None
     others = tables.for_development(plan.spec.data, plan.spec.performance, document.folder).files if record.rows else ()
     return BuildInputs(
-        document, plan, population, definition, record, warnings, files, dataset.storage, from_database, tuple(others)
+        document,
+        plan,
+        population,
+        definition,
+        record,
+        warnings,
+        files,
+        dataset.storage,
+        from_database,
+        tuple(others),
+        opened,
     )
+
+
+def under_spec(inputs: BuildInputs, document: Document) -> BuildInputs | None:
+    """What `open_inputs` would give for an edited spec; None if the data must be read again to know that."""
+    old, new, opened = inputs.document, document, inputs.data
+    if opened.dataset is None or any(
+        getattr(old.spec, name) != getattr(new.spec, name) for name in Spec.model_fields.keys() - _OF_THE_CARD
+    ):
+        return None
+    was_wanted, is_wanted = wanted_columns(old), wanted_columns(new)
+    with document.locating():
+        readings = spec_readings(new.spec)
+    if any(was_wanted(name) != is_wanted(name) for name in opened.dataset.names) or readings != spec_readings(old.spec):
+        return None
+    first = opened.first_reading
+    if first and _revised(document, first, complete=opened.engine_source is None) != opened.revised:
+        return None
+    plan, warnings = bind(document, columns_of(opened.dataset, complete=opened.engine_source is None))
+    warnings = (*document.locate(opened.dataset.warnings), *warnings)
+    return replace(inputs, document=document, plan=plan, population=inputs.population.under(plan), warnings=warnings)
 
 
 def _population(
@@ -89,13 +137,15 @@ def _population(
 
 def open_spec_data(
     document: Document, data: "Data | None", resources: ExitStack, tables: GivenTables = NO_TABLES
-) -> tuple[Dataset | None, "EngineSource | None"]:
+) -> SpecData:
     """If the data cannot be read, the errors that the spec shows by itself are reported too."""
     try:
         dataset, engine_source = open_source(document, data, tables, resources)
-        if dataset and (revised := _revised(document, dataset, complete=engine_source is None)):
-            return open_source(document, data, tables, resources, revised)
-        return dataset, engine_source
+        if dataset is None or not depends_on_spec(dataset):
+            return SpecData(dataset, engine_source)
+        if revised := _revised(document, dataset, complete=engine_source is None):
+            return SpecData(*open_source(document, data, tables, resources, revised), dataset, revised)
+        return SpecData(dataset, engine_source, dataset)
     except ScorecError as error:
         problems = list(error.problems)
     try:
@@ -106,8 +156,6 @@ def open_spec_data(
 
 
 def _revised(document: Document, dataset: Dataset, *, complete: bool) -> dict[str, ColumnReading]:
-    if not depends_on_spec(dataset):
-        return {}
     plan, _ = bind_what_fits(document, columns_of(dataset, complete=complete))
     return revised_readings(plan, dataset, complete=complete)
 

@@ -1,8 +1,10 @@
 """From a population to a card, step by step."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
 
+from scorec.development.classing.classify import Classer, class_candidates
 from scorec.development.inputs import BuildInputs
 from scorec.development.out_of_fold import out_of_fold
 from scorec.development.population.outcome import ALL_SAMPLES, DEVELOPMENT, SampleKind
@@ -19,19 +21,89 @@ from scorec.development.reject_inference import (
 from scorec.development.result import Development, FitSummary
 from scorec.development.strategy.assemble import assemble
 from scorec.development.strategy.fixed import fixed_card
-from scorec.development.strategy.scaling import scale
+from scorec.development.strategy.scaling import Scaled, scale
 from scorec.development.warnings.results import outside_the_window, parted_groups, spec_warnings
 from scorec.development.warnings.settings import SpecFacts
 from scorec.development.warnings.unused import unused_keys
 from scorec.errors import Problem
+from scorec.records.performance import OutOfFold
 from scorec.reports.wording.selection_reasons import DecisionLeak
 from scorec.spec.plan import Plan
 from scorec.support.progress import Progress, silent
 
 
+@dataclass(frozen=True)
+class ScaledFit:
+    """A fit with its points."""
+
+    inputs: BuildInputs
+    scaled: Scaled
+    summary: FitSummary
+
+
+@dataclass(frozen=True)
+class FittedPoints:
+    """All that decides the scores. What remains is slower, and changes none."""
+
+    final: ScaledFit
+    first: ScaledFit | None = None  # from development alone, if `final` is a refit on all samples
+    cross_validation: Callable[[], OutOfFold | None] | None = None  # offered if no sample can test the card
+
+
 def develop(inputs: BuildInputs, progress: Progress = silent, *, cross_validate: bool = False) -> Development:
     """The card, and all that was found on the way to it. `cross_validate` applies if no sample can test the card."""
-    development = _develop(inputs, progress, cross_validate)
+    return complete(fit_points(inputs, progress), progress, cross_validate=cross_validate)
+
+
+def fit_points(inputs: BuildInputs, progress: Progress = silent, classer: Classer = class_candidates) -> FittedPoints:
+    """`classer` is given development's accounts, and may remember what it found for an earlier spec."""
+    plan, population = inputs.plan, inputs.population
+    if not plan.spec.model.description.fitted:
+        scaled, given = fixed_card(inputs)
+        has_window = plan.spec.target and plan.spec.target.horizon
+        window = outside_the_window(plan, population.modelled_rows()) if has_window else ()
+        return FittedPoints(ScaledFit(inputs, scaled, replace(given, warnings=(*given.warnings, *window))))
+
+    # Population
+    counts = population.count()
+    require_usable_weights(plan, counts)
+    require_both_classes(plan, counts, population.waterfall.rows)
+    accepts, rejects = learning_rows(inputs, DEVELOPMENT)
+    leaks = decision_leaks(plan.candidates, accepts, rejects)
+
+    # Classing, selection, the model and its scaling
+    fitted = class_and_fit(plan, accepts, rejects, leaks, progress, classer)
+    of_spec = [*spec_warnings(plan, counts, accepts, fitted.fit), *parted_groups(plan, population, accepts)]
+    summary = _summary(plan, fitted, leaks, of_spec)
+    first = ScaledFit(inputs, scale(fitted.fit, fitted.sample, plan.spec.scaling), summary)
+    in_folds = partial(out_of_fold, plan, fitted.fit.model.type, accepts, rejects, leaks)
+    cross_validation = None if has_test_sample(counts) else in_folds
+    if not plan.spec.model.refit:
+        return FittedPoints(first, None, cross_validation)
+
+    progress("Refitting on all samples", 0.55)
+    rate = plan.spec.model.population_bad_rate
+    inputs = replace(inputs, definition=inputs.definition.at_bad_rate(population, rate, all_samples=True))
+    again = refit_with_rejects(plan, fitted.fit, *learning_rows(inputs, ALL_SAMPLES))
+    woes = zip(summary.candidates, again.fit.candidates, strict=True)
+    summary = replace(summary, candidates=tuple(replace(each, woe=refitted.woe) for each, refitted in woes))
+    summary = replace(summary, model=again.fit.model, solution=again.fit.solution)
+    final = ScaledFit(inputs, scale(again.fit, again.sample, plan.spec.scaling), summary)
+    return FittedPoints(final, first, cross_validation)
+
+
+def complete(points: FittedPoints, progress: Progress = silent, *, cross_validate: bool = False) -> Development:
+    """The card with its strategy, and the warnings of keys that had no effect."""
+    inputs, summary = points.final.inputs, points.final.summary
+    if cross_validate and points.cross_validation:
+        progress("Cross-validating", 0.6)
+        summary = replace(summary, out_of_fold=points.cross_validation())
+    development = assemble(inputs, points.final.scaled, summary)
+    if points.first:
+        first = assemble(points.first.inputs, points.first.scaled, points.first.summary)
+        development = replace(
+            development, first_card=first.card, first_model=first.model, first_definition=first.definition
+        )
     facts = SpecFacts(
         inputs.document,
         inputs.plan,
@@ -44,48 +116,7 @@ def develop(inputs: BuildInputs, progress: Progress = silent, *, cross_validate:
     return replace(development, warnings=(*development.warnings, *unused_keys(facts)))
 
 
-def _develop(inputs: BuildInputs, progress: Progress, cross_validate: bool) -> Development:
-    plan, population = inputs.plan, inputs.population
-    if not plan.spec.model.description.fitted:
-        scaled, given = fixed_card(inputs)
-        window = (
-            outside_the_window(plan, population.modelled_rows())
-            if plan.spec.target and plan.spec.target.horizon
-            else ()
-        )
-        return assemble(inputs, scaled, replace(given, warnings=(*given.warnings, *window)))
-
-    # Population
-    counts = population.count()
-    require_usable_weights(plan, counts)
-    require_both_classes(plan, counts, population.waterfall.rows)
-    accepts, rejects = _learning_rows(inputs, DEVELOPMENT)
-    leaks = decision_leaks(plan.candidates, accepts, rejects)
-
-    # Classing, selection and the model
-    fitted = class_and_fit(plan, accepts, rejects, leaks, progress)
-    of_spec = [*spec_warnings(plan, counts, accepts, fitted.fit), *parted_groups(plan, population, accepts)]
-    summary = _summary(plan, fitted, leaks, of_spec)
-    if cross_validate and not has_test_sample(counts):
-        progress("Cross-validating", 0.55)
-        summary = replace(summary, out_of_fold=out_of_fold(plan, fitted.fit.model.type, accepts, rejects, leaks))
-
-    # Scaling and strategy
-    first = assemble(inputs, scale(fitted.fit, fitted.sample, plan.spec.scaling), summary)
-    if not plan.spec.model.refit:
-        return first
-    progress("Refitting on all samples", 0.6)
-    rate = plan.spec.model.population_bad_rate
-    inputs = replace(inputs, definition=inputs.definition.at_bad_rate(population, rate, all_samples=True))
-    again = refit_with_rejects(plan, fitted.fit, *_learning_rows(inputs, ALL_SAMPLES))
-    woes = zip(summary.candidates, again.fit.candidates, strict=True)
-    summary = replace(summary, candidates=tuple(replace(each, woe=refitted.woe) for each, refitted in woes))
-    summary = replace(summary, model=again.fit.model, solution=again.fit.solution)
-    final = assemble(inputs, scale(again.fit, again.sample, plan.spec.scaling), summary)
-    return replace(final, first_card=first.card, first_model=first.model, first_definition=first.definition)
-
-
-def _learning_rows(inputs: BuildInputs, samples: Collection[SampleKind]) -> tuple[Sample, Sample]:
+def learning_rows(inputs: BuildInputs, samples: Collection[SampleKind]) -> tuple[Sample, Sample]:
     """The accounts and the rejects. Where both enter the fit, thinned goods must first regain their weight."""
     accepts = inputs.population.modelled_rows(samples)
     accepts = replace(accepts, good_weight=inputs.definition.good_weight)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from scorec.card.score import add_up, pd_at
 from scorec.development.classing.candidate import Candidate
-from scorec.development.classing.classify import class_candidates
+from scorec.development.classing.classify import Classer, class_candidates
 from scorec.development.models.fit import Fit
 from scorec.development.models.fitting import fit_model, refit_model
 from scorec.development.population.rejects import infer_rejects
@@ -32,23 +32,28 @@ class FittedModel:
 
 
 def class_and_fit(
-    plan: Plan, accepts: Sample, rejects: Sample, leaks: Mapping[str, DecisionLeak], progress: Progress = silent
+    plan: Plan,
+    accepts: Sample,
+    rejects: Sample,
+    leaks: Mapping[str, DecisionLeak],
+    progress: Progress = silent,
+    classer: Classer = class_candidates,
 ) -> FittedModel:
     """Classing, selection and the model; with reject inference, all of them again on all applicants."""
 
-    def fitted(sample: Sample) -> Fit:
+    def fitted(sample: Sample, classer: Classer) -> Fit:
         progress("Classing", 0.2)
-        candidates = _without_leaks(plan, class_candidates(plan.candidates, sample), leaks)
+        candidates = _without_leaks(plan, classer(plan.candidates, sample), leaks)
         progress("Selecting and fitting", 0.4)
         return fit_model(plan.spec, candidates, sample)
 
-    fit = fitted(accepts)
+    fit = fitted(accepts, classer)
     if not plan.spec.rejects:
         return FittedModel(fit, accepts)
     progress("Inferring the outcomes of rejects", 0.5)
     applicants, _ = _with_inferred_rejects(plan, fit, accepts, rejects)
     # One more round on the final bins makes the result depend on them alone, so a frozen spec can rebuild it.
-    return refit_with_rejects(plan, fitted(applicants), accepts, rejects)
+    return refit_with_rejects(plan, fitted(applicants, class_candidates), accepts, rejects)
 
 
 def _with_inferred_rejects(plan: Plan, fit: Fit, accepts: Sample, rejects: Sample) -> tuple[Sample, RejectsRecord]:

@@ -63,7 +63,8 @@ def check(
     """
     document = load_spec(spec, tolerant=True)
     with ExitStack() as resources:
-        dataset, engine_source = open_spec_data(document, data, resources, GivenTables.of(join, performance))
+        opened = open_spec_data(document, data, resources, GivenTables.of(join, performance))
+        dataset, engine_source = opened.dataset, opened.engine_source
     plan, warnings = bind_to_data(document, dataset, engine_source)
     with document.locating():
         logo_uri(document)

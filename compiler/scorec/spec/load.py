@@ -53,24 +53,26 @@ class Document:
             raise ScorecError(*self.locate(error.problems)) from None
 
 
-def load_spec(given: SpecSource, *, tolerant: bool = False) -> Document:
-    """With `tolerant`, problems that leave the rest usable are returned in the document instead of being raised."""
+def load_spec(given: SpecSource, *, tolerant: bool = False, text: str | None = None) -> Document:
+    """With `tolerant`, problems that leave the rest usable are returned in the document instead of being raised.
+
+    `text` is read in place of what the file holds.
+    """
     source: YamlText | None = None
-    text = ""
     content: Any = None
     try:
         if isinstance(given, Mapping):
             content, folder = _plain(given, 0), Path()
             text = yaml.safe_dump(content, sort_keys=False, allow_unicode=True, default_flow_style=None, width=110)
         else:
-            text = read_spec_text(Path(given))
+            text = read_spec_text(Path(given)) if text is None else text
             folder = Path(given).parent
             source = read_yaml(str(given), text.replace("\r\n", "\n"))
             content = source.content
         spec, problems = validate_spec(with_public_prose(content))
     except ScorecError as error:
         raise ScorecError(
-            *_locate(source, [*(source.problems if source else ()), *error.problems], text, content)
+            *_locate(source, [*(source.problems if source else ()), *error.problems], text or "", content)
         ) from None
     problems += source.problems if source else []
     if problems and not tolerant:
@@ -79,8 +81,8 @@ def load_spec(given: SpecSource, *, tolerant: bool = False) -> Document:
 
 
 def read_spec_text(path: Path) -> str:
-    refuse_url(path)
     """As UTF-8, or as UTF-16 if a byte-order mark says so."""
+    refuse_url(path)
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_BYTES + 1)

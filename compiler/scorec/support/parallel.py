@@ -3,7 +3,10 @@
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from typing import TypeVar
+
+from scorec.support.progress import stop_if_abandoned
 
 _Job = TypeVar("_Job")
 _Result = TypeVar("_Result")
@@ -14,8 +17,14 @@ MAX_THREADS = 8
 
 def parallel_map(work: Callable[[_Job], _Result], jobs: Iterable[_Job]) -> list[_Result]:
     """`work` applied to each job, in order."""
+
+    def checked(job: _Job) -> _Result:
+        stop_if_abandoned()
+        return work(job)
+
+    context = copy_context()
     pool = ThreadPoolExecutor(min(MAX_THREADS, os.cpu_count() or 1))
     try:
-        return list(pool.map(work, jobs))
+        return list(pool.map(lambda job: context.copy().run(checked, job), jobs))
     finally:
         pool.shutdown(cancel_futures=True)

@@ -203,6 +203,7 @@ TRIALS = [
     Trial("selection.p_enter", 0.99, WEAK),
     Trial("selection.p_remove", 0.99, {**WEAK, "selection.method": "backward"}),
     Trial("selection.force", ["noise"], WEAK),
+    Trial("selection.exclude", ["age"]),
     Trial("selection.min_characteristics", 5, WEAK),
     Trial("selection.max_characteristics", 1),
     Trial("selection.max_missing", 0.01),

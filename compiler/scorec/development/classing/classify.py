@@ -1,6 +1,6 @@
 """Classes every candidate."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -19,6 +19,8 @@ from scorec.errors import Problem
 from scorec.reports.wording.selection_reasons import NoSplit, PlainReason, SelectionReason
 from scorec.spec.plan import CandidatePlan
 from scorec.support.parallel import parallel_map
+
+Classer = Callable[[Sequence[CandidatePlan], Sample], Sequence[Candidate]]
 
 
 def class_candidates(plans: Sequence[CandidatePlan], sample: Sample) -> tuple[Candidate, ...]:

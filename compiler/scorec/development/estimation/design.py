@@ -8,6 +8,7 @@ import numpy as np
 
 from scorec.expr.columns import Codes, Floats
 from scorec.support.parallel import parallel_map
+from scorec.support.progress import stop_if_abandoned
 
 _BLOCK_ROWS = 8192  # so that a block of a typical design stays in the processor's cache
 _BLOCK_CELLS = 1 << 21
@@ -90,6 +91,7 @@ def row_blocks(design: Design, start: int, stop: int, every: int = 1) -> Iterato
     size = max(256, min(_BLOCK_ROWS, _BLOCK_CELLS // (len(design) + 1)))
     space = np.empty((len(design) + 1) * min(size, stop - start))
     for first in range(start, stop, size * every):
+        stop_if_abandoned()
         rows = slice(first, min(first + size, stop))
         matrix = space[: (len(design) + 1) * (rows.stop - first)].reshape(len(design) + 1, -1)
         matrix[0] = 1

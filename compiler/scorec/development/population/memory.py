@@ -21,6 +21,7 @@ from scorec.expr.evaluate import evaluate, with_derived
 from scorec.expr.tree import Node
 from scorec.spec.plan import Plan
 from scorec.support.parallel import parallel_map
+from scorec.support.progress import stop_if_abandoned
 
 # Excluded rows stay in the table under a sample kind of their own, which spares a copy of every column.
 _EXCLUDED = len(SampleKind)
@@ -101,6 +102,11 @@ class MemoryPopulation:
         kinds = np.full(len(rows), SampleKind.DEVELOPMENT, np.int8)
         return MemoryPopulation(self.plan, self.table.take(rows), kinds, self.outcome[rows], weight, self.waterfall)
 
+    def under(self, plan: Plan) -> "MemoryPopulation":
+        # Only the latest bins are remembered: at a byte for each row, these take no more room than the table.
+        latest = list(self._bins.copy().items())[-8 * len(self.table.types) :]
+        return replace(self, plan=plan, _bins=dict(latest))
+
     def with_excluded(self) -> "MemoryPopulation":
         return replace(self, waterfall=Waterfall(self.waterfall.rows, ()))
 
@@ -143,5 +149,6 @@ class MemoryPopulation:
         return self._bins[shape]
 
     def _tally(self, groups: GroupCodes, names: Sequence[str], sums: Mapping[str, Floats]) -> pd.DataFrame:
+        stop_if_abandoned()
         counted = tally(groups, ["sample", "outcome", *names], self.weight, sums)
         return counted[counted["sample"] != _EXCLUDED] if any(self.waterfall.excluded) else counted

@@ -12,6 +12,7 @@ from scorec.development.population.outcome import DEVELOPMENT, SampleKind
 from scorec.development.population.sample import Sample
 from scorec.expr.columns import Table
 from scorec.expr.tree import Node
+from scorec.spec.plan import Plan
 
 # What to count by: an expression's value, or the position of a characteristic's bin.
 GroupBy = Node | Characteristic
@@ -44,6 +45,9 @@ class Population(Protocol):
 
     def scored(self, card: Scorecard) -> "Population":
         """The same rows, with these as Output nodes: the scores and probabilities, decision, rule, band, warnings."""
+
+    def under(self, plan: Plan) -> "Population":
+        """The same rows for a plan that differs only in its candidates, its selection and its decisions."""
 
     def with_excluded(self) -> "Population":
         """Every row of the data, for `count_each`. The sample and outcome of an excluded row mean nothing."""

@@ -14,7 +14,14 @@ from scorec.development.selection.overlap import Overlap
 from scorec.errors import Problem, ScorecError, did_you_mean
 from scorec.expr.columns import Codes
 from scorec.expr.parse import resolve_name
-from scorec.reports.wording.selection_reasons import LowIv, MostlyRare, SelectionReason, TooOftenMissing, Unstable
+from scorec.reports.wording.selection_reasons import (
+    LowIv,
+    MostlyRare,
+    PlainReason,
+    SelectionReason,
+    TooOftenMissing,
+    Unstable,
+)
 from scorec.spec.sections.model import Selection
 from scorec.stats.stability import psi
 from scorec.support.parallel import parallel_map
@@ -89,7 +96,11 @@ def screen(
     """Applies the spec's filters, and `defaults` for those that it does not set."""
     halves = _halves(sample)
     settings = _settings(selection, defaults, dated=halves is not None)
-    settings = settings.model_copy(update={"force": _forced(settings, candidates)})
+    names = [candidate.name for candidate in candidates]
+    barred = tuple(filter(None, (resolve_name(name, names) for name in settings.exclude)))
+    settings = settings.model_copy(update={"force": _forced(settings, candidates), "exclude": barred})
+    if both := [name for name in settings.force if name in barred]:
+        raise ScorecError(f'"{both[0]}" is under both `force` and `exclude`', key=("selection", "exclude"))
     reasons = parallel_map(lambda candidate: _filtered(candidate, settings, sample, halves), candidates)
     excluded = {candidate.name: reason for candidate, reason in zip(candidates, reasons, strict=True) if reason}
     passed = [candidate for candidate in candidates if candidate.name not in excluded]
@@ -148,6 +159,8 @@ def _filtered(
     candidate: Candidate, settings: Selection, sample: Sample, halves: Codes | None
 ) -> SelectionReason | None:
     """Why the filters bar this candidate, if they do."""
+    if candidate.name in settings.exclude:
+        return PlainReason.EXCLUDED
     if candidate.unusable or candidate.name in settings.force:
         return candidate.unusable
     if settings.method != "none" and (rare := _unlisted_share(candidate, sample)) > _MOST_UNLISTED:

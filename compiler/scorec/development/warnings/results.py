@@ -1,6 +1,6 @@
 """Where a spec can be obeyed to the letter, but the result is hardly what its author meant."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from scorec.development.population.rules import RELATIVE_WEIGHTS_HINT
 from scorec.development.population.sample import Sample
 from scorec.errors import Problem
 from scorec.expr.evaluate import evaluate
+from scorec.expr.parse import resolve_name
 from scorec.expr.tree import Node, number_text
 from scorec.spec.plan import Plan
 
@@ -26,7 +27,7 @@ def spec_warnings(plan: Plan, counted: pd.DataFrame, sample: Sample, fit: Fit) -
         *_coarse_groups(plan, counted, sample),
         *outside_the_window(plan, sample),
         *_lost_codes(plan, sample),
-        *_lost_bins(fit),
+        *_lost_bins(fit, plan.spec.selection.exclude),
         *_lines_against_trend(fit),
     ]
 
@@ -113,11 +114,11 @@ def _lost_codes(plan: Plan, sample: Sample) -> Iterator[Problem]:
             yield Problem(message, f"list {codes} here too", ("characteristics", each.name, "special"))
 
 
-def _lost_bins(fit: Fit) -> Iterator[Problem]:
+def _lost_bins(fit: Fit, excluded: Sequence[str]) -> Iterator[Problem]:
     """Bins that were set by hand are work that someone expects to find in the card."""
     used = {field for candidate in fit.selected for field in candidate.plan.fields}
     told = {warning.key for warning in fit.warnings}
-    for candidate in fit.candidates:
+    for candidate in (each for each in fit.candidates if not resolve_name(each.name, excluded)):
         plan = candidate.plan
         left_out = candidate.name not in fit.equation.effects and not (plan.field and plan.field in used)
         if left_out and is_hand_set(plan) and not candidate.unusable and plan.key not in told:

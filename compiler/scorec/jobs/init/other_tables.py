@@ -140,7 +140,7 @@ def _read_together(tables: DraftTables) -> Dataset:
         "other_columns": "auto",
     }
     with ExitStack() as resources:
-        dataset, _ = open_spec_data(load_spec(spec), None, resources)
+        dataset = open_spec_data(load_spec(spec), None, resources).dataset
     assert dataset
     return dataset
 

@@ -29,6 +29,7 @@ class PlainReason(SelectionReason, Enum):
     ALL_RARE = "too many distinct values, each of them rare"
     GIVEN = "given in the spec"
     FORCED = "forced by the spec"
+    EXCLUDED = "excluded by the spec"
     NO_SEARCH = "every usable candidate is kept"
     NEVER_REMOVED = "no step removed it"
     ALREADY_TRIED = "adding it would lead back to a model that was already left"

@@ -93,6 +93,7 @@ def _references(plan: Plan, with_data: bool) -> Iterator[Problem]:
     if not with_data and not spec.characteristics:
         return
     named: dict[Key, str] = {("selection", "force", n): name for n, name in enumerate(spec.selection.force)}
+    named |= {("selection", "exclude", n): name for n, name in enumerate(spec.selection.exclude)}
     named |= {("adjustments", n, "characteristic"): each.characteristic for n, each in enumerate(spec.adjustments)}
     named |= {("rejects", "keep", n): name for n, name in enumerate(spec.rejects.keep if spec.rejects else ())}
     for key, name in named.items():

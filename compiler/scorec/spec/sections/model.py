@@ -33,6 +33,8 @@ class Selection(SpecSection):
     """With a test as the criterion: a characteristic leaves if its p-value is above this. By default, `p_enter`."""
     force: Names = ()
     """Characteristics that are always kept."""
+    exclude: Names = ()
+    """Candidates that are never chosen. They keep their bins, and the pack lists them."""
     min_characteristics: Count | None = None
     """The fewest characteristics. The best of the rest are added, even if they miss the criterion."""
     max_characteristics: Count | None = None

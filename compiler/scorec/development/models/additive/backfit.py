@@ -10,6 +10,7 @@ from scipy.special import expit, logit
 from scorec.development.estimation.likelihood import Likelihood
 from scorec.development.models.additive.curve import ShapeFunction, ShapeLayout
 from scorec.expr.columns import Floats
+from scorec.support.progress import stop_if_abandoned
 
 _LONGEST_MOVE = 1.5  # in log odds, at one visit: the quadratic approximation holds no further
 _PASSES = 2  # over the curves, for each approximation
@@ -63,6 +64,7 @@ class Backfit:
         residuals = start - weights * (start.sum() / weights.sum())
         curves = [curve.reweighted(weights) for curve in self.curves]
         for _, position in product(range(_PASSES), range(len(curves))):
+            stop_if_abandoned()
             old = curves[position]
             new = old.improved(residuals)
             new = old.towards(new, _LONGEST_MOVE / max(_LONGEST_MOVE, np.abs(new.values - old.values).max()))

@@ -57,6 +57,9 @@ class EnginePopulation:
     def scored(self, card: Scorecard) -> "EnginePopulation":
         return replace(self, card=card)
 
+    def under(self, plan: Plan) -> "EnginePopulation":
+        return replace(self, queries=replace(self.queries, plan=plan))
+
     def with_excluded(self) -> "EnginePopulation":
         queries = replace(self.queries, plan=replace(self.queries.plan, exclusions=()))
         return replace(self, queries=queries)
