@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from scorec.jobs.diff.job import Difference, diff
     from scorec.jobs.freeze.job import FrozenSpec, freeze
     from scorec.jobs.init.job import DraftSpec, init
+    from scorec.jobs.load_build import load_build
     from scorec.jobs.monitor import Monitoring, monitor
     from scorec.jobs.replicate.job import Replication, replicate
     from scorec.jobs.score.job import score
@@ -33,7 +34,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Build", "Card", "Comparison", "DiffEffect", "Difference", "DraftSpec", "FrozenSpec", "Monitoring", "Replication",
     "ScorecError", "Scoring", "SpecCheck", "Verification", "build", "check", "compare", "compile", "demo", "diff",
-    "freeze", "init", "load_card", "monitor", "replicate", "score", "verify",
+    "freeze", "init", "load_build", "load_card", "monitor", "replicate", "score", "verify",
 ]  # fmt: skip
 
 _MODULES = {
@@ -55,6 +56,7 @@ _MODULES = {
     "freeze": "jobs.freeze.job",
     "DraftSpec": "jobs.init.job",
     "init": "jobs.init.job",
+    "load_build": "jobs.load_build",
     "Monitoring": "jobs.monitor",
     "monitor": "jobs.monitor",
     "Replication": "jobs.replicate.job",

@@ -295,9 +295,6 @@ def _other_readings(
 
 def folder_of(build: Folder) -> Path:
     """A build is named by its folder, or by its card.json."""
-    if not isinstance(build, str | os.PathLike):
-        message = f"a build is given by its folder, not as a {type(build).__name__}"
-        raise ScorecError(message, hint='write it first, with result.write("build"), and pass "build"')
     return Path(build).parent if Path(build).is_file() else Path(build)
 
 

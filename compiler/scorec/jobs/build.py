@@ -21,13 +21,14 @@ from scorec.development.pipeline import develop
 from scorec.errors import Problem
 from scorec.evidence.gather import Presentation, gather
 from scorec.expr.columns import Table
-from scorec.jobs.build_folder import write_build
+from scorec.jobs.build_folder import seal_of, write_build
 from scorec.jobs.card import Card
+from scorec.jobs.given_build import BuildContents
 from scorec.proof.artefacts import check_files
 from scorec.proof.probes import make_probes
 from scorec.records.evidence import Evidence
 from scorec.records.file import evidence_text
-from scorec.records.seal import Origin
+from scorec.records.seal import EVIDENCE, PACK, SEAL, SPEC, Origin, seal_text
 from scorec.records.verification import VerificationRecord
 from scorec.reports.notebook import result_fragment
 from scorec.reports.pack.branding import logo_uri, template_folder
@@ -35,6 +36,7 @@ from scorec.reports.pack.pack import pack_html
 from scorec.reports.wording.selection import filter_warning
 from scorec.reports.wording.target import history_warnings
 from scorec.spec.load import Document, SpecSource
+from scorec.support.folder import MANIFEST
 from scorec.support.passwords import without_password
 from scorec.support.progress import Progress, silent
 
@@ -50,8 +52,44 @@ class _Compiled:
     verification: VerificationRecord
 
 
+@dataclass(frozen=True)
+class _Unwritten:
+    """All that a new build's files are made from. The pack and the workbook are slow, and wait until needed."""
+
+    card: Scorecard
+    evidence: Evidence
+    compiled: _Compiled
+    templates: Path | None
+    inputs: Sequence[Path]
+    origin: Origin
+    folder: Path = Path("(unwritten build)")
+
+    def laid_out(self, folder: Path, *, whole: bool) -> Files:
+        files = {**self._files(whole=whole), SPEC: self.evidence.spec}
+        seal = seal_of(self.card, files, {}, self.origin)
+        return {**files, SEAL: seal_text(seal), MANIFEST: seal.manifest_text(folder)}
+
+    def write(self, folder: Path, *, force: bool) -> None:
+        files = self._files(whole=True)
+        write_build(folder, self.card, files, self.evidence.spec, self.inputs, self.origin, force=force)
+
+    def _files(self, *, whole: bool) -> Files:
+        card, evidence = self.card, self.evidence
+        files = {"card.json": card_text(card), EVIDENCE: evidence_text(evidence)}
+        if not whole:
+            return files
+        return {
+            **files,
+            **self.compiled.files,
+            PACK: pack_html(card, evidence, self.templates),
+            **evidence_files(card, self.compiled.probes, evidence),
+        }
+
+
 class Build:
-    """A card with its evidence and artefacts, as `build` and `demo` return it.
+    """A card with its evidence and artefacts, from `build`, `demo` or `load_build`.
+
+    Every job that takes a build folder takes one of these too.
 
     Attributes:
         card: The `Card`.
@@ -66,19 +104,9 @@ class Build:
     """
 
     def __init__(
-        self,
-        card: Scorecard,
-        evidence: Evidence,
-        compiled: _Compiled,
-        spec_text: str,
-        templates: Path | None,
-        warnings: Sequence[Problem],
-        inputs: Sequence[Path],
-        origin: Origin,
+        self, card: Scorecard, evidence: Evidence, contents: BuildContents, warnings: Sequence[Problem]
     ) -> None:
-        self._card, self._evidence, self._templates = card, evidence, templates
-        self._compiled, self._spec_text = compiled, spec_text
-        self._warnings, self._inputs, self._origin = warnings, inputs, origin
+        self._card, self._evidence, self._contents, self._warnings = card, evidence, contents, warnings
 
     @property
     def card(self) -> Card:
@@ -98,10 +126,15 @@ class Build:
     @property
     def passed(self) -> bool:
         """False if the artefacts disagreed with the card, or a check of severity `fail` did not hold."""
-        return self._compiled.verification.agrees and all(each.status != "fail" for each in self._evidence.checks)
+        verification = self._evidence.verification
+        return (not verification or verification.agrees) and all(
+            each.status != "fail" for each in self._evidence.checks
+        )
 
     def write(self, folder: str | os.PathLike[str], *, force: bool = False) -> None:
         """Writes the build folder. An earlier build there is replaced only once this one is whole.
+
+        A build from `load_build` is copied, and is refused if `verify` would find a file edited or absent.
 
         Args:
             folder: Where to write. It is made if it does not exist.
@@ -112,16 +145,7 @@ class Build:
             >>> scorec.load_card("first").name
             'personal_loans'
         """
-        card = self._card
-        evidence = self._evidence
-        files = {
-            "card.json": card_text(card),
-            **self._compiled.files,
-            "evidence.json": evidence_text(evidence),
-            "pack.html": pack_html(card, evidence, self._templates),
-            **evidence_files(card, self._compiled.probes, evidence),
-        }
-        write_build(Path(folder), card, files, self._spec_text, self._inputs, self._origin, force=force)
+        self._contents.write(Path(folder), force=force)
 
     def __repr__(self) -> str:
         ginis = (
@@ -183,7 +207,8 @@ def build(
     read = [*([] if isinstance(spec, Mapping) else [Path(spec)]), *inputs.files, *inputs.other_files]
     files = [path.absolute() for path in read]
     evidence = evidence.model_copy(update=proved)
-    return Build(card, evidence, compiled, document.text, templates, warnings, files, _origin(document, data, tables))
+    contents = _Unwritten(card, evidence, compiled, templates, files, _origin(document, data, tables))
+    return Build(card, evidence, contents, warnings)
 
 
 def _origin(document: Document, data: "Data | None", tables: GivenTables) -> Origin:

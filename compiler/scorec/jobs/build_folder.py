@@ -18,10 +18,12 @@ from scorec.spec.edits import sections_of, spec_edit
 from scorec.support.folder import (
     MANIFEST,
     Hashes,
+    as_bytes,
     changed,
     file_hash,
     is_as_written,
     locked,
+    manifest_text,
     refuse_losses,
     replace_files,
     written_by,
@@ -60,6 +62,25 @@ def write_build(
             force=force,
             advice=advice,
         )
+
+
+def write_copy(folder: Path, files: Files, seal: Seal | None, origin: Origin | None, *, force: bool) -> None:
+    """The files of a build that was read from a folder, under the hashes that they had there, if any."""
+    with locked(folder):
+        earlier = dict(_earlier_files(folder, files))
+        manifest = manifest_text(folder, "build", dict.fromkeys(files))
+        if seal:
+            seal = seal.model_copy(update={"origin": origin and origin.seen_from(partial(_relative, folder))})
+            files, manifest = {SEAL: seal_text(seal), **files}, seal.manifest_text(folder)
+        if SPEC in files and _is_same_spec(folder / SPEC, as_bytes(files[SPEC]).decode()):
+            files = {name: content for name, content in files.items() if name != SPEC}  # it may be the user's own
+            earlier.pop(SPEC, None)
+        _replace(folder, files, manifest, earlier, (), force=force)
+
+
+def seal_of(card: Scorecard, files: Files, kept: Hashes, origin: Origin | None) -> Seal:
+    hashes = {**kept, **{name: file_hash(content) for name, content in files.items()}}
+    return Seal(scorec=__version__, fingerprint=card.fingerprint, files=dict(sorted(hashes.items())), origin=origin)
 
 
 def _relative(folder: Path, path: str) -> str:
@@ -102,12 +123,18 @@ def _write(
     unsealed: Files | None = None,
 ) -> None:
     """`kept` files stay as they are, under their earlier hashes, so that an edit to one still shows."""
-    hashes = {**kept, **{name: file_hash(content) for name, content in files.items()}}
-    seal = Seal(scorec=__version__, fingerprint=card.fingerprint, files=dict(sorted(hashes.items())), origin=origin)
+    seal = seal_of(card, files, kept, origin)
     files = {SEAL: seal_text(seal), **files, **(unsealed or {})}
-    stale = [name for name in earlier if name not in files and name not in kept and (folder / name).is_file()]
+    earlier = {name: each for name, each in earlier.items() if name not in kept}
+    _replace(folder, files, seal.manifest_text(folder), earlier, inputs, force=force, advice=advice)
+
+
+def _replace(
+    folder: Path, files: Files, manifest: str, earlier: Hashes, inputs: Sequence[Path], *, force: bool, advice: str = ""
+) -> None:
+    stale = [name for name in earlier if name not in files and (folder / name).is_file()]
     refuse_losses(folder, [*changed(folder, files), *stale], earlier, inputs, force=force, advice=advice)
-    replace_files(folder, {**files, MANIFEST: seal.manifest_text(folder)}, stale)
+    replace_files(folder, {**files, MANIFEST: manifest}, stale)
 
 
 def origin_of(folder: Path) -> Origin | None:

@@ -1,7 +1,7 @@
 """`compare`: a champion and its challengers on one population."""
 
-import os
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from scorec.development.population.count_table import SAMPLE_NAMES
 from scorec.errors import ScorecError
 from scorec.evidence.compare import compare_cards, input_types, read_stored_cards
 from scorec.evidence.new_data import Folder, at_population_rate, evidence_of, folder_of, only_sample, open_new_data
+from scorec.jobs.given_build import GivenBuild, on_disk
 from scorec.records.performance import SampleName
 from scorec.records.reports.compare import CompareRecord
 from scorec.records.seal import EVIDENCE, SPEC
@@ -66,7 +67,7 @@ class Comparison:
 
 
 def compare(
-    builds: Sequence[Folder],
+    builds: Sequence[GivenBuild],
     data: Data,
     *,
     join: "Data | Sequence[Data] | None" = None,
@@ -79,7 +80,7 @@ def compare(
     """Scores one population with a champion and its challengers.
 
     Args:
-        builds: Build folders. The first is the champion, whose spec gives the exclusions and the target for all.
+        builds: Each a `Build` or a folder. The first is the champion, whose spec gives the exclusions and the target.
         data: The population: a data frame, a path, a list of paths, or a database URL.
         join: A table for each of the spec's `data.join`, in any form that `data` takes. Else `data` has their columns.
         performance: The monthly table, likewise. Else `data` has the outcome fields.
@@ -96,22 +97,30 @@ def compare(
         >>> [card["name"] for card in comparison.report["cards"]]
         ['personal_loans', 'challenger']
     """
-    if isinstance(builds, str | os.PathLike) or len(builds) < 2:
+    if isinstance(builds, str) or not isinstance(builds, Sized) or len(builds) < 2:
         raise ScorecError(
             "there is nothing to compare", hint="give the champion's build folder, then each challenger's"
         )
     progress("Reading", 0.0)
-    cards = read_stored_cards(builds)
-    options = reading_options(reading)
-    new_data = open_new_data(
-        builds[0], data, options, input_types(cards), split=sample is not None, given=GivenTables.of(join, performance)
-    )
-    if sample is not None:
-        new_data = only_sample(new_data, _sample_named(sample), cards[0].evidence)
-    new_data = at_population_rate(new_data, cards[0].evidence, population_bad_rate)
-    if (folder_of(builds[0]) / EVIDENCE).is_file():
-        edits = edit_warnings(folder_of(builds[0]) / SPEC, evidence_of(builds[0], new_data.card).spec)
-        new_data = replace(new_data, warnings=(*new_data.warnings, *edits))
+    with ExitStack() as folders:
+        paths = [folders.enter_context(on_disk(build)) for build in builds]
+        cards = read_stored_cards(paths)
+        options = reading_options(reading)
+        given = GivenTables.of(join, performance)
+        new_data = open_new_data(
+            paths[0],
+            data,
+            options,
+            input_types(cards),
+            split=sample is not None,
+            given=given,
+        )
+        if sample is not None:
+            new_data = only_sample(new_data, _sample_named(sample), cards[0].evidence)
+        new_data = at_population_rate(new_data, cards[0].evidence, population_bad_rate)
+        if (folder_of(paths[0]) / EVIDENCE).is_file():
+            edits = edit_warnings(folder_of(paths[0]) / SPEC, evidence_of(paths[0], new_data.card).spec)
+            new_data = replace(new_data, warnings=(*new_data.warnings, *edits))
     progress("Measuring", 0.6)
     read = [*input_files(data, options), *new_data.other_files]
     return Comparison(compare_cards(new_data, cards), [path.absolute() for path in read])

@@ -6,16 +6,17 @@ from pathlib import Path
 from scorec.backends.registry import evidence_files, scoring_files
 from scorec.card.file import card_text, read_card
 from scorec.jobs.build_folder import write_compiled
+from scorec.jobs.given_build import GivenBuild, on_disk
 from scorec.proof.probes import make_probes
 from scorec.records.file import read_evidence
 from scorec.records.seal import SEAL
 
 
-def compile(card: str | os.PathLike[str], out: str | os.PathLike[str], *, force: bool = False) -> list[str]:
+def compile(card: GivenBuild, out: str | os.PathLike[str], *, force: bool = False) -> list[str]:
     """Writes the scoring artefacts of a card again, with no data.
 
     Args:
-        card: A card.json, or a build folder. If the card's evidence is beside it, the workbook shows that too.
+        card: A card.json, a build folder or a `Build`. If the card's evidence is with it, the workbook shows that too.
         out: The folder to write into. A file of the card's own build that was edited is kept there as NAME.edited.
         force: Whether to replace files that scorec did not write, and to keep no such copies.
 
@@ -26,10 +27,10 @@ def compile(card: str | os.PathLike[str], out: str | os.PathLike[str], *, force:
         >>> "sql/postgres.sql" in scorec.compile("build/card.json", "compiled")
         True
     """
-    path, folder = Path(card), Path(out)
-    scorecard = read_card(path)
-    beside = (path if path.is_dir() else path.parent) / "evidence.json"
-    evidence = read_evidence(beside) if beside.is_file() else None
+    with on_disk(card) as path:
+        scorecard = read_card(path)
+        beside = (path if path.is_dir() else path.parent) / "evidence.json"
+        evidence = read_evidence(beside) if beside.is_file() else None
     if evidence and evidence.fingerprint != scorecard.fingerprint:
         evidence = None
     probes = make_probes(scorecard).table
@@ -38,5 +39,5 @@ def compile(card: str | os.PathLike[str], out: str | os.PathLike[str], *, force:
         **scoring_files(scorecard, probes),
         **evidence_files(scorecard, probes, evidence),
     }
-    write_compiled(folder, scorecard, files, force=force)
+    write_compiled(Path(out), scorecard, files, force=force)
     return [*files, SEAL]

@@ -12,6 +12,7 @@ from scorec.errors import Problem, ScorecError
 from scorec.evidence.checks.run import monitoring_limits
 from scorec.evidence.monitoring.gather import monitor_record
 from scorec.evidence.new_data import Folder, at_population_rate, evidence_of, folder_of, open_new_data
+from scorec.jobs.given_build import GivenBuild, on_disk
 from scorec.records.reports.monitor import MonitorRecord
 from scorec.records.seal import EVIDENCE, SPEC, breaks_seal
 from scorec.reports.monitor.report import monitor_html
@@ -73,7 +74,7 @@ class Monitoring:
 
 
 def monitor(
-    build: Folder,
+    build: GivenBuild,
     data: Data,
     *,
     join: "Data | Sequence[Data] | None" = None,
@@ -86,7 +87,7 @@ def monitor(
     """Compares new data with a build's development sample: its stability and, where outcomes are known, performance.
 
     Args:
-        build: A build folder.
+        build: A `Build`, or a build folder.
         data: The new applicants: a data frame, a path, a list of paths, or a database URL.
         join: A table for each of the spec's `data.join`, in any form that `data` takes. Else `data` has their columns.
         performance: The monthly table, likewise. Else `data` has the outcome fields, if there are any yet.
@@ -105,18 +106,19 @@ def monitor(
     progress("Reading", 0.0)
     options = reading_options(reading)
     stated, warnings = ({}, ()) if limits is None else load_limits(limits)
-    new_data = open_new_data(folder_of(build), data, options, given=GivenTables.of(join, performance))
-    evidence = evidence_of(build, new_data.card)
-    if evidence.baseline is None:
-        message = f"{build}: the card was built without data, so there is no development sample to compare with"
-        raise ScorecError(message, hint="build it again with --data")
-    new_data = at_population_rate(new_data, evidence, population_bad_rate)
-    spec = new_data.plan.spec
-    spec = spec.model_copy(update={"checks": spec.checks.model_copy(update=stated)})
-    warnings = (*new_data.warnings, *warnings, *edit_warnings(folder_of(build) / SPEC, evidence.spec))
-    if breaks_seal(folder_of(build), EVIDENCE):
-        message = f"the build's {EVIDENCE} was changed after it was sealed, so development's figures may be wrong"
-        warnings = (*warnings, Problem(message))
+    with on_disk(build) as path:
+        new_data = open_new_data(folder_of(path), data, options, given=GivenTables.of(join, performance))
+        evidence = evidence_of(path, new_data.card)
+        if evidence.baseline is None:
+            message = f"{path}: the card was built without data, so there is no development sample to compare with"
+            raise ScorecError(message, hint="build it again with --data")
+        new_data = at_population_rate(new_data, evidence, population_bad_rate)
+        spec = new_data.plan.spec
+        spec = spec.model_copy(update={"checks": spec.checks.model_copy(update=stated)})
+        warnings = (*new_data.warnings, *warnings, *edit_warnings(folder_of(path) / SPEC, evidence.spec))
+        if breaks_seal(folder_of(path), EVIDENCE):
+            message = f"the build's {EVIDENCE} was changed after it was sealed, so development's figures may be wrong"
+            warnings = (*warnings, Problem(message))
     progress("Measuring", 0.6)
     record = monitor_record(replace(new_data, plan=replace(new_data.plan, spec=spec), warnings=warnings), evidence)
     notes = (*record.notes, *changed_limits(evidence.monitoring, monitoring_limits(spec.checks)))

@@ -16,6 +16,7 @@ from scorec.card.card import Scorecard
 from scorec.card.file import card_text
 from scorec.errors import ScorecError
 from scorec.expr.columns import Table
+from scorec.proof.probes import make_probes
 from scorec.records.evidence import Evidence
 from scorec.records.file import read_evidence
 from scorec.records.seal import DOCUMENTS, EVIDENCE, PACK, SEAL, SPEC, Seal, read_seal
@@ -96,6 +97,14 @@ def compare_folder(folder: Path, card: Scorecard, probes: Table, versions: Mappi
     found |= {name: _compare(name, files, reference) for name in hashes if name not in found}
     found |= {name: _stray(name, files[name], card) for name in files if name not in found}
     return ComparedFolder(files, dict(sorted(found.items(), key=lambda pair: ("/" in pair[0], pair[0]))), seal, hashes)
+
+
+def build_files(folder: Path, card: Scorecard, seal: Seal | None) -> dict[str, bytes | None]:
+    """The content of each file that a build with its documents must have, or None where it is absent."""
+    listed_files = seal.files if seal else written_by(folder, "build")
+    names = listed_files or _unsealed_files(folder, card, scoring_files(card, make_probes(card).table))
+    wanted = [name for name in dict.fromkeys([CARD, *names, EVIDENCE, SPEC]) if name != SEAL]
+    return {**dict.fromkeys(wanted), **_read_files(folder, wanted)}
 
 
 def carries(content: bytes, fingerprint: str) -> bool:

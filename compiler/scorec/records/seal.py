@@ -38,6 +38,10 @@ class Origin(Frozen):
             performance=self.performance and changed(self.performance),
         )
 
+    def from_folder(self, folder: Path) -> "Origin":
+        """With absolute paths, given the build folder."""
+        return self.seen_from(lambda path: str((folder.resolve() / path).resolve()))
+
 
 class Seal(Frozen):
     """It shows an accident or an edit. It is no signature: whoever can write the folder can write a new seal."""

@@ -12,6 +12,7 @@ from scorec.data.read import Data, as_paths
 from scorec.data.tables.other import GivenTables, joining
 from scorec.errors import ScorecError
 from scorec.jobs.diff.decisions import DiffEffect, card_decisions, diff_effect, write_redecided
+from scorec.jobs.given_build import GivenBuild, on_disk
 from scorec.reports.diff.cards import card_changes
 
 
@@ -43,8 +44,8 @@ class Difference:
 
 
 def diff(
-    old: str | os.PathLike[str],
-    new: str | os.PathLike[str],
+    old: GivenBuild,
+    new: GivenBuild,
     data: "Data | None" = None,
     *,
     join: "Data | Sequence[Data] | None" = None,
@@ -54,7 +55,7 @@ def diff(
     """Says what changed between two cards and, given data, whose decision changes.
 
     Args:
-        old: A build folder, or its card.json.
+        old: A `Build`, a build folder, or its card.json.
         new: The build or card to set against it.
         data: Rows to score with both: a data frame, a path, a list of paths, or a database URL.
         join: A table for each of the spec's `data.join`, in any form that `data` takes. Else `data` has their columns.
@@ -68,8 +69,9 @@ def diff(
         >>> scorec.diff("build", "build")
         The cards are the same.
     """
-    before = read_card(Path(old))
-    after = read_card(Path(new))
+    with on_disk(old) as first, on_disk(new) as second:
+        before, after = read_card(first), read_card(second)
+        fallbacks = [] if data is None else [fallback_options(first), fallback_options(second)]
     options = reading_options(reading)
     changes = card_changes(before, after)
     if data is None:
@@ -78,7 +80,6 @@ def diff(
         if join is not None:
             raise ScorecError("--join has no rows to be joined to, so it needs --data")
         return Difference(before.fingerprint, after.fingerprint, changes)
-    fallbacks = [fallback_options(Path(build)) for build in (old, new)]
     tables = GivenTables.of(join).for_later_data(joining(fallbacks), None, options)
     if out is not None:
         _check_out(Path(out), [*(as_paths(data) or ()), *tables.files])

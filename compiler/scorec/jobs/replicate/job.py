@@ -21,6 +21,7 @@ from scorec.evidence.second_opinion.compare import replication_record, solved
 from scorec.evidence.second_opinion.problem import EstimationProblem
 from scorec.expr.columns import Floats
 from scorec.jobs.build_folder import origin_of
+from scorec.jobs.given_build import GivenBuild, on_disk
 from scorec.jobs.replicate.differences import evidence_differences
 from scorec.jobs.replicate.record import ComparedEstimate, EvidenceDifference, ReplicateRecord
 from scorec.jobs.replicate.workings import workings
@@ -84,7 +85,7 @@ class Replication:
 
 
 def replicate(
-    build: Folder,
+    build: GivenBuild,
     data: "Data | None" = None,
     *,
     join: "Data | Sequence[Data] | None" = None,
@@ -94,7 +95,7 @@ def replicate(
     """Builds a folder's spec again and compares the evidence; then has statsmodels estimate the model on all its rows.
 
     Args:
-        build: A build folder.
+        build: A `Build`, or a build folder.
         data: The development data, if it is no longer where the build found it.
         join: The same for the joined tables: one for each of `data.join`.
         performance: The same for the monthly table.
@@ -108,13 +109,17 @@ def replicate(
         True
     """
     progress("Reading", 0.0)
-    folder = folder_of(build)
+    with on_disk(build) as path:
+        return _replicate(folder_of(path), data, GivenTables.of(join, performance), progress)
+
+
+def _replicate(folder: Path, data: "Data | None", tables: GivenTables, progress: Progress) -> Replication:
     card, stored = read_card(folder), read_evidence(folder)
     if stored.format == 1:
         message = f"{folder} is a build of format 1, which records neither its penalties nor where its data lay"
         raise ScorecError(message, hint="build it again; `scorec freeze` keeps its bins and characteristics")
     with ExitStack() as resources:
-        inputs = _open(folder, stored, data, GivenTables.of(join, performance), resources)
+        inputs = _open(folder, stored, data, tables, resources)
         resources.enter_context(inputs.document.locating())
         development = develop(inputs, progress, cross_validate=True)
         progress("Measuring", 0.6)
@@ -176,7 +181,7 @@ def _open(
     }
     if origin is None or any(lacks and frames and frames[flag] for flag, lacks in lacking.items()):
         raise ScorecError(f"{folder} does not record where its data lay", hint=hint)
-    origin = origin.seen_from(lambda path: str((folder.resolve() / path).resolve()))
+    origin = origin.from_folder(folder)
     monthly = origin.performance if tables.performance is None else tables.performance
     try:
         return open_inputs(

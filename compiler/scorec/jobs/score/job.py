@@ -19,6 +19,7 @@ from scorec.data.source import SourceColumn
 from scorec.data.tables.other import GivenTables
 from scorec.data.values.ids import id_texts
 from scorec.data.values.typed import as_text
+from scorec.jobs.given_build import GivenBuild, on_disk
 from scorec.jobs.score.inputs import InputBatch, InputReader, files_read, input_readers
 from scorec.jobs.score.outputs import columns_to_carry, making_room, score_batch
 from scorec.jobs.score.summary import Scoring, ScoringCounts, summarise
@@ -33,7 +34,7 @@ _WORKERS = 2
 
 
 def score(
-    build: str | os.PathLike[str],
+    build: GivenBuild,
     data: Data,
     out: str | os.PathLike[str],
     *,
@@ -47,7 +48,7 @@ def score(
     """Scores every row, in order and in constant memory, and writes the scores to a file. Exclusions do not apply.
 
     Args:
-        build: A build folder, or its card.json. A folder's spec settles what `reading` and the data leave open.
+        build: A `Build`, a folder or its card.json. A build's spec settles what `reading` and the data leave open.
         data: The rows: a data frame, a path, a list of paths, or a database URL.
         out: The file to write: .csv, .tsv, .csv.gz or .parquet.
         join: A table for each of the spec's `data.join`, in any form that `data` takes. Else `data` has their columns.
@@ -67,11 +68,11 @@ def score(
     out = Path(out)
     options = reading_options(reading)
     keep = [keep] if isinstance(keep, str) else keep
-    stored = read_card(Path(build))
+    with on_disk(build) as given:
+        stored, fallback, read = read_card(given), fallback_options(given), files_read(given, data, options)
     card = making_room(stored, keep)
-    fallback = fallback_options(Path(build))
     tables = GivenTables.of(join).for_later_data(fallback, None, options)
-    check_output(out, [*files_read(Path(build), data, options), *tables.files])
+    check_output(out, [*read, *tables.files])
     writer = writer_for(out, card, escape_formulas=escape_formulas)
     readers = input_readers(card, data, options, fallback, tables, keep)
     sources = [reader.source for reader in readers]

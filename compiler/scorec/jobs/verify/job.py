@@ -1,7 +1,6 @@
 """Compares a build's files with its card, and runs them as they lie on disk."""
 
-import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -14,6 +13,7 @@ from scorec.card.file import read_card
 from scorec.data.databases.connection import dialect_of
 from scorec.errors import ScorecError
 from scorec.expr.columns import Table
+from scorec.jobs.given_build import GivenBuild, on_disk
 from scorec.jobs.verify.result import OWN_TABLE, UserRows, Verification
 from scorec.proof.artefacts import EMBEDDED_ENGINES, SCORER, Batches, check_queries, check_scorer, check_self_test
 from scorec.proof.differences import ProofBatch
@@ -28,7 +28,7 @@ _BATCH_ROWS = 20_000
 
 
 def verify(
-    build: str | os.PathLike[str],
+    build: GivenBuild,
     data: Any = None,
     engines: str | Sequence[str] = (),
     *,
@@ -39,7 +39,7 @@ def verify(
     """Proves that every file of a build is what its card gives, and runs scorer.py and the SQL against the card.
 
     Args:
-        build: A build folder.
+        build: A build folder; or a `Build`, whose files are proved as it holds them.
         data: Rows to run besides the probes: a data frame, a path, a list of paths, or a database URL. With a URL and
             `table="NAME"`, that engine's SQL is also run on the table where it lies, read-only.
         engines: Database URLs or Spark masters to run on, besides SQLite and DuckDB. Only temporary objects are made.
@@ -54,7 +54,13 @@ def verify(
         >>> scorec.verify("build").passed
         True
     """
-    path = Path(build)
+    with on_disk(build, whole=True) as path:
+        return _verify(path, data, engines, join, progress, reading)
+
+
+def _verify(
+    path: Path, data: Any, engines: str | Sequence[str], join: Any, progress: Progress, reading: Mapping[str, object]
+) -> Verification:
     card = read_card(path)
     folder = path if path.is_dir() else path.parent
     urls = [engines] if isinstance(engines, str) else list(engines)
