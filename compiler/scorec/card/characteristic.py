@@ -8,7 +8,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from scorec.card.classing import Classing, Kind, NumberClassing
+from scorec.card.classing import CategoryClassing, Classing, Kind, NumberClassing
 from scorec.card.points import Points
 from scorec.expr.columns import Codes, Table
 from scorec.expr.tree import number_text
@@ -105,6 +105,16 @@ class Characteristic(Frozen):
         """For each cell, the position of its bin."""
         found = {cell: position for position, bin in enumerate(self.bins) for cell in bin.cells}
         return [found[cell] for cell in range(len(found))]
+
+    @property
+    def rare_class(self) -> int | None:
+        """Of a single field, the group of rare categories: the last, if it follows "other" in that row's bin."""
+        (classing,) = self.classings
+        if not isinstance(classing, CategoryClassing) or not classing.groups:
+            return None
+        last = len(classing.groups) - 1
+        cells = self.bins[self.bin_of_cell[classing.other_class]].cells
+        return last if last in cells[cells.index(classing.other_class) :] else None
 
     @property
     def points_range(self) -> tuple[int, int]:

@@ -24,6 +24,7 @@ from scorec.evidence.measures.segments import describe_segment, segment_baseline
 from scorec.evidence.measures.stability import baseline_of
 from scorec.evidence.measures.swaps import benchmark
 from scorec.evidence.measures.tables import history_record, join_outcomes
+from scorec.evidence.search_history import with_search_history
 from scorec.evidence.second_opinion.compare import second_opinion
 from scorec.evidence.second_opinion.plain import with_plain_fit
 from scorec.expr.tree import Field
@@ -122,6 +123,7 @@ def gather(development: Development, presentation: Presentation) -> Evidence:
         versions=library_versions(),
         spec=presentation.spec,
     )
+    evidence = with_search_history(spec, card, evidence)
     checks = build_checks(BuildFigures(development, evidence, tested.scored, tested.scores, tables, scored))
     return evidence.model_copy(update={"checks": checks, "limits": tuple(detected_limits(card, evidence))})
 

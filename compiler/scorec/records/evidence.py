@@ -8,7 +8,7 @@ from scorec.records.data import HistoryRecord, JoinOutcomes, SourceRecord
 from scorec.records.decisions import AdjustmentCost, BenchmarkRecord, StrategyRecord
 from scorec.records.model import ModelRecord, ReplicationRecord
 from scorec.records.performance import FairnessRecord, GiniSource, Group, OutOfFold, SampleName, SampleRecord
-from scorec.records.selection import FilterCost, SelectionRecord
+from scorec.records.selection import FilterCost, SearchHistory, SelectionRecord
 from scorec.records.strategy import AdjustmentRecord, RejectsRecord, ScalingRecord
 from scorec.records.verification import VerificationRecord
 from scorec.support.stored import Frozen
@@ -169,6 +169,8 @@ class Evidence(Frozen):
     characteristics: dict[str, CharacteristicRecord]
     """The card's first, in its order; then the other candidates."""
     selection: SelectionRecord
+    search_history: SearchHistory | None = None
+    """For a spec with `history`."""
     filter_costs: tuple[FilterCost, ...] = ()
     model: ModelRecord
     replication: ReplicationRecord | None = None

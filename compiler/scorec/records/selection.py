@@ -129,3 +129,63 @@ class SelectionRecord(Frozen):
     def fates(self) -> dict[str, str]:
         """The statuses under their key in evidence.json, by which users' templates know them."""
         return {name: status.stored() for name, status in self.statuses.items()}
+
+
+class ScreenedCandidate(Frozen):
+    """A candidate of the build that was frozen."""
+
+    selected: bool
+    iv: float
+    reason: str
+
+
+class SampleCounts(Frozen):
+    """A sample of the build that was frozen."""
+
+    rows: int
+    goods: float
+    bads: float
+
+
+class Revision(Frozen):
+    """A key of the spec that has changed since freezing. Null is not set."""
+
+    key: str
+    before: str | None
+    after: str | None
+
+
+class CharacteristicChange(Frozen):
+    """How a characteristic differs from what was frozen."""
+
+    kind: Literal["added", "removed", "edited", "entered", "dropped"]
+    """The first three are by hand. The last two are the doing of this build's own selection."""
+    before: tuple[tuple[str, ...], ...] = ()
+    """What each bin held. This and `after` are empty unless the bins differ."""
+    after: tuple[tuple[str, ...], ...] = ()
+    settings: tuple[Revision, ...] = ()
+
+
+class SearchHistory(Frozen):
+    """The build that a spec was frozen from, as the spec records it; and how this build differs."""
+
+    fingerprint: str
+    model: str
+    method: str
+    description: str
+    candidates: dict[str, ScreenedCandidate]
+    rows: int
+    samples: dict[SampleName, SampleCounts]
+    changes: dict[str, CharacteristicChange]
+    """This and what follows compare that record with this build."""
+    same_files: bool | None
+    """Null unless both builds read only files."""
+    same_figures: bool
+    """Whether the counts of the samples, and the IV of each unchanged characteristic, are as recorded."""
+    definitions: tuple[Revision, ...]
+    """Of the target, the exclusions and the samples."""
+
+    @property
+    def by_hand(self) -> bool:
+        """Whether any characteristic was changed by hand."""
+        return any(each.kind in ("added", "removed", "edited") for each in self.changes.values())

@@ -10,6 +10,7 @@ from scorec.spec.sections.characteristics import Binning, CharacteristicSpec
 from scorec.spec.sections.checks import Checks
 from scorec.spec.sections.data import DataSpec, PerformanceSpec
 from scorec.spec.sections.decision import Adjustment, Benchmark, DecisionSpec, Reasons, Scaling
+from scorec.spec.sections.history import FrozenHistory
 from scorec.spec.sections.model import Model, Selection
 from scorec.spec.sections.pack import About, Pack
 from scorec.spec.sections.population import Exclusion, Rejects, Samples, Target
@@ -54,6 +55,16 @@ class Spec(SpecSection):
     checks: Checks = Checks()
     outputs: Outputs = Outputs()
     pack: Pack = Pack()
+    history: FrozenHistory | None = None
+
+    def why_left_out(self, name: str) -> str | None:
+        """Why the build that was frozen left this candidate out. None if it did not, or the spec has no history."""
+        from scorec.expr.parse import resolve_name  # which loads sqlglot
+
+        if not self.history:
+            return None
+        screened = resolve_name(name, {**self.history.kept, **self.history.left_out})
+        return self.history.left_out[screened].why if screened in self.history.left_out else None
 
     @property
     def takes_other_columns(self) -> bool:

@@ -3,6 +3,7 @@
 import copy
 import typing
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
@@ -16,6 +17,7 @@ _EXPECTED = {
     "float": "a number", "int": "a whole number", "bool": "true or false", "finite": "an ordinary number",
 }  # fmt: skip
 _STARTS = "a spec starts with `scorec: 1` and `name: ...`; `scorec init` writes one"
+_DAMAGED = "`scorec freeze` wrote this section: restore it, or delete all of `history`, which changes no score"
 
 
 def validate_spec(content: Any) -> tuple[Spec, list[Problem]]:
@@ -39,10 +41,15 @@ def validate_spec(content: Any) -> tuple[Spec, list[Problem]]:
     unknown = [key for key, each in deepest.items() if each["type"] == "extra_forbidden"]
     meant = {(*key[:-1], closest(str(key[-1]), _keys_at(key[:-1]))) for key in unknown}
     problems = [_problem(key, each) for key, each in deepest.items() if key not in meant]
+    problems = [_in_history(each) if (each.key or ())[:1] == ("history",) else each for each in problems]
     try:
         return Spec.model_validate(_pruned(content, [problem.key or () for problem in problems])), problems
     except ValidationError:
         raise ScorecError(*problems) from None
+
+
+def _in_history(problem: Problem) -> Problem:
+    return replace(problem, message=f"`history` is damaged: {problem.message}", hint=_DAMAGED)
 
 
 def _key(location: tuple[Any, ...], content: Any) -> Key:

@@ -1,5 +1,6 @@
 """Every key of the spec, under every model type, changes what is built, or warns, or is refused."""
 
+import hashlib
 import typing
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -48,6 +49,42 @@ STANDARDS = {
     "missing_as": "worst",
     "special_as": "worst",
 }
+
+
+def history():
+    """The record differs from the build in all, so that each of its keys shows in the evidence."""
+    record = {
+        "fingerprint": "abc",
+        "model": "woe",
+        "method": "auto",
+        "search": "A search.",
+        "rows": 10,
+        "samples": {"development": {"rows": 10, "goods": 8, "bads": 2}},
+        "kept": {"age": {"iv": 0.1, "why": "strong", "bins": ["all"], "digest": "a" * 12}},
+        "left_out": {"weak": {"iv": 0.001, "why": "weak"}},
+    }
+    changes = {
+        "fingerprint": "def",
+        "model": "logit",
+        "method": "forward",
+        "search": "Another.",
+        "rows": 11,
+        "sha256": "abc",
+        "definitions": {"target.bad": "dpd >= 60"},
+        "derive": {"age": "years + 1"},
+        **{f"samples.development.{key}": 5 for key in ("rows", "goods", "bads")},
+        **{f"{name}.iv": 0.5 for name in ("kept.age", "left_out.weak")},
+        **{f"{name}.why": "another reason" for name in ("kept.age", "left_out.weak")},
+        "kept.age.fields": "years",
+        "kept.age.bins": ["young", "old"],
+        "kept.age.options": {"missing_as": "worst"},
+    }
+    given = {"history": record, "data.source": "loans.csv"}
+    yield from (Trial(f"history.{key}", value, given) for key, value in changes.items())
+    # The hash of one bin for all numbers, and one for missing values.
+    unsplit = hashlib.sha256(b'[[["lowest", "missing"]], [0, 1], []]').hexdigest()[:12]
+    kept = {"history.kept.x": record["kept"]["age"], "characteristics.x": {"bins": []}, **ALL_IN}
+    yield Trial("history.kept.x.digest", unsplit, {**given, **kept})
 
 
 def options(at, given):
@@ -273,6 +310,7 @@ TRIALS = [
     Trial("pack.logo", "logo.svg"),
     Trial("pack.templates", "templates"),
     Trial("pack.comments", {"Summary": "Text"}),
+    *history(),
 ]
 # A part of a combination has no use for these under any type.
 NEVER_IN_A_PART = (

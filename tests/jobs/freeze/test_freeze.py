@@ -111,7 +111,8 @@ def frozen(folder, text=BLOCK, out="spec.yaml"):
 
 
 def test_the_spec_gains_bins_and_counts_and_keeps_all_else(folder):
-    assert re.sub("Left out: .*constant.*", "Left out: WHY", frozen(folder)) == FROZEN
+    text = re.sub(r"(?m)^\n# Written by .*\nhistory:\n(  .*\n)+", "", frozen(folder))
+    assert re.sub("Left out: .*constant.*", "Left out: WHY", text) == FROZEN
 
 
 @pytest.mark.parametrize("text", STYLES.values(), ids=STYLES)
@@ -141,7 +142,7 @@ def test_an_edited_cut_is_built_and_frozen_with_new_counts(folder):
     (folder / "spec.yaml").write_text(edited, encoding="utf-8")
     scorec.build(folder / "spec.yaml").write(folder / "build")
     again = frozen(folder, edited)
-    assert "bins: [25.0, 60]  # by policy\n" in again and "(-inf, 30)" not in again
+    assert "bins: [25.0, 60]  # by policy\n" in again and "#| (-inf, 30)" not in again
     assert re.search(r"#\| \[25, 60\) +400 +15.0%", again)
 
 

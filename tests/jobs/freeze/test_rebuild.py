@@ -7,6 +7,7 @@ import yaml
 
 import scorec
 from scorec.card.file import card_text
+from scorec.evidence.search_history import with_search_history
 from scorec.jobs.demo.loan_book import make_book
 from scorec.jobs.freeze.job import freeze
 from scorec.records.file import evidence_text, read_evidence
@@ -50,7 +51,13 @@ def rebuilt(folder, spec, frame):
     stored = {"card.json": card_text(card), "evidence.json": evidence_text(evidence)}
     write_folder(folder / "build", stored, "build")
     frozen = freeze(folder / "spec.yaml", folder / "build", folder / "frozen.yaml")
-    assert developed(frozen.path, frame).card.fingerprint == card.fingerprint
+    again = developed(frozen.path, frame)
+    assert again.card.fingerprint == card.fingerprint
+    assert not [each for each in again.warnings if each.message not in "".join(evidence.warnings)]
+    # The evidence of the first build stands in for that of the second, which would take as long again.
+    if history := with_search_history(again.plan.spec, again.card, evidence).search_history:
+        assert (history.changes, history.definitions, history.model) == ({}, (), evidence.model.type)
+        assert history.candidates.keys() == evidence.characteristics.keys()
     return read_evidence(folder / "build"), yaml.safe_load(frozen.text)
 
 
@@ -75,6 +82,13 @@ def test_with_rejects_and_a_refit(tmp_path, loans, model, rejects):
     selection = {"method": "stepwise", "max_characteristics": 3}
     first, _ = rebuilt(tmp_path, {**LOANS, "model": model, "rejects": rejects, "selection": selection}, loans)
     assert sum(each.selected for each in first.characteristics.values()) <= 3
+
+
+def test_keys_that_only_auto_had_a_use_for_become_comments(tmp_path, loans):
+    spec = {**LOANS, "model": {"type": "auto", "among": ["woe", "logit"]}, "samples": {"holdout": 0, "seed": 7}}
+    first, frozen = rebuilt(tmp_path, spec, loans[:3000])
+    assert (frozen["model"], frozen["samples"]) == ({"type": first.model.type}, {"holdout": 0})
+    assert "chosen by 5-fold cross-validation" in frozen["history"]["search"]
 
 
 def test_a_fixed_card_keeps_its_points(tmp_path, loans):

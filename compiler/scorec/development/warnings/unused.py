@@ -95,7 +95,8 @@ def _unused_option(setting: Setting, section: str) -> UnusedKey | None:
 
 def _unused_default(setting: Setting, needs: Iterable[Need]) -> UnusedKey | None:
     """A key under `binning` is unused only if every characteristic states its own, or has no use for it."""
-    if not setting.facts.knows_candidates:
+    # In a frozen spec it still stands for any candidate that is put back.
+    if not setting.facts.knows_candidates or setting.spec.history:
         return None
     heirs = (replace(setting, candidate=each, is_part=part) for each, part in _inheriting(setting))
     causes = []

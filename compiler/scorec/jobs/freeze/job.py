@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,8 +11,10 @@ import yaml
 from scorec.card.card import Scorecard
 from scorec.card.file import read_card
 from scorec.errors import Problem, ScorecError
+from scorec.jobs.freeze.history import first_history, history_entry
 from scorec.jobs.freeze.paths import relocated
 from scorec.jobs.freeze.sections import with_findings
+from scorec.jobs.freeze.unused import without_unused_keys
 from scorec.jobs.freeze.yaml_blocks import YamlBlock
 from scorec.jobs.freeze.yaml_values import without_aliases, without_freeze_comments
 from scorec.records.evidence import Evidence
@@ -65,7 +68,8 @@ class FrozenSpec:
 def freeze(spec: str | os.PathLike[str], build: str | os.PathLike[str], out: str | os.PathLike[str]) -> FrozenSpec:
     """Writes the bins and the selection of a build back into its spec, and keeps the spec's comments.
 
-    Built on the same data, the frozen spec gives the same scores.
+    Built on the same data, the frozen spec gives the same scores. Its section `history` records the search, so that
+    its pack still shows the candidates that left, and marks later changes by hand.
 
     Args:
         spec: The path of the spec that was built.
@@ -100,25 +104,44 @@ def freeze(spec: str | os.PathLike[str], build: str | os.PathLike[str], out: str
         if out.exists():
             shutil.copymode(out, temporary)  # a spec that holds a password may be private
     names = tuple(characteristic.name for characteristic in card.characteristics)
-    return FrozenSpec(
-        out, text, names, tuple(map(str, (*_changes_since(folder, path, stated), *_corrections(stated, card))))
-    )
+    warnings = (*_changes_since(path, stated, evidence), *_second_search(stated, evidence), *_corrections(stated, card))
+    return FrozenSpec(out, text, names, tuple(map(str, warnings)))
 
 
 def _frozen_text(path: Path, text: str, out: Path, stated: Spec, card: Scorecard, evidence: Evidence) -> str:
-    """The result is read back, so YAML too odd to edit is refused and not mangled."""
-    try:
+    """Each step is read back, so YAML too odd to edit is refused and not mangled."""
+    with suppress(yaml.YAMLError, ScorecError):
         text = relocated(read_yaml(str(path), without_aliases(without_freeze_comments(text))), path.parent, out.parent)
-        text = "\n".join(with_findings(YamlBlock.of(text), stated, card, evidence).as_entry().lines) + "\n"
-        source = read_yaml(str(out), text)
-        frozen, problems = validate_spec(source.content)
-    except (yaml.YAMLError, ScorecError):
-        pass
-    else:
-        if not problems and not source.problems and _is_faithful(frozen, stated, card):
+        text = _text_of(with_findings(YamlBlock.of(text), stated, card, evidence))
+        frozen = _read_back(text)
+        history = stated.history
+        if not history and stated.model.description.fitted:
+            history = first_history(_built_spec(evidence) or stated, frozen, card, evidence)
+            text = _text_of(YamlBlock.of(text).put(history_entry(history)))
+        text = without_unused_keys(text, frozen, stated, on_engine=evidence.source.engine is not None)
+        if _is_faithful(frozen, stated, card) and _read_back(text).history == history:
             return text
     hint = "write `characteristics` and `selection` with one plain key to a line, and no `?` or `<<` keys"
     raise ScorecError(f"{path}: cannot edit this spec's YAML without changing its meaning", hint=hint)
+
+
+def _text_of(document: YamlBlock) -> str:
+    return "\n".join(document.as_entry().lines) + "\n"
+
+
+def _read_back(text: str) -> Spec:
+    source = read_yaml("", text)
+    spec, problems = validate_spec(source.content)
+    if problems or source.problems:
+        raise ScorecError(*problems, *source.problems)
+    return spec
+
+
+def _built_spec(evidence: Evidence) -> Spec | None:
+    try:
+        return _read_back(evidence.spec.replace("\r\n", "\n"))
+    except ScorecError:
+        return None  # the copy is only a record, and freezing can do without it
 
 
 def _is_faithful(frozen: Spec, stated: Spec, card: Scorecard) -> bool:
@@ -134,11 +157,15 @@ def _is_faithful(frozen: Spec, stated: Spec, card: Scorecard) -> bool:
     )
 
 
-def _changes_since(folder: Path, path: Path, stated: Spec) -> tuple[Problem, ...]:
-    try:
-        changed = _differences(stated, load_spec(folder / "spec.yaml").spec)
-    except ScorecError:
-        return ()  # the copy is only a record, and freezing can do without it
+def _second_search(stated: Spec, evidence: Evidence) -> tuple[Problem, ...]:
+    if not stated.history or evidence.selection.method == "none":
+        return ()
+    message = "`history` stays that of the first freeze, so what this search changed will show as changed by hand"
+    return (Problem(message, "to record this search instead, delete `history` and freeze again"),)
+
+
+def _changes_since(path: Path, stated: Spec, evidence: Evidence) -> tuple[Problem, ...]:
+    changed = _differences(stated, _built_spec(evidence) or stated)
     message = f"{path} differs from the spec that was built, in {', '.join(f'`{name}`' for name in changed)}"
     return (Problem(message, "the bins are the build's, but the scores may not be"),) if changed else ()
 

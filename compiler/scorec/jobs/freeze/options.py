@@ -24,7 +24,7 @@ def hand_set_options(characteristic: Characteristic, stated: CharacteristicSpec,
     if len(characteristic.classings) > 1:
         return _combination_options(characteristic, stated, types)
     (classing,) = characteristic.classings
-    rare = _rare_class(characteristic)
+    rare = characteristic.rare_class
     wanted = _classing_options(characteristic.name, classing, stated, rare)
     if stated.kind == "linear" or characteristic.line:
         del wanted["bins"]
@@ -78,16 +78,6 @@ def _changed(wanted: Options, stated: CharacteristicSpec) -> Options:
     present = stated.model_dump(by_alias=True)
     present["parts"] = {name: part.model_dump(by_alias=True, exclude_unset=True) for name, part in stated.parts.items()}
     return {key: value for key, value in wanted.items() if value != present[key]}
-
-
-def _rare_class(characteristic: Characteristic) -> int | None:
-    """The group of rare categories: the last, if it follows "other" in that row's bin."""
-    (classing,) = characteristic.classings
-    if not isinstance(classing, CategoryClassing) or not classing.groups:
-        return None
-    last = len(classing.groups) - 1
-    cells = characteristic.bins[characteristic.bin_of_cell[classing.other_class]].cells
-    return last if last in cells[cells.index(classing.other_class) :] else None
 
 
 def _merged_as_stated(

@@ -7,6 +7,7 @@ from scorec.card.characteristic import Characteristic
 from scorec.card.classing import NumberClassing
 from scorec.expr.parse import resolve_name
 from scorec.jobs.freeze.options import Options, hand_set_options
+from scorec.jobs.freeze.unused import without_refused_keys
 from scorec.jobs.freeze.yaml_blocks import Lines, YamlBlock, YamlEntry
 from scorec.jobs.freeze.yaml_values import flow_text, freeze_comment, key_lines
 from scorec.records.characteristics import CharacteristicRecord
@@ -32,6 +33,7 @@ def with_findings(document: YamlBlock, spec: Spec, card: Scorecard, evidence: Ev
     document = _put(document, _selection(document.child("selection", "selection"), spec))
     if spec.model.description.chooses_a_type:
         document = _set(document, "model", "type", evidence.model.type)
+        document = without_refused_keys(document, spec.model, evidence.model.type)
     if evidence.model.autofit:
         document = _set(document, "model", "free", [step.name for step in evidence.model.autofit if not step.tied])
     left_out = [name for name in evidence.characteristics if name not in kept]

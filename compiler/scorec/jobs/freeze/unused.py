@@ -14,8 +14,9 @@ from scorec.spec.load import Document
 from scorec.spec.sections.model import Model
 from scorec.spec.spec import Spec
 
-# Those whose keys lose their use when the type, the bins and the characteristics are settled.
-_SECTIONS = ("model", "binning", "characteristics", "samples")
+# Those whose keys lose their use when the type, the bins and the characteristics are settled. `binning` stays, for
+# any candidate that is put back.
+_SECTIONS = ("model", "characteristics", "samples")
 
 
 def without_refused_keys(document: YamlBlock, model: Model, chosen: str) -> YamlBlock:

@@ -56,6 +56,11 @@ def detected_limits(card: Scorecard, evidence: Evidence) -> Iterator[str]:
         yield f"The model was fitted on a sample of {evidence.source.fit_rows:,} rows; the evidence counts all rows."
     if card.probability is None:
         yield "The card has no PD, so it ranks applicants but its calibration cannot be judged."
+    if (frozen := evidence.search_history) and frozen.by_hand and len(evidence.samples) > 1:
+        yield (
+            "Characteristics were changed by hand after an earlier build had shown the results in every sample. "
+            "If those results guided the changes, they now flatter the card."
+        )
     if evidence.adjustments:
         yield "Points were adjusted by hand. The estimates and their tests describe the fit before that."
 

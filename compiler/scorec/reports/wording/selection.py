@@ -9,6 +9,7 @@ from scorec.reports.exhibits.samples import in_sample
 from scorec.reports.wording.selection_reasons import CRITERION_NAMES, best_by
 
 NO_SEARCH = "There was no search: every usable candidate was kept."
+NO_NEW_SEARCH = "The spec is frozen, so this build made no search of its own, and kept every usable candidate."
 LISTED_IN_SPEC = "The spec lists the characteristics."
 
 _LIMITS = {

@@ -11,10 +11,11 @@ from scorec.records.characteristics import BinRecord, CharacteristicRecord
 from scorec.records.evidence import Evidence
 from scorec.reports.charts.rows import Panel, Values, row_chart
 from scorec.reports.charts.scale import Axis
-from scorec.reports.exhibits.exhibit import Cell, Figure, TableExhibit, TableLine, tabulate
+from scorec.reports.exhibits.exhibit import Cell, Figure, TableExhibit, TableLine, tabulate, words
 from scorec.reports.exhibits.groups import SIZEABLE, bins_by_period
 from scorec.reports.exhibits.samples import SAMPLE_LABELS, main_test
 from scorec.reports.formats import brief, count, fixed, listing, percent, points, quotient, rate, sentence
+from scorec.reports.pack.frozen import change_mark, change_sentence, change_table
 from scorec.reports.pack.sections.scorecard import bin_points, points_at_stake
 from scorec.reports.page import Section
 
@@ -30,6 +31,7 @@ class CharacteristicPage:
     chart: Figure
     table: TableExhibit
     by_period: Figure
+    changes: TableExhibit | None  # since the spec was frozen
 
 
 def section(card: Scorecard, evidence: Evidence) -> Section:
@@ -65,6 +67,7 @@ def _overview(card: Scorecard, evidence: Evidence) -> TableExhibit:
                 "IV": fixed(record.iv),
                 **{f"IV, {SAMPLE_LABELS[name].lower()}": fixed(record.sample_iv.get(name)) for name in tests},
                 **{f"PSI, {SAMPLE_LABELS[name].lower()}": fixed(record.psi.get(name)) for name in tests},
+                "Since frozen": words(change_mark(evidence.search_history, each.name)),
             }
         )
     note = (
@@ -83,11 +86,12 @@ def characteristic_page(card: Scorecard, evidence: Evidence, position: int) -> C
     return CharacteristicPage(
         name,
         _anchor(position),
-        _page_lead(characteristic, record),
+        f"{change_sentence(evidence.search_history, name)} {_page_lead(characteristic, record)}".strip(),
         record.comment,
         Figure(f"{name}: share, bad rate and WOE by bin", _chart(bins, evidence)),
         _table(card, characteristic, evidence),
         bins_by_period(name, evidence.periods, bins),
+        change_table(evidence.search_history, name),
     )
 
 

@@ -1,11 +1,14 @@
 """Why these?"""
 
+from collections.abc import Iterator
+
 from scorec.card.card import Scorecard
 from scorec.records.evidence import Evidence
 from scorec.records.selection import SelectionRecord, SubsetSearch
 from scorec.reports.exhibits.correlations import correlation_table
 from scorec.reports.exhibits.exhibit import TableExhibit, TableLine, marked, tabulate, words
 from scorec.reports.formats import capital, count, counted, fixed, general, p_value, unticked
+from scorec.reports.pack.frozen import frozen_lead, population_table, record_notice, screened_table
 from scorec.reports.page import Section
 from scorec.spec.model_types import model_type
 
@@ -15,30 +18,45 @@ _WOE = "Between the characteristics’ weights of evidence; 0 is unrelated, and 
 
 
 def section(card: Scorecard, evidence: Evidence) -> Section:
-    if not model_type(evidence.model.type).fitted:
+    history = evidence.search_history
+    if not model_type(evidence.model.type).fitted and not history:
         return Section("Selection", "Nothing was selected: the spec gives the characteristics and their points.")
     selection, matrix = evidence.selection, evidence.selection.correlations
-    parts = {
+    parts: dict[str, object] = {
         "candidates": _candidates(evidence),
         "passed_over": _passed_over(evidence),
         "steps": _steps(selection),
         "search": selection.search and _search(selection.search),
         "correlations": matrix and correlation_table("Correlations in the card", matrix.names, matrix.values, _WOE),
         "pairs": _pairs(selection),
+        **dict.fromkeys(("record", "screened", "population", "own_selection")),
     }
-    return Section("Selection", _lead(card, evidence), parts)
+    if not history:
+        return Section("Selection", _lead(card, evidence), parts)
+    screened = screened_table(history)
+    parts |= {"record": record_notice(history), "population": population_table(evidence, history)}
+    # Unless this build chose among candidates too, the frozen build's table takes the place of its own.
+    chose = selection.method != "none" or len(evidence.characteristics) > len(card.characteristics)
+    parts |= {"screened": screened} if chose else {"candidates": screened}
+    parts["own_selection"] = chose and _lead(card, evidence)
+    return Section("Selection", " ".join([frozen_lead(card, evidence, history), *_repetition(evidence)]), parts)
 
 
 def _lead(card: Scorecard, evidence: Evidence) -> str:
     kept, offered = len(card.characteristics), len(evidence.characteristics)
     lead = f"The card uses {'all' if kept == offered > 1 else f'{kept} of'} {counted(offered, 'candidate')}."
+    return lead if evidence.search_history else " ".join([lead, *_repetition(evidence)])
+
+
+def _repetition(evidence: Evidence) -> Iterator[str]:
     vif = evidence.model.vif
     if len(vif) < 2:
-        return lead
+        return
     name = max(vif, key=vif.__getitem__)
     explained = max(0.0, 1 - 1 / vif[name]) if vif[name] else 0.0
-    return (
-        f"{lead} The one that most repeats the others is {name}: they explain {explained:.0%} of it"
+    subject = "Of the card’s characteristics, the one" if evidence.search_history else "The one"
+    yield (
+        f"{subject} that most repeats the others is {name}: they explain {explained:.0%} of it"
         f" (a variance inflation factor, or VIF, of {fixed(vif[name], 2)})."
     )
 
@@ -67,8 +85,10 @@ def _candidates(evidence: Evidence) -> TableExhibit:
 
 def _passed_over(evidence: Evidence) -> TableExhibit:
     by_reason: dict[str, list[str]] = {}
+    screened = evidence.search_history.candidates if evidence.search_history else {}
     for name, reason in evidence.passed_over.items():
-        by_reason.setdefault(reason, []).append(name)
+        if name not in screened:
+            by_reason.setdefault(reason, []).append(name)
     lines: list[TableLine] = [
         {"Fields": ", ".join(names), "Why": words(unticked(reason))} for reason, names in by_reason.items()
     ]

@@ -15,6 +15,7 @@ from scorec.reports.exhibits.ranking import gini_interval, gini_meaning
 from scorec.reports.exhibits.samples import SAMPLE_LABELS, bad_rate_note, in_sample, main_test, refit_note, sample_pen
 from scorec.reports.formats import NOTHING, count, counted, fixed, percent, points, rate
 from scorec.reports.pack.adverse import adverse_findings
+from scorec.reports.pack.frozen import frozen_answer
 from scorec.reports.pack.sections.calibration import pd_finding
 from scorec.reports.pack.sections.discrimination import distribution
 from scorec.reports.pack.sections.implementation import verification_finding
@@ -26,7 +27,7 @@ _ROOM_BESIDE_CHARTS = 15
 
 
 def section(card: Scorecard, evidence: Evidence) -> Section:
-    answers = list(_answers(evidence))
+    answers = list(_answers(card, evidence))
     roomy = _estimated_lines(evidence, [answer for _, answer in answers]) <= _ROOM_BESIDE_CHARTS
     parts = {
         "verdict": verdict(evidence.checks),
@@ -159,7 +160,7 @@ def _deciles(evidence: Evidence) -> Figure:
     return Figure("Bad rate by score", plot(series, x, Axis("Bad rate", percent=True, include=(0,)), height=150))
 
 
-def _answers(evidence: Evidence) -> Iterator[tuple[str, str]]:
+def _answers(card: Scorecard, evidence: Evidence) -> Iterator[tuple[str, str]]:
     """What an approver would mind learning only on page thirty."""
     main, test = main_test(evidence)
     tests = [main, *(name for name in evidence.samples if name not in (main, "development"))]
@@ -172,6 +173,8 @@ def _answers(evidence: Evidence) -> Iterator[tuple[str, str]]:
         yield "Better than the incumbent?", " ".join(comparisons)
     if adverse := list(adverse_findings(evidence)):
         yield "Adverse findings further in?", " ".join(adverse)
+    if history := evidence.search_history:
+        yield "Changed since it was frozen?", frozen_answer(card, evidence, history)
     yield "Is this what runs?", verification_finding(evidence.verification)
     if caveats := "; it ".join(_caveats(evidence)):
         yield "Anything else?", f"The card {caveats}."
