@@ -150,7 +150,7 @@ def _compared_card(
         "incumbent_decision": rival.decision,
     }
     card, plan = stored.card, new_data.plan
-    scored = ScoredPopulation(new_data.population.with_outputs(columns), card, plan, new_data.definition, decides=True)
+    scored = ScoredPopulation(new_data.population.with_outputs(columns), plan, new_data.definition, card, decides=True)
     counts = scored.count(
         {"incumbent": Output("incumbent"), "incumbent_decision": Output("incumbent_decision", "text")}
     )

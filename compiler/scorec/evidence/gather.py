@@ -18,7 +18,7 @@ from scorec.evidence.measures import strategy
 from scorec.evidence.measures.characteristics import count_candidates, describe_candidates, describe_fields
 from scorec.evidence.measures.fairness import fairness
 from scorec.evidence.measures.filters import filter_costs
-from scorec.evidence.measures.grouping import groupings_of, months_of, periods_of
+from scorec.evidence.measures.grouping import MOST_PERIODS, groupings_of, months_of, periods_of
 from scorec.evidence.measures.samples import adjustment_cost, count_scores, describe_samples
 from scorec.evidence.measures.segments import describe_segment, segment_baseline, split_segments
 from scorec.evidence.measures.stability import baseline_of
@@ -37,8 +37,6 @@ from scorec.reports.wording.selection import filter_warning
 from scorec.reports.wording.strategy import cutoff_method
 from scorec.reports.wording.target import history_warnings
 from scorec.support.libraries import library_versions
-
-_MOST_PERIODS = 18  # finer periods would make each bin's bad rate mostly noise
 
 
 @dataclass(frozen=True)
@@ -71,7 +69,7 @@ def gather(development: Development, presentation: Presentation) -> Evidence:
             development, first, development.first_model, development.first_definition or development.definition
         )
     baseline = baseline_of(scores.development) if "development" in running.samples else None
-    periods = periods_of(scored, _MOST_PERIODS)
+    periods = periods_of(scored, MOST_PERIODS)
     tables = count_candidates(scored, development.candidates, periods)
     characteristics = [tables[each.name].characteristic for each in card.characteristics]
     segments, segment_baselines = _segments(running, baseline, characteristics) if baseline else ({}, {})

@@ -17,28 +17,34 @@ ACCEPT, REFER, DECLINE = range(len(DECISIONS))
 
 
 @dataclass(frozen=True)
-class ScoredPopulation:
-    """Its count tables have `score`; and, if the card gives them, `pd` and `decision`, a position in DECISIONS."""
+class DefinedPopulation:
+    """A population with its plan and its definition: all that can be counted without a card."""
 
     population: Population
-    card: Scorecard
     plan: Plan
     definition: PopulationDefinition
+
+    def count_unscored(self, keys: Sequence[GroupBy], by: Mapping[str, GroupBy] | None = None) -> list[CountTable]:
+        """Plain tables, without the score."""
+        return self.definition.count_each(self.population, keys, by)
+
+
+@dataclass(frozen=True)
+class ScoredPopulation(DefinedPopulation):
+    """Its count tables have `score`; and, if the card gives them, `pd` and `decision`, a position in DECISIONS."""
+
+    card: Scorecard
     decides: bool  # whether every row has a decision
 
     @staticmethod
     def of(population: Population, card: Scorecard, plan: Plan, definition: PopulationDefinition) -> "ScoredPopulation":
-        return ScoredPopulation(population.scored(card), card, plan, definition, decides=bool(card.cutoffs))
+        return ScoredPopulation(population.scored(card), plan, definition, card, decides=bool(card.cutoffs))
 
     def count(self, by: Mapping[str, GroupBy] | None = None, sums: Mapping[str, Node] | None = None) -> CountTable:
         return self._complete(self.definition.count(self.population, {**self._keys, **(by or {})}, sums))
 
     def count_each(self, keys: Sequence[GroupBy]) -> list[CountTable]:
         return [*map(self._complete, self.count_unscored(keys, self._keys))]
-
-    def count_unscored(self, keys: Sequence[GroupBy], by: Mapping[str, GroupBy] | None = None) -> list[CountTable]:
-        """Plain tables, without the score."""
-        return self.definition.count_each(self.population, keys, by)
 
     @property
     def _keys(self) -> dict[str, GroupBy]:

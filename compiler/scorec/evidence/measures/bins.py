@@ -11,7 +11,7 @@ from scorec.card.characteristic import Characteristic
 from scorec.card.classing import Kind, NumberClassing
 from scorec.development.population.count_table import CountTable
 from scorec.development.population.outcome import Outcome, SampleKind
-from scorec.development.population.scored import ScoredPopulation
+from scorec.development.population.scored import DefinedPopulation
 from scorec.evidence.measures.grouping import Grouping, quantile_cuts
 from scorec.expr.columns import Codes, Column, Floats, Table
 from scorec.expr.tree import Field
@@ -88,11 +88,11 @@ class BinTable:
 
 
 def count_bins(
-    scored: ScoredPopulation, characteristics: Sequence[Characteristic], grouping: Grouping | None = None
+    population: DefinedPopulation, characteristics: Sequence[Characteristic], grouping: Grouping | None = None
 ) -> list[BinTable]:
     """Without a grouping, there is one group."""
     unmerged = [Characteristic.of(each.name, each.classings) for each in characteristics]
-    counted = scored.count_unscored(unmerged, {"group": grouping.key} if grouping else None)
+    counted = population.count_unscored(unmerged, {"group": grouping.key} if grouping else None)
     tables = []
     for characteristic, plain, counts in zip(characteristics, unmerged, counted, strict=True):
         cell = np.array([bin.cells[0] for bin in plain.bins])[counts["key"].astype(np.intp)]
@@ -115,10 +115,10 @@ def with_points(characteristic: Characteristic, points: Sequence[int]) -> Charac
     return characteristic.model_copy(update={"bins": tuple(bins)})
 
 
-def with_deciles(scored: ScoredPopulation, characteristics: Sequence[Characteristic]) -> list[Characteristic]:
+def with_deciles(population: DefinedPopulation, characteristics: Sequence[Characteristic]) -> list[Characteristic]:
     """The characteristics, with each linear term cut into development's deciles at their mean points."""
     linear = [each for each in characteristics if each.line]
-    counted = scored.count_unscored([Field(each.fields[0], "number") for each in linear])
+    counted = population.count_unscored([Field(each.fields[0], "number") for each in linear])
     cut = {each.name: _deciles(each, counts.development) for each, counts in zip(linear, counted, strict=True)}
     return [cut.get(each.name, each) for each in characteristics]
 

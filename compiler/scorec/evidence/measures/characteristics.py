@@ -104,9 +104,9 @@ def _bins(
 ) -> tuple[BinRecord, ...]:
     """`card` is None for a candidate that is not in it."""
     bins = counts.characteristic.bins
-    figures = _figures(counts)
+    figures = bin_figures(counts)
     parts = information_parts(counts.goods, counts.bads)
-    by_sample = {name: _figures(each) for name, each in samples.items()}
+    by_sample = {name: bin_figures(each) for name, each in samples.items()}
     series = period_series(periods, len(bins))
     return tuple(
         BinRecord.model_validate(
@@ -125,7 +125,7 @@ def _bins(
     )
 
 
-def _figures(counts: BinCounts) -> list[BinFigures]:
+def bin_figures(counts: BinCounts) -> list[BinFigures]:
     goods, bads = counts.goods, counts.bads
     return [
         BinFigures(share=share, goods=good, bads=bad, bad_rate=rate, woe=woe)

@@ -11,7 +11,7 @@ from scorec.development.population.count_table import CountTable, Distribution
 from scorec.development.population.population import Population
 from scorec.development.population.rare_values import Disclosure
 from scorec.development.population.rules import month_of, period_name
-from scorec.development.population.scored import ScoredPopulation
+from scorec.development.population.scored import DefinedPopulation, ScoredPopulation
 from scorec.evidence.measures.groups import Subgroups, group, ranked_group
 from scorec.expr.columns import Codes
 from scorec.expr.tree import Call, Field, Literal, Node, number, number_text
@@ -21,6 +21,7 @@ from scorec.spec.plan import Plan
 from scorec.stats.discrimination import equal_groups
 
 MOST_GROUPS = 12
+MOST_PERIODS = 18  # in development; finer periods would make each bin's bad rate mostly noise
 # Of a prohibited attribute, every value with this many rows is a group, up to this many.
 _LARGE_ENOUGH, _MOST_TESTED = 30, 1000
 _OTHER = "other"
@@ -60,13 +61,13 @@ def months_of(population: Population, plan: Plan) -> tuple[str, str] | None:
     return (period_name(months.min(), 1), period_name(months.max(), 1)) if len(months) else None
 
 
-def periods_of(scored: ScoredPopulation, most: int) -> Grouping | None:
+def periods_of(population: DefinedPopulation, most: int) -> Grouping | None:
     """Months, quarters or years: the finest of which there are at most `most`. None without dates."""
-    date = scored.plan.date
+    date = population.plan.date
     if date is None:
         return None
-    key = month_of(Field(date, scored.plan.types[date]))
-    values = scored.count_unscored([key])[0]["key"]
+    key = month_of(Field(date, population.plan.types[date]))
+    values = population.count_unscored([key])[0]["key"]
     months = np.unique(values[~np.isnan(values)]).astype(int).tolist()
     if not months:
         return None

@@ -29,6 +29,9 @@ class Scale:
     def place(self, value: float, start: float, end: float) -> float:
         return start + (value - self.low) / (self.high - self.low) * (end - start)
 
+    def clamp(self, value: float) -> float:
+        return min(max(value, self.low), self.high)
+
 
 def fit_scale(axis: Axis, values: Iterable[float], steps: int = 5) -> Scale:
     """Ends on round ticks, about `steps` apart."""

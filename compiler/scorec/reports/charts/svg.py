@@ -13,7 +13,8 @@ FONT = 11
 INK, MUTED, GRID = "#1c2733", "#566270", "#e3e7eb"
 LEGEND_LINE = 16
 
-Mark = Literal["line", "marked line", "dots", "bars"]
+Mark = Literal["line", "marked line", "dots", "bars", "step"]
+STEP_PEN, STEP_WIDTH = 1, 2.2  # of a bin that is drawn over its fine classes
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,8 @@ def _swatch(x: float, y: float, mark: Mark, position: int) -> str:
     if mark == "bars":
         return bars([(x + 7, y - 4, x + 21, y + 4)], position)
     style = pen(position)
+    if mark == "step":
+        return stroke(f"M{x:.0f} {y:.0f}h22", style.colour, STEP_WIDTH)
     line = "" if mark == "dots" else stroke(f"M{x:.0f} {y:.0f}h22", style.colour, 1.6, style.dash)
     return line + (markers([(x + 11, y)], position) if mark in ("dots", "marked line") else "")
 

@@ -1,17 +1,21 @@
 """Tables and charts of groups of applicants: bands, deciles, periods and segments."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal
 
+from markupsafe import Markup
+
 from scorec.records.characteristics import BinRecord
-from scorec.records.performance import GiniSource, Group
+from scorec.records.performance import GiniSource, Group, SampleName
+from scorec.records.reports.explore import ExploredBin, ExploredGroup
 from scorec.records.reports.monitor import BinShift
 from scorec.reports.charts.grid import Layer, grid
 from scorec.reports.charts.plot import Guide, Series, plot
+from scorec.reports.charts.rows import Panel, Values, row_chart
 from scorec.reports.charts.scale import Axis
 from scorec.reports.charts.svg import FULL, HALF
 from scorec.reports.exhibits.exhibit import Figure, TableExhibit, TableLine, tabulate
-from scorec.reports.exhibits.samples import in_sample
+from scorec.reports.exhibits.samples import SAMPLE_LABELS, in_sample
 from scorec.reports.formats import NOTHING, count, counted, fixed, p_value, percent, points, rate
 
 JEFFREYS = (
@@ -114,7 +118,26 @@ def gini_span(group: Group) -> tuple[float, float] | None:
     return max(-1, group.gini - 1.96 * group.gini_std_error), min(1, group.gini + 1.96 * group.gini_std_error)
 
 
-def bins_by_period(name: str, periods: Sequence[Group], bins: Sequence[BinRecord | BinShift]) -> Figure:
+def bins_by_sample(bins: Sequence[BinRecord | ExploredBin], samples: Iterable[SampleName]) -> Markup:
+    filled = [bin for bin in bins if bin.share or any(figures.share for figures in bin.samples.values())]
+    shares, rates, woes = [], [], []
+    for name in samples:
+        figures = [bin if name == "development" else bin.samples.get(name) for bin in filled]
+        known = [each if each and each.bad_rate is not None else None for each in figures]
+        shares.append(Values(SAMPLE_LABELS[name], [each.share if each else None for each in figures]))
+        rates.append(Values(SAMPLE_LABELS[name], [each.bad_rate if each else None for each in known]))
+        woes.append(Values(SAMPLE_LABELS[name], [each.woe if each else None for each in known]))
+    panels = [
+        Panel(Axis("Share of applicants", percent=True), shares),
+        Panel(Axis("Bad rate", percent=True, include=(0,)), rates, "dots"),
+        Panel(Axis("WOE (higher is safer)"), woes, "dots", guides=[0]),
+    ]
+    return row_chart([bin.label for bin in filled], panels)
+
+
+def bins_by_period(
+    name: str, periods: Sequence[Group | ExploredGroup], bins: Sequence[BinRecord | BinShift | ExploredBin]
+) -> Figure:
     filled = [bin for bin in bins if any(bin.period_shares)] if len(periods) > 1 else []
     shares = Layer("Share of applicants", [bin.period_shares for bin in filled])
     rates = Layer("Bad rate", [bin.period_bad_rates if bin.share >= SIZEABLE else () for bin in filled])
@@ -123,6 +146,18 @@ def bins_by_period(name: str, periods: Sequence[Group], bins: Sequence[BinRecord
     if any(bin.share < SIZEABLE and any(bin.period_bad_rates) for bin in filled):
         note += " Bins under 1% of applicants are too small for a bad rate."
     return Figure(f"{name}: each bin over time", chart, note)
+
+
+def rate_and_volume(periods: Sequence[Group | ExploredGroup]) -> tuple[Figure, Figure]:
+    """The bad rate and the number of applicants by period, if there are several."""
+    periods = periods if len(periods) > 1 else ()
+    x = named_axis("Period", periods)
+    rates = [Series("", by_position([period.bad_rate for period in periods]), "marked line")]
+    volumes = [Series("", by_position([period.applicants for period in periods]), "bars")]
+    return (
+        Figure("Bad rate by period", plot(rates, x, Axis("Bad rate", percent=True, include=(0,)))),
+        Figure("Applicants by period", plot(volumes, x, Axis("Applicants", include=(0,), whole=True))),
+    )
 
 
 def miscalibration(group: Group) -> Literal["too low", "too high"] | None:
@@ -141,7 +176,7 @@ def calibration_finding(group: Group, *, stated: bool = False) -> str:
     return f"the card predicts a bad rate of {rate(group.predicted)} against {against}: {judged}"
 
 
-def named_axis(title: str, groups: Sequence[Group]) -> Axis:
+def named_axis(title: str, groups: Sequence[Group | ExploredGroup]) -> Axis:
     return Axis(title, labels=[group.name for group in groups])
 
 

@@ -1,6 +1,6 @@
 """The samples' names, and the one that headline figures come from."""
 
-from scorec.records.evidence import Evidence
+from scorec.records.evidence import Definitions, Evidence
 from scorec.records.performance import Curve, GiniSource, SampleName, SampleRecord
 from scorec.spec.model_types import model_type
 
@@ -39,19 +39,25 @@ def refit_note(evidence: Evidence) -> str:
     return "Figures by sample are those of the first fit, made before the card that runs was refitted on all samples."
 
 
-def bad_rate_note(evidence: Evidence) -> str:
-    """Where a bad rate is not simply the bads over the goods and bads beside it."""
-    stated, sample = evidence.definitions, evidence.samples["development"]
+def rate_notes(stated: Definitions, immature: float) -> list[str]:
+    """What a stated bad rate and censoring do to every bad rate."""
     notes = []
-    if evidence.format == 1:
-        return ""
     if stated.reweighted:
         notes.append(
             f"Goods and bads are counted as in the data. In rates and shares each good counts {stated.good_weight:.3g}"
             " times, to match the stated bad rate."
         )
-    if sample.immature or stated.entry:
+    if immature or stated.entry:
         notes.append("Bad rates are Kaplan–Meier estimates, which count an account for as long as it was watched.")
+    return notes
+
+
+def bad_rate_note(evidence: Evidence) -> str:
+    """Where a bad rate is not simply the bads over the goods and bads beside it."""
+    stated, sample = evidence.definitions, evidence.samples["development"]
+    if evidence.format == 1:
+        return ""
+    notes = rate_notes(stated, sample.immature)
     treatment = model_type(evidence.model.type).indeterminates or stated.indeterminates
     if sample.indeterminates and treatment != "drop":
         counted = "bad" if treatment == "bad" else "not bad"

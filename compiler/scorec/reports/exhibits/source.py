@@ -1,11 +1,11 @@
 """Where the rows came from, and which were left out."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from scorec.records.data import SourceRecord
 from scorec.records.evidence import ExclusionRecord
-from scorec.reports.exhibits.exhibit import TableExhibit, TableLine, code, facts, tabulate
-from scorec.reports.formats import count, counted, percent, quotient
+from scorec.reports.exhibits.exhibit import TableExhibit, TableLine, code, facts, tabulate, words
+from scorec.reports.formats import count, counted, percent, quotient, unticked
 from scorec.reports.wording.tables import inferences, match_rates
 
 
@@ -42,3 +42,13 @@ def waterfall_line(step: str, condition: str, rows: int, source: SourceRecord) -
         "Rows": count(rows),
         "Share": percent(quotient(rows, source.rows)),
     }
+
+
+def passed_over_table(reasons: Mapping[str, str]) -> TableExhibit:
+    by_reason: dict[str, list[str]] = {}
+    for name, reason in reasons.items():
+        by_reason.setdefault(reason, []).append(name)
+    lines: list[TableLine] = [
+        {"Fields": ", ".join(names), "Why": words(unticked(reason))} for reason, names in by_reason.items()
+    ]
+    return tabulate("Fields that were not candidates", lines)

@@ -1,18 +1,13 @@
 """Does each make sense?"""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-
-from markupsafe import Markup
 
 from scorec.card.card import Scorecard
 from scorec.card.characteristic import Characteristic
-from scorec.records.characteristics import BinRecord, CharacteristicRecord
+from scorec.records.characteristics import CharacteristicRecord
 from scorec.records.evidence import Evidence
-from scorec.reports.charts.rows import Panel, Values, row_chart
-from scorec.reports.charts.scale import Axis
 from scorec.reports.exhibits.exhibit import Cell, Figure, TableExhibit, TableLine, tabulate, words
-from scorec.reports.exhibits.groups import SIZEABLE, bins_by_period
+from scorec.reports.exhibits.groups import SIZEABLE, bins_by_period, bins_by_sample
 from scorec.reports.exhibits.samples import SAMPLE_LABELS, main_test
 from scorec.reports.formats import brief, count, fixed, listing, percent, points, quotient, rate, sentence
 from scorec.reports.pack.frozen import change_mark, change_sentence, change_table
@@ -88,7 +83,7 @@ def characteristic_page(card: Scorecard, evidence: Evidence, position: int) -> C
         _anchor(position),
         f"{change_sentence(evidence.search_history, name)} {_page_lead(characteristic, record)}".strip(),
         record.comment,
-        Figure(f"{name}: share, bad rate and WOE by bin", _chart(bins, evidence)),
+        Figure(f"{name}: share, bad rate and WOE by bin", bins_by_sample(bins, evidence.samples)),
         _table(card, characteristic, evidence),
         bins_by_period(name, evidence.periods, bins),
         change_table(evidence.search_history, name),
@@ -111,23 +106,6 @@ def _page_lead(characteristic: Characteristic, record: CharacteristicRecord) -> 
     if characteristic.line:
         texts.append("It is scored as a straight line; the ranges below are for display, each with its mean points.")
     return " ".join([*texts, *map(sentence, record.notes)])
-
-
-def _chart(bins: Sequence[BinRecord], evidence: Evidence) -> Markup:
-    filled = [bin for bin in bins if bin.share or any(figures.share for figures in bin.samples.values())]
-    shares, rates, woes = [], [], []
-    for name in evidence.samples:
-        figures = [bin if name == "development" else bin.samples.get(name) for bin in filled]
-        known = [each if each and each.bad_rate is not None else None for each in figures]
-        shares.append(Values(SAMPLE_LABELS[name], [each.share if each else None for each in figures]))
-        rates.append(Values(SAMPLE_LABELS[name], [each.bad_rate if each else None for each in known]))
-        woes.append(Values(SAMPLE_LABELS[name], [each.woe if each else None for each in known]))
-    panels = [
-        Panel(Axis("Share of applicants", percent=True), shares),
-        Panel(Axis("Bad rate", percent=True, include=(0,)), rates, "dots"),
-        Panel(Axis("WOE (higher is safer)"), woes, "dots", guides=[0]),
-    ]
-    return row_chart([bin.label for bin in filled], panels)
 
 
 def _table(card: Scorecard, characteristic: Characteristic, evidence: Evidence) -> TableExhibit:

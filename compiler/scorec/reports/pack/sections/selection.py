@@ -7,6 +7,7 @@ from scorec.records.evidence import Evidence
 from scorec.records.selection import SelectionRecord, SubsetSearch
 from scorec.reports.exhibits.correlations import correlation_table
 from scorec.reports.exhibits.exhibit import TableExhibit, TableLine, marked, tabulate, words
+from scorec.reports.exhibits.source import passed_over_table
 from scorec.reports.formats import capital, count, counted, fixed, general, p_value, unticked
 from scorec.reports.pack.frozen import frozen_lead, population_table, record_notice, screened_table
 from scorec.reports.page import Section
@@ -84,15 +85,8 @@ def _candidates(evidence: Evidence) -> TableExhibit:
 
 
 def _passed_over(evidence: Evidence) -> TableExhibit:
-    by_reason: dict[str, list[str]] = {}
     screened = evidence.search_history.candidates if evidence.search_history else {}
-    for name, reason in evidence.passed_over.items():
-        if name not in screened:
-            by_reason.setdefault(reason, []).append(name)
-    lines: list[TableLine] = [
-        {"Fields": ", ".join(names), "Why": words(unticked(reason))} for reason, names in by_reason.items()
-    ]
-    return tabulate("Fields that were not candidates", lines)
+    return passed_over_table({name: reason for name, reason in evidence.passed_over.items() if name not in screened})
 
 
 def _steps(selection: SelectionRecord) -> TableExhibit:

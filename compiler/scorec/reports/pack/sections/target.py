@@ -3,13 +3,12 @@
 from scorec.card.card import Scorecard
 from scorec.records.evidence import Evidence
 from scorec.records.strategy import RejectsRecord
-from scorec.reports.charts.plot import Series, plot
-from scorec.reports.charts.scale import Axis
 from scorec.reports.exhibits import history as exhibits
-from scorec.reports.exhibits.exhibit import Figure, TableExhibit, TableLine, code, facts, tabulate
-from scorec.reports.exhibits.groups import by_position, named_axis
-from scorec.reports.exhibits.samples import SAMPLE_LABELS, bad_rate_note
-from scorec.reports.formats import count, counted, general, points, rate
+from scorec.reports.exhibits.exhibit import TableExhibit, TableLine, tabulate
+from scorec.reports.exhibits.groups import rate_and_volume
+from scorec.reports.exhibits.samples import bad_rate_note
+from scorec.reports.exhibits.target import outcome_table, target_table
+from scorec.reports.formats import count, counted, points, rate
 from scorec.reports.page import Section
 from scorec.reports.wording.target import threshold_support, window_support
 
@@ -17,15 +16,12 @@ from scorec.reports.wording.target import threshold_support, window_support
 def section(card: Scorecard, evidence: Evidence) -> Section:
     if evidence.definitions.bad is None:
         return Section("Target", "The spec defines no target, so the card was not tested against outcomes.")
-    periods = evidence.periods if len(evidence.periods) > 1 else ()
-    x = named_axis("Period", periods)
-    rates = [Series("", by_position([period.bad_rate for period in periods]), "marked line")]
-    volumes = [Series("", by_position([period.applicants for period in periods]), "bars")]
+    bad_rates, volumes = rate_and_volume(evidence.periods)
     parts = {
-        "definitions": _definitions(evidence),
-        "classes": _classes(evidence),
-        "bad_rates": Figure("Bad rate by period", plot(rates, x, Axis("Bad rate", percent=True, include=(0,)))),
-        "volumes": Figure("Applicants by period", plot(volumes, x, Axis("Applicants", include=(0,), whole=True))),
+        "definitions": target_table(evidence.definitions),
+        "classes": outcome_table(evidence.samples, bad_rate_note(evidence)),
+        "bad_rates": bad_rates,
+        "volumes": volumes,
         "indeterminates": any(sample.indeterminates for sample in evidence.samples.values()),
         "rejected": any(sample.rejected for sample in evidence.samples.values()),
         "inference": _inference(evidence.rejects) if evidence.rejects else None,
@@ -66,38 +62,6 @@ def _history(evidence: Evidence) -> dict[str, object] | None:
         "roll_rates": exhibits.roll_rate_table(monthly, reweighted=evidence.definitions.reweighted),
         "definitions": exhibits.definitions_table(history, monthly),
     }
-
-
-def _definitions(evidence: Evidence) -> TableExhibit:
-    stated = evidence.definitions
-    pairs: TableLine = {
-        "Rejected": code(stated.rejected),
-        "Bad": code(stated.bad),
-        "Indeterminate": code(stated.indeterminate),
-        "Good": code(stated.good) if stated.good else "Any other account for which the definition of bad is false",
-        "Time to default": code(stated.time),
-        "At risk from": code(stated.entry),
-        "Horizon": general(stated.horizon),
-        **{f"Also measured on: {name}": code(when) for name, when in stated.alternatives.items()},
-    }
-    return facts("Definitions", pairs, "A row takes the first class whose condition is true.")
-
-
-def _classes(evidence: Evidence) -> TableExhibit:
-    lines: list[TableLine] = [
-        {
-            "Sample": SAMPLE_LABELS[name],
-            "Goods": count(sample.goods),
-            "Bads": count(sample.bads),
-            "Indeterminate": count(sample.indeterminates or None),
-            "Rejected": count(sample.rejected or None),
-            "Too young to tell": count(sample.immature or None),
-            "Outcome unknown": count(sample.unknown or None),
-            "Bad rate": rate(sample.bad_rate),
-        }
-        for name, sample in evidence.samples.items()
-    ]
-    return tabulate("Outcomes by sample", lines, bad_rate_note(evidence) or "The bad rate is bads over goods and bads.")
 
 
 def _inference(rejects: RejectsRecord) -> TableExhibit:

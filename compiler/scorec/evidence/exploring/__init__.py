@@ -1,0 +1,1 @@
+"""What `explore` measures: the population and every candidate, with no card."""
