@@ -172,7 +172,8 @@ def _since_freezing(then: FrozenHistory, spec: Spec, card: Scorecard, evidence: 
             ivs.append(abs(before.iv - now.kept[name].iv) < 2 * 10**-_IV_DECIMALS)
     for name in then.kept:
         if name not in old_names.values():
-            changes[name] = CharacteristicChange(kind="dropped" if resolve_name(name, now.left_out) else "removed")
+            offered = resolve_name(name, now.left_out) and not resolve_name(name, spec.selection.exclude)
+            changes[name] = CharacteristicChange(kind="dropped" if offered else "removed")
 
     same_files = then.sha256 == now.sha256 if then.sha256 and now.sha256 else None
     same_figures = then.rows == now.rows and then.samples == now.samples and all(ivs)

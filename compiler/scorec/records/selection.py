@@ -165,6 +165,10 @@ class CharacteristicChange(Frozen):
     after: tuple[tuple[str, ...], ...] = ()
     settings: tuple[Revision, ...] = ()
 
+    @property
+    def by_hand(self) -> bool:
+        return self.kind in ("added", "removed", "edited")
+
 
 class SearchHistory(Frozen):
     """The build that a spec was frozen from, as the spec records it; and how this build differs."""
@@ -184,8 +188,3 @@ class SearchHistory(Frozen):
     """Whether the counts of the samples, and the IV of each unchanged characteristic, are as recorded."""
     definitions: tuple[Revision, ...]
     """Of the target, the exclusions and the samples."""
-
-    @property
-    def by_hand(self) -> bool:
-        """Whether any characteristic was changed by hand."""
-        return any(each.kind in ("added", "removed", "edited") for each in self.changes.values())

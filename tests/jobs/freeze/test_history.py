@@ -13,6 +13,8 @@ from scorec.card.characteristic import Characteristic
 from scorec.card.classing import CategoryClassing, NumberClassing
 from scorec.evidence.search_history import bins_digest
 from scorec.jobs.freeze.job import freeze
+from scorec.records.selection import CharacteristicChange, SearchHistory
+from scorec.reports.pack.frozen import change_table
 from scorec.reports.pack.pack import pack_html
 from scorec.spec.load import load_spec
 from tests.books import measured, stored
@@ -82,6 +84,16 @@ def test_the_pack_shows_each_candidate_with_its_iv_and_says_that_it_is_a_record(
     assert "by hand" not in pack["characteristics"] + pack["summary"]
 
 
+def test_of_a_long_group_the_pack_names_the_categories_that_moved():
+    codes = tuple(f"c{n}" for n in range(20))
+    change = CharacteristicChange(kind="edited", before=(codes, ("x",)), after=(codes[:-1], ("x", "c19")))
+    rows = change_table(SearchHistory.model_construct(changes={"zip": change}), "zip").rows
+    assert [[cell.text for cell in row.cells[1:]] for row in rows] == [
+        ["c19, c0 and the 18 that stayed with it", "c0 and the 18 that stayed with it"],
+        ["x", "x, c19"],
+    ]
+
+
 def test_the_spec_tells_why_a_candidate_left(folder):
     reason = measured(folder / "spec.yaml", None)[1].selection.statuses[ODD].reason
     spec = load_spec(folder / "frozen.yaml").spec
@@ -95,7 +107,7 @@ def test_the_pack_marks_each_change_with_what_was_before(folder):
     for text in (pack["summary"], pack["selection"]):
         assert "Added by hand: years. Removed by hand: home. Changed by hand: age." in text
         assert "The model type was woe, and is now logit." in text
-    assert "As frozen Now Bins [30, 50) [30, inf) [50, inf)" in pack["characteristics"]
+    assert "As frozen Now Bin [30, 50) [30, inf) Bin [50, inf)" in pack["characteristics"]
     assert "Added by hand since the spec was frozen. The frozen build did not screen it." in pack["characteristics"]
 
 
@@ -159,13 +171,12 @@ def test_the_pack_tells_of_other_data_or_another_population(folder, changes, sai
 
 
 def test_freezing_again_keeps_the_history_and_the_marks(folder, tmp_path):
-    spec = edited(folder, {"characteristics.age.bins": [30], "characteristics.home": None})
+    spec = edited(folder, {"characteristics.age.bins": [30], "selection.exclude": ["home"]})
     again = freeze(spec, stored(tmp_path / "build", spec, None), tmp_path / "again.yaml")
     assert load_spec(again.path).spec.history == load_spec(folder / "frozen.yaml").spec.history
-    assert {name: each.kind for name, each in history_of(again.path).changes.items()} == {
-        "age": "edited",
-        "home": "removed",
-    }
+    marks = history_of(spec).changes
+    assert {name: each.kind for name, each in marks.items()} == {"age": "edited", "home": "removed"}
+    assert history_of(again.path).changes == marks
     assert not again.warnings
 
 

@@ -48,8 +48,8 @@ def _changes_since(card: Scorecard, evidence: Evidence, history: SearchHistory) 
     if history.fingerprint == card.fingerprint:
         return "This is the card that was frozen, with the same fingerprint."
     return (
-        "The characteristics, bins and model type are as frozen. The fingerprint is not, so something else differs,"
-        " such as points or decisions."
+        "The characteristics, bins and model type are as frozen. The fingerprint is not: points, decisions or the"
+        " version of scorec may differ."
     )
 
 
@@ -68,8 +68,8 @@ def _other_population(evidence: Evidence, history: SearchHistory) -> Iterator[st
 
 def record_notice(history: SearchHistory) -> str:
     return (
-        f"What follows on the frozen build (fingerprint {history.fingerprint[:12]}) is a record taken from the spec."
-        " It was not measured again, and scorec cannot vouch for it."
+        f"All that is said here of the frozen build (fingerprint {history.fingerprint[:12]}), its search and its"
+        " candidates is a record taken from the spec. It was not measured again."
     )
 
 
@@ -83,7 +83,7 @@ def screened_table(history: SearchHistory) -> TableExhibit:
         if screened:
             line |= {"IV": fixed(screened.iv), "Why": words(unticked(screened.reason))}
             group = "Kept" if screened.selected else "Left out"
-        groups[group].append({**line, "Since then": words(_MARKS[change.kind] if change else None)})
+        groups[group].append({**line, "Since then": change_mark(history, name)})
     note = "From the spec’s record. IV is of each candidate alone, in the development sample of the frozen build."
     note += " It does not allow for the search for its bins, or for the number of candidates, so it flatters noise."
     return tabulate("Every candidate of the frozen build, and why it stayed or left", groups, note)
@@ -104,16 +104,16 @@ def population_table(evidence: Evidence, history: SearchHistory) -> TableExhibit
     return tabulate("How the data and the population differ from the frozen build’s", lines if evidence.samples else [])
 
 
-def change_mark(history: SearchHistory | None, name: str) -> str:
+def change_mark(history: SearchHistory | None, name: str) -> Cell:
     change = history.changes.get(name) if history else None
-    return _MARKS[change.kind] if change else ""
+    return Cell(_MARKS[change.kind] if change else "", "text whole" if change and change.by_hand else "text")
 
 
 def change_sentence(history: SearchHistory | None, name: str) -> str:
     """What leads a characteristic's page."""
     if not history or name not in history.changes:
         return ""
-    text = f"{change_mark(history, name)} since the spec was frozen."
+    text = f"{change_mark(history, name).text} since the spec was frozen."
     if history.changes[name].kind == "edited":
         return text
     screened = history.candidates.get(name)
@@ -132,8 +132,8 @@ def change_table(history: SearchHistory | None, name: str) -> TableExhibit | Non
 
 def _bin_lines(change: CharacteristicChange) -> Iterator[TableLine]:
     before, after = _only_in(change.before, change.after), _only_in(change.after, change.before)
-    for position, (old, new) in enumerate(zip_longest(before, after)):
-        yield {"What": "" if position else "Bins", "As frozen": words(old), "Now": words(new)}
+    for old, new in zip_longest(before, after):
+        yield {"What": "Bin", "As frozen": words(old), "Now": words(new)}
 
 
 def _only_in(bins: _Contents, others: _Contents) -> list[str]:
@@ -144,7 +144,7 @@ def _only_in(bins: _Contents, others: _Contents) -> list[str]:
             continue
         nearest = max(counterparts, key=lambda each: len(each.intersection(bin)))
         shared = [each for each in bin if each in nearest]
-        if len(bin) <= _LONGEST_LIST or len(shared) < _LONGEST_LIST / 2:
+        if len(shared) <= _LONGEST_LIST:
             texts.append(", ".join(bin))
         else:
             rest = f"{shared[0]} and the {count(len(shared) - 1)} that stayed with it"

@@ -56,7 +56,8 @@ def detected_limits(card: Scorecard, evidence: Evidence) -> Iterator[str]:
         yield f"The model was fitted on a sample of {evidence.source.fit_rows:,} rows; the evidence counts all rows."
     if card.probability is None:
         yield "The card has no PD, so it ranks applicants but its calibration cannot be judged."
-    if (frozen := evidence.search_history) and frozen.by_hand and len(evidence.samples) > 1:
+    changes = evidence.search_history.changes.values() if evidence.search_history else ()
+    if any(each.by_hand for each in changes) and len(evidence.samples) > 1:
         yield (
             "Characteristics were changed by hand after an earlier build had shown the results in every sample. "
             "If those results guided the changes, they now flatter the card."

@@ -6,7 +6,7 @@ from scorec.card.card import Scorecard
 from scorec.card.characteristic import Characteristic
 from scorec.records.characteristics import CharacteristicRecord
 from scorec.records.evidence import Evidence
-from scorec.reports.exhibits.exhibit import Cell, Figure, TableExhibit, TableLine, tabulate, words
+from scorec.reports.exhibits.exhibit import Cell, Figure, TableExhibit, TableLine, tabulate
 from scorec.reports.exhibits.groups import SIZEABLE, bins_by_period, bins_by_sample
 from scorec.reports.exhibits.samples import SAMPLE_LABELS, main_test
 from scorec.reports.formats import brief, count, fixed, listing, percent, points, quotient, rate, sentence
@@ -62,7 +62,7 @@ def _overview(card: Scorecard, evidence: Evidence) -> TableExhibit:
                 "IV": fixed(record.iv),
                 **{f"IV, {SAMPLE_LABELS[name].lower()}": fixed(record.sample_iv.get(name)) for name in tests},
                 **{f"PSI, {SAMPLE_LABELS[name].lower()}": fixed(record.psi.get(name)) for name in tests},
-                "Since frozen": words(change_mark(evidence.search_history, each.name)),
+                "Since frozen": change_mark(evidence.search_history, each.name),
             }
         )
     note = (
