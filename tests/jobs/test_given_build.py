@@ -25,6 +25,7 @@ def results(build, other):
         "verify": (verification["runs"], verification["files"]),
         "compare": [(card["fingerprint"], card["gini"], card["decisions"]) for card in compared["cards"]],
         "diff": scorec.diff(build, other, "loans.csv"),
+        "freeze": scorec.freeze("card.yaml", build, "frozen.yaml").text,
         "monitor": scorec.monitor(build, "loans.csv").report,
         "replicate": scorec.replicate(build).report,
     }

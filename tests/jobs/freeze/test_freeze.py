@@ -10,6 +10,7 @@ from scorec.errors import ScorecError
 from scorec.jobs.freeze.job import freeze
 from scorec.spec.load import load_spec
 from tests.development.classing.books import table
+from tests.jobs.builds import edit
 
 BLOCK = """\
 # Heading.
@@ -185,6 +186,12 @@ def test_what_cannot_be_frozen_is_refused_and_the_spec_is_untouched(folder, text
     with pytest.raises(ScorecError, match=message):
         freeze(folder / "spec.yaml", folder / build, folder / "spec.yaml")
     assert (folder / "spec.yaml").read_text(encoding="utf-8") == text
+
+
+def test_evidence_that_was_edited_never_becomes_history(folder):
+    edit(folder / "build/evidence.json", "out: constant", "out: too weak")
+    with pytest.raises(ScorecError, match="is not the one that was built"):
+        frozen(folder)
 
 
 @pytest.mark.parametrize("out", ["book.csv", "build"])

@@ -17,8 +17,8 @@ from scorec.jobs.freeze.sections import with_findings
 from scorec.jobs.freeze.unused import without_unused_keys
 from scorec.jobs.freeze.yaml_blocks import YamlBlock
 from scorec.jobs.freeze.yaml_values import without_aliases, without_freeze_comments
+from scorec.jobs.given_build import GivenBuild, on_disk, sealed_evidence
 from scorec.records.evidence import Evidence
-from scorec.records.file import read_evidence
 from scorec.spec.load import load_spec, read_spec_text
 from scorec.spec.spec import Spec
 from scorec.spec.validate import validate_spec
@@ -65,7 +65,7 @@ class FrozenSpec:
     warnings: tuple[str, ...] = ()
 
 
-def freeze(spec: str | os.PathLike[str], build: str | os.PathLike[str], out: str | os.PathLike[str]) -> FrozenSpec:
+def freeze(spec: str | os.PathLike[str], build: GivenBuild, out: str | os.PathLike[str]) -> FrozenSpec:
     """Writes the bins and the selection of a build back into its spec, and keeps the spec's comments.
 
     Built on the same data, the frozen spec gives the same scores. Its section `history` records the search, so that
@@ -73,7 +73,7 @@ def freeze(spec: str | os.PathLike[str], build: str | os.PathLike[str], out: str
 
     Args:
         spec: The path of the spec that was built.
-        build: Its build folder.
+        build: Its `Build`, or its build folder.
         out: Where to write the frozen spec. It may be `spec` itself.
 
     Returns:
@@ -84,16 +84,15 @@ def freeze(spec: str | os.PathLike[str], build: str | os.PathLike[str], out: str
         >>> scorec.check(frozen.path).candidates == frozen.characteristics
         True
     """
-    path, folder, out = Path(spec), Path(build), Path(out)
+    path, out = Path(spec), Path(out)
     stated = load_spec(path).spec
-    folder = folder.parent if folder.name == "card.json" else folder
-    card = read_card(folder / "card.json")
-    evidence = read_evidence(folder / "evidence.json")
-    if evidence.fingerprint != card.fingerprint:
-        raise ScorecError(f"{folder}: evidence.json is not that of card.json", hint="build again")
-    if card.name != stated.name:
-        message = f'{folder} holds a build of "{card.name}", but {path} is the spec of "{stated.name}"'
-        raise ScorecError(message, hint=f"give the folder that `scorec build {path}` wrote")
+    with on_disk(build) as given:
+        folder = given.parent if given.name == "card.json" else given
+        card = read_card(folder / "card.json")
+        evidence = sealed_evidence(folder, card)
+        if card.name != stated.name:
+            message = f'{folder} holds a build of "{card.name}", but {path} is the spec of "{stated.name}"'
+            raise ScorecError(message, hint=f"give the folder that `scorec build {path}` wrote")
     if out.is_dir() or (out.exists() and out.suffix.lower() not in (".yaml", ".yml") and not out.samefile(path)):
         raise ScorecError(f"will not replace {out}: it is not a spec", hint="name a file, such as frozen.yaml")
 
