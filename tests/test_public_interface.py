@@ -8,20 +8,24 @@ import subprocess
 import sys
 import typing
 
+import pandas as pd
 import pytest
 
 import scorec
+import scorec.sklearn
 from tests.books import small_spec
 from tests.needs import ROOT
 
 NAMES = {name: getattr(scorec, name) for name in scorec.__all__}
+NAMES |= {name: getattr(scorec.sklearn, name) for name in scorec.sklearn.__all__}
 METHODS = {
     f"{name}.{method}": member
     for name, kind in NAMES.items()
     if inspect.isclass(kind)
     for method, member in vars(kind).items()
-    if inspect.isfunction(member) and not method.startswith("_")
+    if inspect.isfunction(member) and not method.startswith("_") and member.__module__.startswith("scorec")
 }
+METHODS["WoeEncoder.set_params"] = scorec.sklearn.WoeEncoder.set_params
 PUBLIC = NAMES | METHODS
 FUNCTIONS = {name: each for name, each in PUBLIC.items() if inspect.isfunction(each)}
 
@@ -55,7 +59,7 @@ def test_the_docstring_has_every_argument_and_the_result(name):
 @pytest.mark.parametrize("name", [name for name in NAMES if name in FUNCTIONS])
 def test_the_type_of_the_result_is_public(name):
     result = inspect.signature(FUNCTIONS[name]).return_annotation
-    assert result in NAMES or result in NAMES.values() or typing.get_origin(result) is list
+    assert result in NAMES or result in (*NAMES.values(), pd.DataFrame) or typing.get_origin(result) is list
 
 
 def test_the_python_page_names_them_all():

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from scorec.jobs.demo.job import demo
     from scorec.jobs.diff.decisions import DiffEffect
     from scorec.jobs.diff.job import Difference, diff
+    from scorec.jobs.explain import Explanation, explain
     from scorec.jobs.freeze.job import FrozenSpec, freeze
     from scorec.jobs.init.job import DraftSpec, init
     from scorec.jobs.load_build import load_build
@@ -28,13 +29,15 @@ if TYPE_CHECKING:
     from scorec.jobs.replicate.job import Replication, replicate
     from scorec.jobs.score.job import score
     from scorec.jobs.score.summary import Scoring
+    from scorec.jobs.transform.job import transform
     from scorec.jobs.verify.job import verify
     from scorec.jobs.verify.result import Verification
 
 __all__ = [
-    "Build", "Card", "Comparison", "DiffEffect", "Difference", "DraftSpec", "FrozenSpec", "Monitoring", "Replication",
-    "ScorecError", "Scoring", "SpecCheck", "Verification", "build", "check", "compare", "compile", "demo", "diff",
-    "freeze", "init", "load_build", "load_card", "monitor", "replicate", "score", "verify",
+    "Build", "Card", "Comparison", "DiffEffect", "Difference", "DraftSpec", "Explanation", "FrozenSpec", "Monitoring",
+    "Replication", "ScorecError", "Scoring", "SpecCheck", "Verification", "build", "check", "compare", "compile",
+    "demo", "diff", "explain", "freeze", "init", "load_build", "load_card", "monitor", "replicate", "score",
+    "transform", "verify",
 ]  # fmt: skip
 
 _MODULES = {
@@ -52,6 +55,8 @@ _MODULES = {
     "DiffEffect": "jobs.diff.decisions",
     "Difference": "jobs.diff.job",
     "diff": "jobs.diff.job",
+    "Explanation": "jobs.explain",
+    "explain": "jobs.explain",
     "FrozenSpec": "jobs.freeze.job",
     "freeze": "jobs.freeze.job",
     "DraftSpec": "jobs.init.job",
@@ -63,6 +68,7 @@ _MODULES = {
     "replicate": "jobs.replicate.job",
     "score": "jobs.score.job",
     "Scoring": "jobs.score.summary",
+    "transform": "jobs.transform.job",
     "Verification": "jobs.verify.result",
     "verify": "jobs.verify.job",
 }

@@ -6,8 +6,10 @@ from functools import reduce
 from operator import iadd
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from scorec.card.card import REASON_FIELDS, Scorecard
+from scorec.card.characteristic import Characteristic
 from scorec.card.probability import Probability
 from scorec.card.watches import CategoryWatch, MissingWatch, Watch, watches
 from scorec.expr.columns import Codes, Column, Floats, Table
@@ -68,10 +70,11 @@ def decide(card: Scorecard, table: Table, totals: Totals) -> dict[str, Column]:
         outputs["pd"] = Column("number", np.full(table.rows, np.nan))
 
     decision = np.full(table.rows, -1, np.int8)
-    for cutoff, when in reversed(list(zip(card.cutoffs, card.cutoff_trees, strict=True))):
+    positions = cutoff_positions(card, table)
+    for position, cutoff in enumerate(card.cutoffs):
         refer = cutoff.accept if cutoff.refer is None else cutoff.refer
         by_score = (totals.score < cutoff.accept).astype(np.int8) + (totals.score < refer)
-        decision = by_score if when is None else np.where(evaluate(when, table).true, by_score, decision)
+        np.copyto(decision, by_score, where=positions == position)
     fired = np.full(table.rows, -1, np.int16)
     for position, (rule, condition) in reversed(list(enumerate(zip(card.rules, card.rule_trees, strict=True)))):
         hit = evaluate(condition, table, outputs).true
@@ -94,6 +97,20 @@ def decide(card: Scorecard, table: Table, totals: Totals) -> dict[str, Column]:
         values = [*(each.outputs.get(name) for each in card.bands), None]
         outputs[name] = Column.of("text" if kind == "text" else "number", values).take(band)
     return outputs
+
+
+def cutoff_positions(card: Scorecard, table: Table) -> Codes:
+    """The cut-off that applies to each row, or -1."""
+    positions = np.full(table.rows, -1, np.int16)
+    for position, when in reversed(list(enumerate(card.cutoff_trees))):
+        positions[slice(None) if when is None else evaluate(when, table).true] = position
+    return positions
+
+
+def shortfall(characteristic: Characteristic, points: Codes, kind: DTypeLike = np.int64) -> Codes:
+    """How far each row's points lie below the baseline."""
+    gaps: Codes = np.subtract(characteristic.baseline, points, dtype=kind)
+    return gaps
 
 
 def probabilities(probability: Probability, scores: Mapping[str, Column]) -> dict[str, Column]:
@@ -121,7 +138,7 @@ def _reasons(card: Scorecard, points: Mapping[str, Codes], fired: Codes) -> dict
     kind = np.int32 if reach << bits < 2**30 else np.int64
     best: list[Codes] = [np.zeros(len(fired), kind) for _ in range(card.reasons)]
     for position, members in enumerate(groups.values()):
-        key = reduce(np.add, (np.subtract(each.baseline, points[each.name], dtype=kind) for each in members))
+        key = reduce(np.add, (shortfall(each, points[each.name], kind) for each in members))
         key <<= bits
         key += len(groups) - position
         for held in best:

@@ -25,6 +25,9 @@ PerformanceOption = Annotated[
 PopulationRateOption = Annotated[
     float | None, Option("--population-bad-rate", metavar="RATE", help="The true bad rate, if goods were thinned.")
 ]
+KeepOption = Annotated[
+    list[str] | None, Option("--keep", metavar="COLUMN", help="A column to copy to the output. May be repeated.")
+]
 NoEscapeOption = Annotated[
     bool, Option("--no-escape-formulas", help="Write text such as =2+2 to a text file with no apostrophe before it.")
 ]

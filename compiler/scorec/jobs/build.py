@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from scorec.backends.backend import Files
 from scorec.backends.pmml.limits import pmml_limits
 from scorec.backends.registry import evidence_files, scoring_files
@@ -21,6 +23,7 @@ from scorec.development.pipeline import develop
 from scorec.errors import Problem
 from scorec.evidence.gather import Presentation, gather
 from scorec.expr.columns import Table
+from scorec.jobs.bin_table import bin_table
 from scorec.jobs.build_folder import seal_of, write_build
 from scorec.jobs.card import Card
 from scorec.jobs.given_build import BuildContents
@@ -130,6 +133,23 @@ class Build:
         return (not verification or verification.agrees) and all(
             each.status != "fail" for each in self._evidence.checks
         )
+
+    def bins(self, characteristic: str | None = None, sample: str = "development") -> pd.DataFrame:
+        """The bins with their counts and WOE. A linear term is shown in ranges of its values.
+
+        Args:
+            characteristic: Any candidate, in the card or not. By default, all those in the card.
+            sample: `development`; or, for the card's characteristics, `holdout` or `out_of_time`.
+
+        Returns:
+            A frame of `characteristic`, `bin` and `kind`; the sample's `share`, `goods`, `bads`, `bad_rate` and `woe`;
+            and the card's `model_woe` and `points`. Counts are weighted.
+
+        Example:
+            >>> scorec.load_build("build").bins("age", "holdout")["bin"].tolist()
+            ['(-inf, 24)', '[24, 30)', '[30, 45)', '[45, inf)', 'missing']
+        """
+        return bin_table(self._evidence, characteristic, sample)
 
     def write(self, folder: str | os.PathLike[str], *, force: bool = False) -> None:
         """Writes the build folder. An earlier build there is replaced only once this one is whole.

@@ -50,7 +50,11 @@ def compare_fragment(record: CompareRecord) -> str:
 
 def _summary_fragment(title: str, fingerprint: str | None, section: Section) -> str:
     """The first section of a report."""
-    context = {"title": title, "fingerprint": fingerprint, "lead": section.lead, "parts": section.parts}
+    return plain_fragment(title, fingerprint, section.lead, section.parts)
+
+
+def plain_fragment(title: str, fingerprint: str | None, lead: str, parts: Mapping[str, object]) -> str:
+    context = {"title": title, "fingerprint": fingerprint, "lead": lead, "parts": parts}
     return render_template("fragment.html.j2", {**context, "points": None, "after": (), "profiles": ()})
 
 

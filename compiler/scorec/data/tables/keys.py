@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from scorec.data.arrays import Array, any_contains, from_numpy, matches, strings, to_numpy
@@ -65,8 +64,12 @@ class Keys:
 
     @cached_property
     def loose(self) -> Array:
-        """Without leading zeros, and in one letter case."""
-        return pc.utf8_upper(_without_zeros(self.texts))
+        return loosely(self.texts)
+
+
+def loosely(texts: Array) -> Array:
+    """Without leading zeros, and in one letter case."""
+    return pc.utf8_upper(_without_zeros(texts))
 
 
 def match(ours: Keys, theirs: Keys) -> Codes:
@@ -74,19 +77,30 @@ def match(ours: Keys, theirs: Keys) -> Codes:
     return np.append(_places(ours.texts, theirs.texts), -1)[ours.codes]
 
 
-def near_miss(ours: Keys, theirs: Keys, matched: Codes) -> tuple[int, int, int] | None:
-    """Keys that have no match, but would without leading zeros or letter case: a code of each table, and how many."""
+@dataclass(frozen=True)
+class NearMiss:
+    """Keys that have no match, but would have one if they were written alike."""
+
+    ours: int  # the code of one such key in each table
+    theirs: int
+    count: int
+    in_zeros: bool  # whether leading zeros alone part them
+
+
+def near_miss(ours: Keys, theirs: Keys, matched: Codes) -> NearMiss | None:
+    """Those that differ in leading zeros, if any do; else those that differ in letter case."""
     lonely = np.unique(ours.codes[(matched < 0) & (ours.codes >= 0)])
     if not len(lonely) or len(spare := np.setdiff1d(np.arange(len(theirs)), matched)) == 0:
         return None
-    places = _places(ours.loose.take(from_numpy(lonely)), theirs.loose.take(from_numpy(spare)))
+    our_rows, their_rows = from_numpy(lonely), from_numpy(spare)
+    places = _places(ours.loose.take(our_rows), theirs.loose.take(their_rows))
+    if not (places >= 0).any():
+        return None
+    by_zeros = _places(_without_zeros(ours.texts.take(our_rows)), _without_zeros(theirs.texts.take(their_rows)))
+    in_zeros = bool((by_zeros >= 0).any())
+    places = by_zeros if in_zeros else places
     near = np.flatnonzero(places >= 0)
-    return (int(lonely[near[0]]), int(spare[places[near[0]]]), len(near)) if len(near) else None
-
-
-def differ_in_zeros(ours: Keys, theirs: Keys, our_code: int, their_code: int) -> bool:
-    first, second = _without_zeros(pa.array([ours.texts[our_code], theirs.texts[their_code]])).to_pylist()
-    return bool(first == second)
+    return NearMiss(int(lonely[near[0]]), int(spare[places[near[0]]]), len(near), in_zeros)
 
 
 def no_match(ours: Keys, theirs: Keys) -> Problem:

@@ -10,7 +10,6 @@ from typing import Any
 from scorec.data.read import Data, Dataset, SecondReading, input_files, located, open_data, read_data, url_in
 from scorec.data.tables.keys import (
     Keys,
-    differ_in_zeros,
     key_name,
     key_readings,
     match,
@@ -116,12 +115,13 @@ class OtherTable:
         matched = match(ours, theirs)
         if not (miss := near_miss(ours, theirs, matched)):
             return matched, []
-        our, their, count = miss
-        found = f"{ours.shown(our)} in {ours.table} against {theirs.shown(their)} in {theirs.table}"
+        found = f"{ours.shown(miss.ours)} in {ours.table} against {theirs.shown(miss.theirs)} in {theirs.table}"
         key = (*self.section, "key")
-        if not differ_in_zeros(ours, theirs, our, their):
+        if not miss.in_zeros:
             # The evidence keeps a warning's message, so a key may only be in its hint.
-            message = f"{count:,} {plural(count, 'key')} would match but for letter case, and count as unmatched"
+            message = (
+                f"{miss.count:,} {plural(miss.count, 'key')} would match but for letter case, and count as unmatched"
+            )
             return matched, [Problem(message, f"one is {found}; spell them alike in both tables", key)]
         types = {**self.spec.types, **dict.fromkeys(self.spec.key.values(), "number")}
         hint = f"to compare them as numbers, set {setting(f'{self.path}.types', types)}"

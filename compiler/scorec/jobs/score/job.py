@@ -9,13 +9,14 @@ from typing import TypeVar
 
 import pyarrow as pa
 
+from scorec.card.card import Scorecard
 from scorec.card.file import read_card
 from scorec.data.arrays import Array
 from scorec.data.files import check_output
 from scorec.data.formats.columnar import FeatherSource, ParquetSource
 from scorec.data.options import fallback_options, reading_options
 from scorec.data.read import Data
-from scorec.data.source import SourceColumn
+from scorec.data.source import Source, SourceColumn
 from scorec.data.tables.other import GivenTables
 from scorec.data.values.ids import id_texts
 from scorec.data.values.typed import as_text
@@ -73,23 +74,21 @@ def score(
     card = making_room(stored, keep)
     tables = GivenTables.of(join).for_later_data(fallback, None, options)
     check_output(out, [*read, *tables.files])
-    writer = writer_for(out, card, escape_formulas=escape_formulas)
+    writer = writer_for(out, card.output_fields, card.decimals, escape_formulas=escape_formulas)
     readers = input_readers(card, data, options, fallback, tables, keep)
     sources = [reader.source for reader in readers]
-    carried = columns_to_carry(card, readers, keep)
+    carried = columns_to_carry(card, readers, keep, taken=card.output_fields)
     if card is not stored:
         sources[0].warn("a kept column is called p_bad, so the card's own p_bad is left out; rename it to get both")
-    typed = len(sources) == 1 and isinstance(sources[0], ParquetSource | FeatherSource)
     total = ScoringCounts()
 
     def render(batch: InputBatch) -> tuple[Array, ScoringCounts]:
         outputs = score_batch(card, batch)
-        columns = {name: _carried(raw, name == card.id, typed) for name, raw in batch.carried.items()}
-        return writer.render(columns, outputs), ScoringCounts.of(card, batch, outputs)
+        return writer.render(carried_arrays(card, batch, sources), outputs), ScoringCounts.of(card, batch, outputs)
 
     def rendered() -> Iterator[Array]:
         nonlocal total
-        for payload, counts in _in_order(pool, render, _batches(readers, carried, keep_going, progress)):
+        for payload, counts in _in_order(pool, render, all_batches(readers, carried, keep_going, progress)):
             total += counts
             yield payload
 
@@ -98,7 +97,7 @@ def score(
     return summarise(card, total, sources, writer.escaped)
 
 
-def _batches(
+def all_batches(
     readers: Sequence[InputReader], carried: Sequence[Mapping[str, str]], keep_going: bool, progress: Progress
 ) -> Iterator[InputBatch]:
     for position, (reader, names) in enumerate(zip(readers, carried, strict=True)):
@@ -121,8 +120,13 @@ def _in_order(
         yield pending.popleft().result()
 
 
+def carried_arrays(card: Scorecard, batch: InputBatch, sources: Sequence[Source]) -> dict[str, Array]:
+    """Only a lone Parquet or Feather file is sure to have the same types in every batch. Others give text."""
+    typed = len(sources) == 1 and isinstance(sources[0], ParquetSource | FeatherSource)
+    return {name: _carried(raw, name == card.id, typed) for name, raw in batch.carried.items()}
+
+
 def _carried(raw: SourceColumn, is_id: bool, typed: bool) -> Array:
-    """Only a lone Parquet or Feather file is sure to have the same types in every batch."""
     if typed:
         values = raw.values
         return values.cast(values.type.value_type) if pa.types.is_dictionary(values.type) else values

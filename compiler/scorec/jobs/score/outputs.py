@@ -1,6 +1,6 @@
 """The fields that a batch is scored to, and the columns that go before them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
@@ -40,8 +40,10 @@ def making_room(card: Scorecard, keep: Sequence[str]) -> Scorecard:
     return card.model_copy(update={"probability": card.probability.with_p_bad(unless_among=clashing)})
 
 
-def columns_to_carry(card: Scorecard, readers: Sequence[InputReader], keep: Sequence[str]) -> list[Mapping[str, str]]:
-    """For each reader, its own names for the id and for the columns to keep.
+def columns_to_carry(
+    card: Scorecard, readers: Sequence[InputReader], keep: Sequence[str], taken: Collection[str]
+) -> list[Mapping[str, str]]:
+    """For each reader, its own names for the id and for the columns to keep. None may have a name that is `taken`.
 
     The id is no input, so rows without one can be scored: the output then has only their order.
     """
@@ -53,7 +55,7 @@ def columns_to_carry(card: Scorecard, readers: Sequence[InputReader], keep: Sequ
     names = [card.id] if card.id and not without_id else []
     names += [name for name in keep if not (names and readers[0].find(name) == readers[0].find(names[0]))]
     for name in names:
-        if name in card.output_fields:
+        if name in taken:
             raise ScorecError(f"the column {quoted(name)} has the name of one of the card's outputs", hint="rename it")
     return [{name: _column(reader, name) for name in names} for reader in readers]
 

@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from scorec.card.card import Scorecard
+from scorec.card.card import OutputType
 from scorec.data.arrays import Array, any_contains, from_numpy, starts_with_any, strings, to_mask, unchunked
 from scorec.data.values.typed import as_text
 from scorec.errors import ScorecError
@@ -33,14 +33,14 @@ class Writer(Protocol):
     def write(self, file: IO[bytes], carried: Sequence[str], rendered: Iterable[Array]) -> None: ...
 
 
-def writer_for(out: Path, card: Scorecard, *, escape_formulas: bool) -> Writer:
-    """The writer that the file's name asks for."""
+def writer_for(out: Path, fields: Mapping[str, OutputType], decimals: int, *, escape_formulas: bool) -> Writer:
+    """The writer that the file's name asks for. `fields` are the columns after the carried ones."""
     gzipped = out.suffix.lower() == ".gz"
     suffix = Path(out.stem).suffix.lower() if gzipped else out.suffix.lower()
     if suffix in _DELIMITERS:
-        return _DelimitedWriter(card, _DELIMITERS[suffix], gzipped, escape_formulas)
+        return _DelimitedWriter(fields, _DELIMITERS[suffix], gzipped, escape_formulas)
     if suffix in (".parquet", ".pq") and not gzipped:
-        return _ParquetWriter(card)
+        return _ParquetWriter(fields, decimals)
     raise ScorecError(f"cannot write scores to {out}", hint="end the name in .csv, .tsv, .csv.gz or .parquet")
 
 
@@ -60,7 +60,7 @@ def with_apostrophes(texts: Array, rows: Mask) -> Array:
 class _DelimitedWriter:
     """Arrow's own writer quotes every text or none, and is slower than joining the columns."""
 
-    card: Scorecard
+    fields: Mapping[str, OutputType]
     delimiter: str
     gzipped: bool
     escape_formulas: bool
@@ -75,7 +75,7 @@ class _DelimitedWriter:
         return self._lines([*first, *map(self._texts, outputs.values())])
 
     def write(self, file: IO[bytes], carried: Sequence[str], rendered: Iterable[Array]) -> None:
-        file.write(self._lines([self._fields(strings([name])) for name in (*carried, *self.card.output_fields)]))
+        file.write(self._lines([self._fields(strings([name])) for name in (*carried, *self.fields)]))
         for lines in rendered:
             file.write(lines)
 
@@ -117,7 +117,8 @@ class _DelimitedWriter:
 class _ParquetWriter:
     """Renders each batch as an Arrow table. The first gives the file its schema."""
 
-    card: Scorecard
+    fields: Mapping[str, OutputType]
+    decimals: int
     escaped: int = 0
 
     def render(self, carried: Mapping[str, Array], outputs: Mapping[str, Column]) -> Array:
@@ -127,7 +128,7 @@ class _ParquetWriter:
     def write(self, file: IO[bytes], carried: Sequence[str], rendered: Iterable[Array]) -> None:
         import pyarrow.parquet as pq
 
-        fields = self.card.output_fields
+        fields = self.fields
         tables = iter(rendered)
         nothing = {name: Column.of("text" if kind == "text" else "number", []) for name, kind in fields.items()}
         first = next(tables, self.render(dict.fromkeys(carried, strings([])), nothing))
@@ -139,6 +140,6 @@ class _ParquetWriter:
         missing = column.missing
         if column.type == "text":
             return strings(column.levels).take(from_numpy(column.values, missing))
-        if self.card.output_fields[name] == "points" and not self.card.decimals:
+        if self.fields[name] == "points" and not self.decimals:
             return from_numpy(np.where(missing, 0, column.values).astype(np.int64), missing)
         return from_numpy(column.values, missing)

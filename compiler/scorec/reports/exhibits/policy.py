@@ -1,6 +1,7 @@
 """The card's rules, cut-offs, bands and formulas as they are stated, for which no data is needed."""
 
 from scorec.card.card import Scorecard
+from scorec.card.policy import Cutoff
 from scorec.reports.exhibits.exhibit import TableExhibit, TableLine, code, tabulate, words
 from scorec.reports.formats import general, points
 
@@ -10,12 +11,15 @@ def policy_table(card: Scorecard) -> TableExhibit:
         {"Step": rule.name, "Condition": code(rule.when), "Decision": words(rule.then)} for rule in card.rules
     ]
     for cutoff in card.cutoffs:
-        refer = "" if cutoff.refer is None else f", refer from {points(card.printed(cutoff.refer))}"
-        decision = f"accept from {points(card.printed(cutoff.accept))}{refer}, else decline"
         step = f"Cut-off for {cutoff.segment}" if cutoff.segment else "Cut-off"
-        lines.append({"Step": step, "Condition": code(cutoff.when), "Decision": words(decision)})
+        lines.append({"Step": step, "Condition": code(cutoff.when), "Decision": words(cutoff_words(card, cutoff))})
     note = " But an applicant with any warning, who would be accepted, is referred." if card.on_warning else ""
     return tabulate("From score to decision", lines, f"The first step that applies decides.{note}")
+
+
+def cutoff_words(card: Scorecard, cutoff: Cutoff) -> str:
+    refer = "" if cutoff.refer is None else f", refer from {points(card.printed(cutoff.refer))}"
+    return f"accept from {points(card.printed(cutoff.accept))}{refer}, else decline"
 
 
 def band_table(card: Scorecard) -> TableExhibit:

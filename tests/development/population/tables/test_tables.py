@@ -202,6 +202,14 @@ def test_keys_that_never_match_or_differ_in_case_are_shown():
     assert "4 keys would match but for letter case" in warning.message
 
 
+def test_a_key_in_another_case_does_not_hide_one_that_lost_its_zeros():
+    applications, bureau, months = tables()
+    applications["code"] = ["abc", "007", *(f"k{each}" for each in applications.id[2:])]
+    bureau["ref"] = ["ABC", "7", *applications.code[2 : len(bureau)]]
+    message = refusal(tables_spec({"key": {"code": "ref"}}), (applications, bureau, months))
+    assert re.search(r'leading zeros part "007" in .* against "7"', message)
+
+
 def test_a_clash_of_names_is_refused_until_the_hint_is_pasted():
     applications, bureau, months = tables()
     frames, spec = (applications, bureau.assign(Income=5), months), tables_spec()

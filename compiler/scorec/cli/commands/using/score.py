@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from scorec.cli.console import say, showing_progress, warn
-from scorec.cli.options import JoinOption, NoEscapeOption, with_reading_options
+from scorec.cli.options import JoinOption, KeepOption, NoEscapeOption, with_reading_options
 from scorec.support.text import plural
 
 
@@ -15,9 +15,7 @@ def score(
     build: Annotated[Path, Argument(metavar="DIR", help="A build folder, or its card.json.")],
     data: Annotated[list[str], Argument(metavar="DATA", help="The rows to score: files, a glob or a database's URL.")],
     out: Annotated[Path, Option(metavar="FILE", help="Where to write the scores: .csv, .tsv, .csv.gz or .parquet.")],
-    keep: Annotated[
-        list[str] | None, Option(metavar="COLUMN", help="A column to copy to the output. May be repeated.")
-    ] = None,
+    keep: KeepOption = None,
     keep_going: Annotated[
         bool, Option("--keep-going", help="Write a row that cannot be read with no score and a warning.")
     ] = False,

@@ -1,0 +1,1 @@
+"""`transform`: the WOE, bin or points of each row in each characteristic."""
