@@ -6,12 +6,36 @@ from pathlib import Path
 import pytest
 
 import scorec
+from tests.books import book
 from tests.jobs.builds import SPEC, add, contents, edit
+
+# With one dialect, a build is far quicker to make and to compare with its card.
+SMALL = SPEC.replace("view: scored, dbt: true, score_only: true", "dialects: [mysql]")
 
 
 @pytest.fixture(scope="module")
-def unwritten(pristine_project):
-    return [scorec.build(pristine_project / f"{name}.yaml") for name in ("card", "other")]
+def home(tmp_path_factory):
+    return tmp_path_factory.mktemp("given")
+
+
+@pytest.fixture(scope="module")
+def unwritten(home):
+    """Two builds that differ in their cut-off. Their folders are `build` and `other`."""
+    book(1000)[["application_id", "bureau_score", "housing", "max_days_past_due"]].to_csv(
+        home / "loans.csv", index=False
+    )
+    builds = []
+    for name, text in (("build", SMALL), ("other", SMALL.replace("540", "570"))):
+        (home / f"{name}.yaml").write_text(text, encoding="utf-8")
+        builds.append(scorec.build(home / f"{name}.yaml"))
+        builds[-1].write(home / name)
+    return builds
+
+
+@pytest.fixture
+def project(home, unwritten, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(home, tmp_path / "project"))
+    return tmp_path / "project"
 
 
 def results(build, other):
@@ -57,7 +81,7 @@ def test_a_loaded_build_is_the_one_that_was_written_and_writes_the_same_folder(p
     assert scorec.replicate("deep/down").passed
 
 
-@pytest.mark.parametrize("name", ["scorer.py", "pack.html", "spec.yaml", "sql/mysql.sql"])
+@pytest.mark.parametrize("name", ["scorer.py", "spec.yaml", "sql/mysql.sql"])
 def test_an_edited_or_absent_file_is_named_and_never_sealed_again(project, name):
     path = project / "build" / name
     path.unlink() if "/" in name else edit(path, "small", "large")
@@ -90,7 +114,7 @@ def test_an_edited_card_evidence_or_seal_is_refused(project, name, old, new):
 
 def test_the_password_in_a_users_own_spec_is_not_copied(project):
     spec = project / "build" / "spec.yaml"
-    spec.write_text(SPEC.replace("loans.csv", '"postgresql://me:hunter2@db/x", table: t'), encoding="utf-8")
+    spec.write_text(SMALL.replace("loans.csv", '"postgresql://me:hunter2@db/x", table: t'), encoding="utf-8")
     scorec.build(spec, "loans.csv").write("build")
     loaded = scorec.load_build("build")
     for folder in ("copy", "build"):

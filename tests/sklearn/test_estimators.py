@@ -50,6 +50,7 @@ def test_bads_get_the_low_scores_and_their_own_column_whatever_they_are_called(l
     assert classifier.card_.score(X).pd.to_numpy() == approx(bad)
 
 
+@pytest.mark.filterwarnings("ignore:every row gets the same PD")
 def test_they_work_in_a_pipeline_and_in_a_search_over_keys_of_the_spec():
     pipeline = make_pipeline(WoeEncoder(), LogisticRegression())
     assert cross_val_score(pipeline, X.to_numpy(), Y, cv=2, scoring="roc_auc", error_score="raise").min() > 0.6

@@ -104,6 +104,8 @@ def build_files(folder: Path, card: Scorecard, seal: Seal | None) -> dict[str, b
     listed_files = seal.files if seal else written_by(folder, "build")
     names = listed_files or _unsealed_files(folder, card, scoring_files(card, make_probes(card).table))
     wanted = [name for name in dict.fromkeys([CARD, *names, EVIDENCE, SPEC]) if name != SEAL]
+    # They will be written into other folders, which no name may lead out of.
+    wanted = [name for name in wanted if not Path(name).anchor and ".." not in Path(name).parts]
     return {**dict.fromkeys(wanted), **_read_files(folder, wanted)}
 
 

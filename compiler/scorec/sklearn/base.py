@@ -103,10 +103,11 @@ class SpecEstimator(BaseEstimator):  # type: ignore[misc]
         bad = self._bad_position(classes)
         is_bad = labels == classes[bad]
 
-        taken = [*frame.columns, *(sections.get("derive") or ()), *(sections.get("characteristics") or ())]
+        stated = (sections.get(name) for name in ("derive", "characteristics"))
+        taken = [*frame.columns, *(name for each in stated if isinstance(each, Iterable) for name in each)]
         # Later data will have y's column, which `monitor` can use only if it means the same as ours.
         own = getattr(y, "name", None) if classes.dtype.kind in "iuf" and classes.tolist() == [0, 1] and bad else None
-        target = _free_name(own.strip() if isinstance(own, str) and own.strip() else "is_bad", taken)
+        target = _free_name(own if isinstance(own, str) and own.isidentifier() else "is_bad", taken)
         frame[target] = is_bad.astype(np.int64)
         data, weight = {}, None
         if sample_weight is not None:

@@ -14,6 +14,7 @@ from scorec.development.classing.candidate import Candidate
 from scorec.development.classing.classify import class_candidates
 from scorec.development.inputs import BuildInputs, open_inputs
 from scorec.development.pipeline import develop
+from scorec.development.population.rules import require_both_classes, require_usable_weights
 from scorec.development.strategy.assemble import bare_card
 from scorec.development.strategy.scaling import Scaled
 from scorec.development.strategy.storage import with_storage
@@ -128,6 +129,9 @@ def _classed(inputs: BuildInputs) -> tuple[Scorecard, Sequence[Candidate], Seque
     plan = inputs.plan
     if not plan.candidates:
         raise EstimatorError("no column of X can be classed", hint="a date needs a number under `derive`")
+    counts = inputs.population.count()
+    require_usable_weights(plan, counts)
+    require_both_classes(plan, counts, inputs.population.waterfall.rows)
     candidates = class_candidates(plan.candidates, inputs.population.modelled_rows())
     unscaled = Scaled(tuple(each.characteristic for each in candidates), 0, None, None)
     card, _ = with_storage(inputs, bare_card(plan, unscaled))

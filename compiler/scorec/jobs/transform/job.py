@@ -85,7 +85,7 @@ def transform(
             clamped value, and NaN where it has none.
         join: A table for each of the spec's `data.join`, in any form that `data` takes. Else `data` has their columns.
         performance: The monthly table, likewise. Only `sample` and `outcome` need it.
-        keep: Columns to copy to the result, such as the weight.
+        keep: Columns to copy to the result, such as the weight. Those of a text file stay text.
         progress: Called with each step's name, and the share of the job that is done, if that is known.
         **reading: Keys of a spec's `data` section that say how to read the data, such as `date_order="dmy"`.
 
