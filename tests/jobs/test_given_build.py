@@ -49,7 +49,7 @@ def results(build, other):
         "verify": (verification["runs"], verification["files"]),
         "compare": [(card["fingerprint"], card["gini"], card["decisions"]) for card in compared["cards"]],
         "diff": scorec.diff(build, other, "loans.csv"),
-        "freeze": scorec.freeze("card.yaml", build, "frozen.yaml").text,
+        "freeze": scorec.freeze("build.yaml", build, "frozen.yaml").text,
         "monitor": scorec.monitor(build, "loans.csv").report,
         "replicate": scorec.replicate(build).report,
     }
