@@ -1,6 +1,7 @@
 """Every job gives for a `Build` what it gives for that build's folder."""
 
 import shutil
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -70,6 +71,14 @@ def test_cards_of_one_name_go_by_their_folders_or_positions(project, unwritten):
 
     assert names([scorec.load_build("build"), "other"]) == ["build", "other"]
     assert names(unwritten) == ["small (1)", "small (2)"]
+
+
+def test_a_job_leaves_no_file_of_a_build_behind(project, tmp_path, monkeypatch):
+    (tmp_path / "temporary").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "temporary"))
+    monkeypatch.chdir("other")
+    scorec.diff(scorec.load_build("../build"), scorec.load_build("."))
+    assert list((tmp_path / "temporary").iterdir()) == []
 
 
 def test_a_loaded_build_is_the_one_that_was_written_and_writes_the_same_folder(project, unwritten):

@@ -27,7 +27,7 @@ from scorec.support.text import listed
 class _Loaded:
     """A folder's files as they were when it was read. No hash is ever made anew, so an edit always shows."""
 
-    folder: Path
+    folder: Path  # resolved, since its last two names are used for a temporary one
     card: Scorecard
     files: Mapping[str, str | bytes | None]  # None for one that is absent
     seal: Seal | None
@@ -89,5 +89,5 @@ def load_build(folder: str | os.PathLike[str]) -> Build:
         edit = spec_edit(path / SPEC, evidence.spec)
         files[SPEC] = edit.text if edit else evidence.spec
     origin = seal.origin.from_folder(path) if seal and seal.origin else None
-    contents = _Loaded(path, card, files, seal, origin)
+    contents = _Loaded(path.resolve(), card, files, seal, origin)
     return Build(card, evidence, contents, [*map(Problem, evidence.warnings), *contents.warnings()])
