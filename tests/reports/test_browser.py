@@ -6,11 +6,13 @@ import subprocess
 
 import pytest
 
+from scorec.jobs.explore import explore
 from scorec.reports.notebook import card_fragment, result_fragment
+from tests.books import book
 from tests.needs import lacking, module
-from tests.reports.documents import AWKWARD_SPEC, MARKUP, awkward_book, quick_pack
+from tests.reports.documents import AWKWARD_SPEC, MARKUP, awkward_book, brief_spec, quick_pack
 
-DOCUMENTS = ["demo", "awkward", "monitor", "compare"]
+DOCUMENTS = ["demo", "awkward", "monitor", "compare", "explore", "explore_awkward"]
 A4_TEXT_WIDTH = 680
 
 BROKEN_ANCHORS = """() => [...document.querySelectorAll('a[href^="#"]')]
@@ -55,10 +57,15 @@ def page(browser):
 def addresses(demo_folder, reports, tmp_path_factory):
     awkward = tmp_path_factory.mktemp("awkward")
     (awkward / "pack.html").write_text(quick_pack(AWKWARD_SPEC, awkward_book()), encoding="utf-8")
+    explore(brief_spec(), book()).write(awkward / "explore")
+    frame = awkward_book()
+    explore(AWKWARD_SPEC, frame.drop(columns=frame.columns[7:39]).drop(columns=frame.columns[1:5])).write(awkward)
     paths = [
         demo_folder / "pack.html",
         awkward / "pack.html",
-        *(reports / job / f"{job}.html" for job in DOCUMENTS[2:]),
+        *(reports / job / f"{job}.html" for job in ("monitor", "compare")),
+        awkward / "explore" / "explore.html",
+        awkward / "explore.html",
     ]
     return {name: path.as_uri() for name, path in zip(DOCUMENTS, paths, strict=True)}
 
@@ -84,7 +91,7 @@ def test_nothing_is_clipped_or_overlaps_on_paper(page, addresses, name):
     assert page.evaluate(LAYOUT_FAULTS) == []
 
 
-@pytest.mark.parametrize("name", ["demo", "monitor", "compare"])
+@pytest.mark.parametrize("name", ["demo", "monitor", "compare", "explore"])
 def test_there_is_no_serious_accessibility_fault(page, addresses, name):
     page.goto(addresses[name])
     # The characteristics all look alike, and checking the contrast of each one's cells takes long.
