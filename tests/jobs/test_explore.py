@@ -314,7 +314,8 @@ def test_without_goods_or_bads_the_classes_are_still_counted(target, fault):
     shares = labelled(candidate["fine"], own.score).value_counts(normalize=True)
     assert {each["label"]: each["share"] for each in candidate["fine"] if each["share"]} == approx(shares.to_dict())
     assert len(shares) > 45 and candidate["iv"] is None and not candidate["bins"]
-    assert fault in text_of(page(found)).lower()
+    html = page(found)
+    assert fault in text_of(html).lower() and "WOE (higher is safer)" not in html
 
 
 def test_with_every_row_excluded_the_page_says_so():

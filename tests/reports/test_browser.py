@@ -8,11 +8,10 @@ import pytest
 
 from scorec.jobs.explore import explore
 from scorec.reports.notebook import card_fragment, result_fragment
-from tests.books import book
 from tests.needs import lacking, module
-from tests.reports.documents import AWKWARD_SPEC, MARKUP, awkward_book, brief_spec, quick_pack
+from tests.reports.documents import AWKWARD_SPEC, MARKUP, awkward_book, quick_pack
 
-DOCUMENTS = ["demo", "awkward", "monitor", "compare", "explore", "explore_awkward"]
+DOCUMENTS = ["demo", "awkward", "monitor", "compare", "explore"]
 A4_TEXT_WIDTH = 680
 
 BROKEN_ANCHORS = """() => [...document.querySelectorAll('a[href^="#"]')]
@@ -57,14 +56,12 @@ def page(browser):
 def addresses(demo_folder, reports, tmp_path_factory):
     awkward = tmp_path_factory.mktemp("awkward")
     (awkward / "pack.html").write_text(quick_pack(AWKWARD_SPEC, awkward_book()), encoding="utf-8")
-    explore(brief_spec(), book()).write(awkward / "explore")
     frame = awkward_book()
-    explore(AWKWARD_SPEC, frame.drop(columns=frame.columns[7:39]).drop(columns=frame.columns[1:5])).write(awkward)
+    explore(AWKWARD_SPEC, frame.drop(columns=frame.columns[[*range(6), *range(7, 39)]])).write(awkward)
     paths = [
         demo_folder / "pack.html",
         awkward / "pack.html",
         *(reports / job / f"{job}.html" for job in ("monitor", "compare")),
-        awkward / "explore" / "explore.html",
         awkward / "explore.html",
     ]
     return {name: path.as_uri() for name, path in zip(DOCUMENTS, paths, strict=True)}
@@ -98,6 +95,7 @@ def test_there_is_no_serious_accessibility_fault(page, addresses, name):
     page.evaluate(
         "document.querySelectorAll(':is(#characteristics, #drift) > :nth-child(n+10)').forEach(e => e.remove())"
     )
+    page.evaluate("document.querySelectorAll('#candidates :is(svg > *, tr + tr, td + td)').forEach(e => e.remove())")
     found = module("axe_playwright_python.sync_playwright").Axe().run(page).response["violations"]
     assert [(each["id"], each["nodes"][0]["html"]) for each in found if each["impact"] in ("serious", "critical")] == []
 

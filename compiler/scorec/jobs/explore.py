@@ -21,6 +21,8 @@ from scorec.support.progress import Progress, silent
 from scorec.support.stored import json_text
 from scorec.support.text import plural
 
+_JSON_WIDTH = 320  # so that a fine class is one line
+
 
 @dataclass(frozen=True, repr=False)
 class Exploration:
@@ -60,7 +62,7 @@ class Exploration:
         Example:
             >>> scorec.explore("loans.yaml").write("exploration")
         """
-        files = {"explore.json": json_text(self.report), "explore.html": explore_html(self._record)}
+        files = {"explore.json": json_text(self.report, _JSON_WIDTH), "explore.html": explore_html(self._record)}
         write_folder(Path(folder), files, "explore", self._inputs, force=force)
 
     def __repr__(self) -> str:

@@ -50,20 +50,22 @@ def validate(model: type[Record], content: Mapping[str, Any], path: Path, **cont
         raise ScorecError(*problems, hint="the file was damaged or edited; build it again from its spec") from None
 
 
-def json_text(content: Any) -> str:
+def json_text(content: Any, width: int = _WIDTH) -> str:
     """JSON for people: whatever fits on a line stays on one, so a bin is a row and a change is a small diff."""
-    return _layout(content, "") + "\n"
+    return _layout(content, "", width) + "\n"
 
 
-def _layout(content: Any, indent: str) -> str:
+def _layout(content: Any, indent: str, width: int) -> str:
     flat = json.dumps(content, ensure_ascii=False, allow_nan=False)
-    if not isinstance(content, dict | list) or len(indent) + len(flat) <= _WIDTH:
+    if not isinstance(content, dict | list) or len(indent) + len(flat) <= width:
         return flat
     values = content.values() if isinstance(content, dict) else content
     if indent and not any(isinstance(value, dict | list) for value in values):
         return flat
     inner = indent + "  "
     if isinstance(content, list):
-        return "[\n" + ",\n".join(inner + _layout(item, inner) for item in content) + f"\n{indent}]"
-    items = (f"{inner}{json.dumps(key, ensure_ascii=False)}: {_layout(item, inner)}" for key, item in content.items())
+        return "[\n" + ",\n".join(inner + _layout(item, inner, width) for item in content) + f"\n{indent}]"
+    items = (
+        f"{inner}{json.dumps(key, ensure_ascii=False)}: {_layout(item, inner, width)}" for key, item in content.items()
+    )
     return "{\n" + ",\n".join(items) + f"\n{indent}}}"

@@ -22,7 +22,7 @@ from scorec.evidence.measures.bins import with_deciles
 from scorec.expr.columns import Floats
 from scorec.records.reports.explore import BinOrigin
 from scorec.reports.charts.scale import Axis, fit_scale
-from scorec.reports.wording.exploring import classing_failure
+from scorec.reports.wording.exploring import NO_CROSS, classing_failure
 from scorec.spec.plan import CandidatePlan
 from scorec.stats.quantiles import Quantiles
 
@@ -71,6 +71,8 @@ class CandidateClasses:
 def classes_of(plan: CandidatePlan, sample: Sample, population: DefinedPopulation) -> CandidateClasses:
     """As far as the classing gets. A step that fails gives the `fault`, and costs no other candidate anything."""
     classes = CandidateClasses(plan)
+    if not all(map(is_hand_set, plan.parts)) and not _has_both_classes(sample):
+        return replace(classes, fault=NO_CROSS)
     try:
         fine = Binned.of(cross_of(plan, sample), sample) if plan.parts else fine_classes(plan, sample)
         classes = replace(classes, fine=fine.characteristic)
@@ -89,13 +91,17 @@ def classes_of(plan: CandidatePlan, sample: Sample, population: DefinedPopulatio
     return replace(classes, ranges=None) if parted else classes
 
 
+def _has_both_classes(sample: Sample) -> bool:
+    return all((sample.outcome == each).any() for each in (Outcome.GOOD, Outcome.BAD))
+
+
 def _with_bins(classes: CandidateClasses, sample: Sample, population: DefinedPopulation) -> CandidateClasses:
     plan = classes.plan
     origin: BinOrigin = "spec" if is_hand_set(plan) else "automatic"
     if not population.plan.spec.model.description.fitted:
         scaled, _ = typed_points(replace(population.plan, candidates=(plan,)))
         bins, origin = scaled.characteristics[0], "spec"
-    elif origin == "spec" or all((sample.outcome == each).any() for each in (Outcome.GOOD, Outcome.BAD)):
+    elif origin == "spec" or _has_both_classes(sample):
         candidate = class_candidate(plan, sample)
         fault = str(candidate.unusable) if candidate.unusable else None
         classes = replace(classes, fault=fault, warnings=candidate.warnings)

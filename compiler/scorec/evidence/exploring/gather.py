@@ -87,7 +87,8 @@ def _class_all(inputs: BuildInputs, population: DefinedPopulation) -> list[Candi
         table = inputs.population.some_rows(inputs.plan.spec.data.fit_rows)
         outcome = np.full(table.rows, Outcome.GOOD, np.int8)
         rows = Sample(table, outcome, np.ones(table.rows), disclosure=Disclosure.of(inputs.plan))
-        return [replace(classes_of(plan, rows, population), warnings=()) for plan in plans]
+        found = (classes_of(plan, rows, population) for plan in plans)
+        return [replace(each, percentiles=(), categories=None, warnings=()) for each in found]
     leaks = decision_leaks(plans, accepts, rejects)
     return [
         replace(each, leak=str(leaks[each.plan.name])) if each.plan.name in leaks else each

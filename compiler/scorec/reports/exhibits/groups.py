@@ -126,7 +126,8 @@ def bins_by_sample(bins: Sequence[BinRecord | ExploredBin], samples: Iterable[Sa
         known = [each if each and each.bad_rate is not None else None for each in figures]
         shares.append(Values(SAMPLE_LABELS[name], [each.share if each else None for each in figures]))
         rates.append(Values(SAMPLE_LABELS[name], [each.bad_rate if each else None for each in known]))
-        woes.append(Values(SAMPLE_LABELS[name], [each.woe if each else None for each in known]))
+        has_woe = any(each and each.goods for each in known) and any(each and each.bads for each in known)
+        woes.append(Values(SAMPLE_LABELS[name], [each.woe if each and has_woe else None for each in known]))
     panels = [
         Panel(Axis("Share of applicants", percent=True), shares),
         Panel(Axis("Bad rate", percent=True, include=(0,)), rates, "dots"),

@@ -24,6 +24,7 @@ _MOST_DRAWN, _MOST_LISTED = 30, 200
 # A number with few classes reads better with a row for each, and many special codes need the room.
 _FEW_RANGES, _MOST_NAMED = 8, 12
 _FALSE_ALARM = 0.01
+_LEAST_WOE = (-0.2, 0.2)  # an axis that spans less would make noise look like an effect
 _ORIGINS: dict[BinOrigin, str] = {
     "automatic": "automatic bins",
     "spec": "bins that the spec sets",
@@ -51,7 +52,7 @@ def candidate_anchor(position: int) -> str:
 def candidate_page(record: ExploreRecord, name: str, position: int) -> CandidatePage:
     candidate, short = record.characteristics[name], brief(name)
     followed = candidate.ranges or candidate.bins
-    unit = "range" if candidate.ranges else "bin"
+    unit = "class" if candidate.ranges else "bin"
     by_sample = bins_by_sample(followed, record.samples) if len(record.samples) > 1 else Markup()
     by_period = bins_by_period(short, record.periods, followed)
     parts: dict[str, object] = {
@@ -85,19 +86,22 @@ def _lead(candidate: ExploredCandidate, record: ExploreRecord) -> Iterator[str]:
     if candidate.type == "combination":
         yield f"A cross of {listing(candidate.fields)}."
     if candidate.categories:
-        pooled = f"; {percent(candidate.unlisted)} of applicants are in “other”" if candidate.unlisted else ""
-        yield f"It has {counted(candidate.categories, 'category', 'categories')}{pooled}."
+        yield f"It has {counted(candidate.categories, 'category', 'categories')}."
+    if candidate.unlisted:
+        yield f"For {percent(candidate.unlisted)} of applicants, the category has no class of its own, and is “other”."
     if candidate.fault:
         yield sentence(
             f"{'These bins are of no use to a model' if candidate.origin else 'It has no bins'}: {candidate.fault}"
         )
-    elif candidate.origin and candidate.iv is not None:
+    elif candidate.origin is None:
+        yield "It has no bins, since development lacks goods or bads."
+    elif candidate.iv is not None:
         strength = f"its IV is {fixed(candidate.iv)} and its Gini {fixed(candidate.gini)}"
         yield f"In the {_ORIGINS[candidate.origin]}, {strength}."
     if candidate.origin == "linear":
         yield "It enters a model as a straight line; the deciles are for display."
     if candidate.ranges:
-        ranges = "its largest categories" if candidate.categories else "ranges of about equal size"
+        ranges = "ranges of about equal size" if candidate.cuts else "its largest categories"
         yield f"No bins part its values, so samples and periods are compared in {ranges}."
     if shifted := shifts(candidate, record):
         worst = max(shifted, key=shifted.__getitem__)
@@ -123,7 +127,8 @@ def _values(name: str, candidate: ExploredCandidate) -> TableExhibit:
         "Missing": percent(candidate.missing),
         "Special values": percent(candidate.special or None),
     }
-    return facts(f"{name}: values", pairs, "Percentiles are of the goods and bads, to four digits.")
+    note = "Percentiles are of the goods and bads, to four digits." if candidate.distribution.percentiles else ""
+    return facts(f"{name}: values", pairs, note)
 
 
 def _woe(figures: BinFigures, candidate: ExploredCandidate) -> float | None:
@@ -174,7 +179,11 @@ def _panels(
     woes = [_woe(each, candidate) for each in classes]
     rated = [(each.share >= SIZEABLE, each.interval) for each in classes if each.interval]
     rate_span = [0, *(high if sizeable else low for sizeable, (low, high) in rated), *bin_rates]
-    woe_span = [0, *(woe for each, woe in zip(classes, woes, strict=True) if each.share >= SIZEABLE / 4), *bin_woes]
+    woe_span = [
+        *_LEAST_WOE,
+        *(woe for each, woe in zip(classes, woes, strict=True) if each.share >= SIZEABLE / 4),
+        *bin_woes,
+    ]
     shares = [each.share for each in classes]
 
     def steps(values: Sequence[float | None]) -> Values | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from scorec.records.performance import UNDATED_PERIOD
 from scorec.records.reports.explore import ExploredCandidate, ExploreRecord
 from scorec.reports.exhibits import history as history_exhibits
 from scorec.reports.exhibits.exhibit import Cell, TableExhibit, TableLine, code, tabulate, words
@@ -29,7 +30,8 @@ _MOST_IN_NOTEBOOK = 30  # a notebook stores what it displays
 
 def explore_html(record: ExploreRecord) -> str:
     """The page of `scorec explore`, as one file."""
-    dated = dict.fromkeys(each.name for each in (*record.periods[:1], *record.periods[-1:]))
+    periods = [each.name for each in record.periods if each.name != UNDATED_PERIOD]
+    dated = dict.fromkeys([*periods[:1], *periods[-1:]])
     page = Page(
         kind="Data exploration",
         title=record.about.title,

@@ -2,6 +2,8 @@
 
 from scorec.spec.spec import Spec
 
+NO_CROSS = "its parts are binned by their bad rates, and development lacks goods or bads"
+
 
 def binning_note(spec: Spec) -> str:
     """Which bins are shown, and what a build of this spec may yet do to them."""
