@@ -45,6 +45,7 @@ def test_the_generated_book_is_what_the_docs_say(folder):
         ("sql_speed.py --rows 1000 --repeats 1", r"duckdb +1,000 rows +full +[\d.]+ s"),
         ("verify_table.py --rows 1000", r"duckdb +1,000 rows +\d+ s"),
         ("many_rules.py apart --rules 3", r"apart +3 rules +build +[\d.]+ s"),
+        ("explore_speed.py --candidates 5 --categories 50", r"5 candidates, 20,000 rows: [\d.]+ s"),
         ("simulation.py --seeds 1", r"(?s)censored.*pure noise.*1,500 \| 0%"),
         ("classing_iv.py --help", "usage"),  # it cannot run without its peer
     ],

@@ -97,6 +97,11 @@ def test_the_commands_run_in_order(page, tmp_path):
     assert ran
 
 
+def test_the_command_on_the_page_about_exploring_runs(demo):
+    (command,) = blocks(PAGES["docs/exploring.md"], "sh")
+    assert "bureau_score" in run_here(*shlex.split(command)[1:], cwd=demo).stdout
+
+
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_to_files_and_headings(page):
     for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", PAGES[page]):

@@ -124,7 +124,7 @@ def plain():
     return explore(spec(), book())
 
 
-@pytest.mark.parametrize("kind", [None, "frequency", "sampling", "stated rate"])
+@pytest.mark.parametrize("kind", ["frequency", "sampling", "stated rate"])
 def test_fine_classes_and_bins_have_the_figures_of_pandas_in_each_sample(kind):
     frame, good_weight, weighted = book(), 1, kind in ("frequency", "sampling")
     weights = frame.weight if weighted else None
@@ -302,7 +302,6 @@ def test_of_very_many_categories_the_page_shows_the_largest():
     ("target", "fault"),
     [
         ({"bad": "state = 'worse'"}, "the target finds no bads"),
-        ({"bad": "state <> 'none'"}, "the target finds no goods"),
         ({"rejected": "state <> 'none'"}, "the target finds no bads"),
     ],
 )

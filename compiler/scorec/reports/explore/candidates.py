@@ -90,9 +90,8 @@ def _lead(candidate: ExploredCandidate, record: ExploreRecord) -> Iterator[str]:
     if candidate.unlisted:
         yield f"For {percent(candidate.unlisted)} of applicants, the category has no class of its own, and is “other”."
     if candidate.fault:
-        yield sentence(
-            f"{'These bins are of no use to a model' if candidate.origin else 'It has no bins'}: {candidate.fault}"
-        )
+        opening = "These bins are of no use to a model" if candidate.origin else "It has no bins"
+        yield sentence(f"{opening}: {candidate.fault}")
     elif candidate.origin is None:
         yield "It has no bins, since development lacks goods or bads."
     elif candidate.iv is not None:
