@@ -340,6 +340,7 @@ def test_a_candidate_that_cannot_be_classed_costs_the_others_nothing(plain, monk
     ):
         assert cause in candidates[name]["fault"] and cause in text and candidates[name]["fine"]
         assert any(cause in warning for warning in found.warnings)
+    assert '"nothing" cannot be used' in text_of(found._repr_html_())
 
 
 def test_a_field_that_gives_the_rejects_away_is_marked():

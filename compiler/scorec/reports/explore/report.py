@@ -1,6 +1,6 @@
 """The sections of explore.html, and what a notebook shows of them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from scorec.records.performance import UNDATED_PERIOD
 from scorec.records.reports.explore import ExploredCandidate, ExploreRecord
@@ -54,7 +54,7 @@ def explore_fragment(record: ExploreRecord) -> str:
     context = {
         "title": f"Exploring {record.name}",
         "sections": [
-            _summary(record),
+            _summary(record, record.warnings),
             *_vintages(record),
             _index(record, _MOST_IN_NOTEBOOK, linked=False),
             _candidates(record, _MOST_IN_NOTEBOOK),
@@ -63,11 +63,11 @@ def explore_fragment(record: ExploreRecord) -> str:
     return render_template("exploration.html.j2", context)
 
 
-def _summary(record: ExploreRecord) -> Section:
+def _summary(record: ExploreRecord, warnings: Sequence[str] = ()) -> Section:
     verdict = None
     if record.fault:
         verdict = Verdict("warn", sentence(capital(record.fault)), "The page shows what can be counted all the same.")
-    parts = {"verdict": verdict, "tiles": list(_tiles(record))}
+    parts = {"verdict": verdict, "tiles": list(_tiles(record)), "warnings": warnings}
     return Section("Summary", _lead(record), parts, in_order=True)
 
 
