@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from scorec.jobs.diff.decisions import DiffEffect
     from scorec.jobs.diff.job import Difference, diff
     from scorec.jobs.explain import Explanation, explain
+    from scorec.jobs.explore import Exploration, explore
     from scorec.jobs.freeze.job import FrozenSpec, freeze
     from scorec.jobs.init.job import DraftSpec, init
     from scorec.jobs.load_build import load_build
@@ -34,10 +35,10 @@ if TYPE_CHECKING:
     from scorec.jobs.verify.result import Verification
 
 __all__ = [
-    "Build", "Card", "Comparison", "DiffEffect", "Difference", "DraftSpec", "Explanation", "FrozenSpec", "Monitoring",
-    "Replication", "ScorecError", "Scoring", "SpecCheck", "Verification", "build", "check", "compare", "compile",
-    "demo", "diff", "explain", "freeze", "init", "load_build", "load_card", "monitor", "replicate", "score",
-    "transform", "verify",
+    "Build", "Card", "Comparison", "DiffEffect", "Difference", "DraftSpec", "Explanation", "Exploration", "FrozenSpec",
+    "Monitoring", "Replication", "ScorecError", "Scoring", "SpecCheck", "Verification", "build", "check", "compare",
+    "compile", "demo", "diff", "explain", "explore", "freeze", "init", "load_build", "load_card", "monitor",
+    "replicate", "score", "transform", "verify",
 ]  # fmt: skip
 
 _MODULES = {
@@ -57,6 +58,8 @@ _MODULES = {
     "diff": "jobs.diff.job",
     "Explanation": "jobs.explain",
     "explain": "jobs.explain",
+    "Exploration": "jobs.explore",
+    "explore": "jobs.explore",
     "FrozenSpec": "jobs.freeze.job",
     "freeze": "jobs.freeze.job",
     "DraftSpec": "jobs.init.job",
