@@ -96,9 +96,16 @@ class YamlBlock:
 
     def comment_out(self, name: str, why: Lines = ()) -> Self:
         """Turns an entry into comments, where it stands."""
+        return self._without(name, (*why, *self.entries[self.names.index(name)].commented_out()))
+
+    def remove(self, name: str) -> Self:
+        """Its comments stay where it stood."""
+        return self._without(name, self.entries[self.names.index(name)].comments)
+
+    def _without(self, name: str, comments: Lines) -> Self:
         position = self.names.index(name)
         entry, *following = self.entries[position:]
-        lines = (*entry.above, *why, *entry.commented_out())
+        lines = (*entry.above, *comments)
         if not following:
             return replace(self, entries=self.entries[:position], below=lines + self.below)
         following[0] = replace(following[0], above=lines + following[0].above)

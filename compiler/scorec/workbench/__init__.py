@@ -1,0 +1,1 @@
+"""The local page of `scorec edit`. Its browser side is in `templates/workbench`."""

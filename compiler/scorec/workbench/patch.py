@@ -1,0 +1,127 @@
+"""Rewrites a spec's text to a new content, and touches only the lines that must change."""
+
+import json
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from difflib import SequenceMatcher
+from typing import Any
+
+import yaml
+
+from scorec.errors import ScorecError
+from scorec.jobs.freeze.yaml_blocks import YamlBlock, YamlEntry
+from scorec.jobs.freeze.yaml_values import WIDTH, flow_text, key_lines, without_aliases
+from scorec.spec.spec import Spec
+from scorec.spec.yaml_text import FREEZE_MARK, read_yaml
+
+Content = dict[str, Any]  # a spec as YAML holds it
+
+_LONGEST_LINE = 120
+_SECTIONS = list(Spec.model_fields)
+_WORDS_ONLY = {"reason", "comment"}
+
+
+def content_of(text: str) -> Content:
+    """With a plain list of characteristics as the mapping that it stands for."""
+    content: Content = read_yaml("the spec", text.replace("\r\n", "\n")).content
+    listed = content.get("characteristics")
+    return {**content, "characteristics": dict.fromkeys(listed)} if isinstance(listed, list) else content
+
+
+def patched(text: str, old: Content, new: Content) -> str:
+    """`old` is the content of `text`. The result is read back, so YAML too odd to edit is refused and not mangled."""
+    if new == old:
+        return text
+    with suppress(yaml.YAMLError, ScorecError):
+        for attempt in _attempts(text.replace("\r\n", "\n"), old, new):
+            with suppress(ScorecError):
+                if content_of(result := _with_old_lines(text, attempt)) == new:
+                    return result
+    hint = "write that part with one plain key to a line, and no `?` or `<<` keys"
+    raise ScorecError("this spec's YAML cannot be edited here without changing its meaning", hint=hint)
+
+
+def _attempts(text: str, old: Content, new: Content) -> Iterator[str]:
+    """The least intrusive first."""
+    if _is_json(text):
+        indent = re.match(r"\s*\{\n( +)", text)
+        yield json.dumps(new, indent=indent and indent[1], ensure_ascii=False) + "\n"
+    with suppress(yaml.YAMLError):
+        yield _text(_block(YamlBlock.of(text), old, new, ()))
+    yield _text(_block(YamlBlock.of(without_aliases(text)), old, new, ()))
+
+
+def _is_json(text: str) -> bool:
+    try:
+        json.loads(text)
+    except ValueError:
+        return False
+    return True
+
+
+def _text(document: YamlBlock) -> str:
+    return "\n".join(document.as_entry().lines) + "\n"
+
+
+def _block(block: YamlBlock, old: Content, new: Content, path: tuple[str, ...]) -> YamlBlock:
+    changed = [key for key in {**old, **new} if key not in old or key not in new or old[key] != new[key]]
+    if path[:-1] == ("characteristics",) and set(changed) - _WORDS_ONLY:
+        # The counts that freezing wrote are those of the old bins.
+        block = replace(block, below=tuple(line for line in block.below if not line.lstrip().startswith(FREEZE_MARK)))
+    for key in changed:
+        entry, value = block.get(key), new.get(key)
+        if key not in new:
+            block = block.remove(key) if entry else block
+        elif entry and isinstance(value, dict | None) and isinstance(old.get(key), dict | None):
+            inner = _block(entry.as_block(), old.get(key) or {}, value or {}, (*path, key))
+            block = block.put(_in_style_of(entry, inner, is_list=(*path, key) == ("characteristics",)))
+        elif entry or path:
+            block = block.set(key, _lines(key, value))
+        else:
+            lines = _lines(key, value, as_block=key == "characteristics")
+            block = block.put(YamlEntry(key, tuple(lines), ("",)), after=_SECTIONS[: _SECTIONS.index(key)])
+    return block
+
+
+def _lines(key: str, value: Any, *, as_block: bool = False) -> list[str]:
+    name = flow_text(key)
+    if value is None:
+        return [f"{name}:"]
+    lines = key_lines(name, value)
+    if isinstance(value, dict) and (as_block or len(lines[0]) > WIDTH):
+        return [f"{name}:", *(f"  {line}" for inner, each in value.items() for line in _lines(inner, each))]
+    return lines
+
+
+def _in_style_of(entry: YamlEntry, block: YamlBlock, *, is_list: bool) -> YamlEntry:
+    """What stood on one line stays on one, while it fits."""
+    line, *more = entry.lines
+    items = [each.lines[0] for each in block.entries]
+    if more or not items or (is_list and "{" not in line) or len(block.as_entry().lines) > len(items) + 1:
+        return block.as_entry()
+    comment = "".join(entry.comments)
+    key = block.head[0].removesuffix(comment).rstrip()
+    written = line.rstrip().removesuffix(comment)
+    joined = f"{key} {{{', '.join(f'{item} null' if item.endswith(':') else item for item in items)}}}"
+    if len(joined) > max(_LONGEST_LINE, len(written)):
+        return block.as_entry()
+    return replace(entry, lines=(joined + written[len(written.rstrip()) :] + comment,))
+
+
+def _with_old_lines(old: str, new: str) -> str:
+    """`new`, in which a line that says the same as before has its old spaces and line end."""
+    newline = "\r\n" if "\r\n" in old else "\n"
+    before, after = (re.findall(r".*\n|.+", each) for each in (old, new))
+    lines: list[str] = []
+    for change, low, high, start, end in SequenceMatcher(None, _gist(before), _gist(after)).get_opcodes():
+        if change == "equal" or (change == "delete" and not "".join(before[low:high]).strip(" \t\r\n.")):
+            lines += before[low:high]
+        else:
+            lines += (line.replace("\n", newline) for line in after[start:end])
+    return "".join([*(line if line.endswith("\n") else line + newline for line in lines[:-1]), *lines[-1:]])
+
+
+def _gist(lines: list[str]) -> list[str]:
+    return [line.strip() if line.lstrip().startswith("#") else line.rstrip() for line in lines]
