@@ -35,9 +35,6 @@ def candidate_view(state: EditorState, findings: Findings, name: str) -> Candida
     explored = describe_explored(draft.population, [CandidateClasses(plan, fine, coarse=coarse)], None)[name]
     card = found.card if found and fitted else None
     in_card = card is not None and any(each.name == name for each in card.characteristics)
-    # What classing says of automatic bins may be of others than the fit's.
-    classed = draft.classed(name) if spec.model.description.fitted else None
-    classed = classed if classed and classed.characteristic.classings == characteristic.classings else None
     first = fine.classings[0] if fine else None
     return CandidateView(
         name=name,
@@ -56,8 +53,8 @@ def candidate_view(state: EditorState, findings: Findings, name: str) -> Candida
         placements=() if plan.parts else tuple(_placements(plan, characteristic)),
         reason=plan.options.reason or "",
         comment=plan.options.comment or "",
-        warnings=tuple(each.message for each in classed.warnings) if classed else (),
-        notes=classed.notes if classed and spec.rejects is None else (),
+        warnings=found.warnings.get(name, ()) if found and fitted else (),
+        notes=found.notes.get(name, ()) if found and fitted else (),
     )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from scorec.errors import ScorecError
 from scorec.expr.parse import resolve_name
-from scorec.expr.tree import Type
+from scorec.expr.tree import Type, number_text
 from scorec.jobs.freeze.options import Options
 from scorec.spec.plan import CandidatePlan, Plan
 from scorec.spec.sections.characteristics import Binning
@@ -73,6 +73,7 @@ class SpecChange:
             cutoff = {**cutoff, "refer": score if _is_number(cutoff.get("refer")) else {"score": score}}
         else:
             cutoff = {key: value for key, value in cutoff.items() if key != "refer"}
+        _require_refer_below(cutoff)
         is_bare = list(cutoff) == ["score"] and _is_number((self.saved.get("decision") or {}).get("cutoff"))
         return self._with(("decision", "cutoff"), cutoff["score"] if is_bare else cutoff).content
 
@@ -112,7 +113,11 @@ class SpecChange:
 
     def _with_listed(self, listed: Content) -> "SpecChange":
         change = self._with(("characteristics",), listed or None)
-        if self.plan.spec.takes_other_columns and not self.saved.get("characteristics") and "other_columns" not in self.saved:
+        if (
+            self.plan.spec.takes_other_columns
+            and not self.saved.get("characteristics")
+            and "other_columns" not in self.saved
+        ):
             # Listing the first characteristic would otherwise drop all the others.
             change = change._with(("other_columns",), "auto" if listed else None)
         return change
@@ -125,6 +130,15 @@ class SpecChange:
 
     def _with(self, path: tuple[str, ...], value: Any) -> "SpecChange":
         return replace(self, content=_with_value(self.content, self.saved, path, value))
+
+
+def _require_refer_below(cutoff: Content) -> None:
+    """Where both are scores, this is known before any fit."""
+    accept, refer = cutoff.get("score"), cutoff.get("refer")
+    refer = refer.get("score") if isinstance(refer, dict) else refer
+    if accept is not None and refer is not None and refer >= accept:
+        message = f"the cut-off must be above {number_text(refer)}, where the refer zone starts"
+        raise ScorecError(message, hint="lower that zone, or empty its field")
 
 
 def _with_value(content: Content, saved: Content, path: tuple[str, ...], value: Any) -> Content:

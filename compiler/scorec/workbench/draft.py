@@ -45,10 +45,10 @@ class RecentResults:
 
     def get(self, key: Hashable, make: Callable[[], _Value]) -> _Value:
         with self._lock:
-            found = [self._results.pop(key)] if key in self._results else []
-            self._results.update({key: each for each in found})
+            found = [self._results[key]] if key in self._results else []
         result: _Value = found[0] if found else make()
         with self._lock:
+            self._results.pop(key, None)
             self._results[key] = result
             while len(self._results) > self._most:
                 del self._results[next(iter(self._results))]
@@ -102,14 +102,11 @@ class Draft:
         """As `class_candidates` does, for the rows of `accounts`."""
         return parallel_map(lambda plan: self._classed(plan, accounts), plans)
 
-    def classed(self, name: str) -> Candidate:
-        """Taken alone, before any model."""
-        return self._classed(self.candidates[name], self.accounts)
-
     def bins(self, name: str) -> Characteristic:
+        """Of a candidate taken alone, before any model."""
         plan = self.inputs.plan
         if plan.spec.model.description.fitted:
-            return self.classed(name).characteristic
+            return self._classed(self.candidates[name], self.accounts).characteristic
         return typed_points(replace(plan, candidates=(self.candidates[name],)))[0].characteristics[0]
 
     def fine(self, name: str) -> tuple[CandidatePlan, Characteristic]:

@@ -34,6 +34,8 @@ class DraftCard:
     card: Scorecard | None = None
     model: str | None = None
     statuses: Mapping[str, SelectionStatus] = field(default_factory=dict)
+    warnings: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # of each candidate's bins, as are `notes`
+    notes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     ginis: Mapping[SampleName, float | None] = field(default_factory=dict)
     error: str | None = None
 
@@ -71,8 +73,18 @@ def fit_card(draft: Draft) -> tuple[DraftCard, FittedPoints | None]:
     summary = points.final.summary
     bins = {each.name: each.characteristic for each in summary.candidates}
     bins |= {each.name: each for each in card.characteristics}
-    ivs = information_values(draft, bins)
-    return DraftCard(draft.candidates, bins, ivs, card, summary.model.type, summary.selection.statuses, ginis), points
+    found = DraftCard(
+        plans=draft.candidates,
+        bins=bins,
+        ivs=information_values(draft, bins),
+        card=card,
+        model=summary.model.type,
+        statuses=summary.selection.statuses,
+        warnings={each.name: tuple(warning.message for warning in each.warnings) for each in summary.candidates},
+        notes={each.name: each.notes for each in summary.candidates},
+        ginis=ginis,
+    )
+    return found, points
 
 
 def gather_evidence(draft: Draft, points: FittedPoints) -> DraftEvidence:

@@ -111,7 +111,9 @@ def edit(
     folder = path.with_name(f"{path.stem}-build") if out is None else Path(out)
     with ExitStack() as resources:
         listener = resources.enter_context(_listening(port))
-        editor = Editor(path, DataSources(data, GivenTables.of(join, performance), resources.enter_context(ExitStack())))
+        editor = Editor(
+            path, DataSources(data, GivenTables.of(join, performance), resources.enter_context(ExitStack()))
+        )
         builder = Builder(
             lambda progress: build(path, data, join=join, performance=performance, progress=progress),
             folder,

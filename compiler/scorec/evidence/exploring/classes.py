@@ -87,7 +87,7 @@ def classes_of(plan: CandidatePlan, sample: Sample, population: DefinedPopulatio
     if classes.coarse is None or plan.parts:
         return classes
     parted = len(set(classes.bin_of_class[: fine.ordinary])) > 1
-    classes = replace(classes, fine=_nested(plan, fine, classes.coarse))
+    classes = replace(classes, fine=nested(plan, fine.characteristic, classes.coarse))
     return replace(classes, ranges=None) if parted else classes
 
 
@@ -111,14 +111,14 @@ def _with_bins(classes: CandidateClasses, sample: Sample, population: DefinedPop
     return replace(classes, coarse=with_deciles(population, [bins])[0], origin="linear" if bins.line else origin)
 
 
-def _nested(plan: CandidatePlan, fine: Binned, coarse: Characteristic) -> Characteristic:
+def nested(plan: CandidatePlan, fine: Characteristic, coarse: Characteristic) -> Characteristic:
     """The fine classes, split wherever the bins part one of them, as those set by hand may."""
-    own, wide = fine.characteristic.classings[0], coarse.classings[0]
+    own, wide = fine.classings[0], coarse.classings[0]
     if isinstance(own, NumberClassing) and isinstance(wide, NumberClassing):
         return with_cuts(plan, sorted({*own.cuts, *wide.cuts}))
     assert isinstance(own, CategoryClassing) and isinstance(wide, CategoryClassing)
     level_of, group_of = own.listed, wide.listed
-    named = [category for level in own.groups[: fine.ordinary] for category in level]
+    named = [category for level in own.groups[: fine.rare_class] for category in level]
     # What a group lists and is too rare for a class of its own stays together.
     rare = [category for group in wide.groups for category in group if category not in level_of]
     groups: dict[tuple[int | None, int | None], list[Category]] = {}

@@ -1,0 +1,144 @@
+// The server's state and the browser's own, and the requests that change them.
+
+/** @typedef {import("./types").State} State */
+/** @typedef {import("./types").Candidate} Candidate */
+/** @typedef {import("./types").Edit} Edit */
+
+const address = new URLSearchParams(location.hash.slice(1));
+
+/** @type {import("./types").Local} */
+export const local = {
+  view: address.get("view") === "cutoff" ? "cutoff" : "bins",
+  name: address.get("name"),
+  search: "",
+  refusal: null,
+  lost: false,
+  waiting: 0,
+  width: 760,
+  hover: null,
+  boundary: 0,
+  drag: null,
+  filter: "",
+  chosen: new Set(),
+  chip: null,
+  carried: null,
+  score: null,
+  basis: null,
+  diff: null,
+  help: false,
+};
+
+/** @type {State | null} */
+let state = null;
+/** @type {(state: State) => void} */
+let render = () => {};
+let queue = Promise.resolve();
+
+/** @param {Partial<import("./types").Local>} [changes] */
+export function show(changes = {}) {
+  Object.assign(local, changes);
+  if (state) render(state);
+}
+
+/** @param {"bins" | "cutoff"} view @param {string | null} name */
+export function go(view, name = local.name) {
+  const isOther = name !== local.name;
+  const fresh = { filter: "", chosen: new Set(), chip: null, hover: null, boundary: 0, refusal: null };
+  show({ view, name, ...(isOther ? fresh : {}) });
+  history.replaceState(null, "", `${location.href.split("#")[0]}#${new URLSearchParams({ view, name: name ?? "" })}`);
+  return isOther ? inTurn(() => (name === local.name ? ask("state") : Promise.resolve(true))) : queue;
+}
+
+/**
+ * Edits are sent one at a time, each made from the answer to the last, so that quick keys all count.
+ * @param {Edit | ((state: State) => Edit | null)} make
+ */
+export function edit(make) {
+  return inTurn(() => {
+    const wanted = typeof make === "function" ? state && make(state) : make;
+    return wanted ? ask("edit", { revision: state?.revision, edit: wanted }) : Promise.resolve(true);
+  });
+}
+
+/** @param {Candidate} candidate @param {Edit | ((now: Candidate) => Edit | null)} make */
+export function editBins(candidate, make) {
+  const revision = state?.revision;
+  if (typeof make !== "function") {
+    // It counts bins as they were on the page, and the server refuses it if an earlier edit has changed them.
+    return inTurn(() => {
+      const isSame =
+        JSON.stringify(state?.candidate?.characteristic.classings) ===
+        JSON.stringify(candidate.characteristic.classings);
+      const edit = { ...make, name: candidate.name, shown: candidate.characteristic };
+      return ask("edit", { revision: isSame ? state?.revision : revision, edit });
+    });
+  }
+  return edit(({ candidate: now }) => {
+    const wanted = now?.name === candidate.name ? make(now) : null;
+    return wanted && { ...wanted, name: candidate.name, shown: now?.characteristic };
+  });
+}
+
+/** @param {"undo" | "redo" | "save" | "build"} command @param {object} [body] */
+export function command(command, body = {}) {
+  return inTurn(() => ask(command, body));
+}
+
+/** Opens the diff, unless there is none. @param {boolean} build */
+export function review(build) {
+  return inTurn(async () => {
+    const diff = await (await fetch("diff")).json();
+    show({ diff: diff.lines.length ? { ...diff, build } : null });
+    return diff.lines.length > 0;
+  });
+}
+
+/** @param {() => Promise<boolean>} work @returns {Promise<boolean>} whether it was done */
+function inTurn(work) {
+  show({ waiting: local.waiting + 1 });
+  const done = queue.then(work).catch(() => {
+    local.lost = true;
+    return false;
+  });
+  queue = done.then(() => show({ waiting: local.waiting - 1 }));
+  return done;
+}
+
+/** @param {string} route @param {object} [body] @param {Record<string, string>} [query] */
+async function ask(route, body, query = {}) {
+  const name = local.name;
+  const url = `${route}?${new URLSearchParams({ ...query, ...(name === null ? {} : { name }) })}`;
+  const text = JSON.stringify(body);
+  // A small request outlives the page, so a reload loses nothing that was typed.
+  const response = await fetch(url, body && { method: "POST", body: text, keepalive: text.length < 15000 });
+  const answer = await response.json();
+  const wasLost = local.lost;
+  local.lost = false;
+  if (answer?.refused) {
+    show({ refusal: answer.refused });
+    return false;
+  }
+  if (body) local.refusal = null;
+  const isNews = answer && (!state || answer.version >= state.version);
+  if (isNews && name === local.name) {
+    state = answer;
+    local.name = answer.name;
+  } else if (isNews && state) {
+    state = { ...answer, name: state.name, candidate: null };
+  }
+  if (answer || wasLost) show();
+  return true;
+}
+
+/** Draws the page whenever the server has news. @param {(state: State) => void} draw */
+export async function start(draw) {
+  render = draw;
+  for (;;) {
+    const isCurrent = state?.name === local.name || local.waiting > 0;
+    const done = await ask("state", undefined, { after: isCurrent ? String(state?.version) : "" }).catch(() => {
+      show({ lost: true });
+      return false;
+    });
+    if (!done) await new Promise((resolve) => setTimeout(resolve, 2000));
+  }
+}
