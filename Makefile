@@ -17,11 +17,12 @@ test-slow:  ## Further engines, and the tests that take minutes. Needs micromamb
 	$(MAKE) VENV=.venv-slow .venv-slow/.installed-slow
 	PATH="$(CURDIR)/.venv-slow/bin:$$PATH" bash -c 'source .ci/slow-servers && pytest -q -m slow -n auto --maxprocesses 3 --dist loadfile'
 
-lint: $(VENV)/.installed-ci
+lint: $(VENV)/.installed-ci node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npm run --silent lint
 
 generated: $(VENV)/.installed-$(EXTRAS)  ## Write schemas/ and docs/spec.md from the models
 	$(BIN)/python docs/generate.py
@@ -33,4 +34,8 @@ $(BIN)/python:
 $(VENV)/.installed-%: pyproject.toml | $(BIN)/python
 	$(INSTALL) --editable '.[$*]'
 	$(BIN)/python -m compileall -q compiler
+	@touch $@
+
+node_modules/.installed: package.json
+	npm install --silent --no-audit --no-fund
 	@touch $@

@@ -17,6 +17,7 @@ from scorec.spec.yaml_text import read_yaml
 from tests.books import book, demo_spec, developed
 from tests.commands import run_here
 from tests.needs import ROOT
+from tests.workbench.client import running
 
 PAGES = {
     path.relative_to(ROOT).as_posix(): path.read_text(encoding="utf-8")
@@ -86,6 +87,10 @@ def test_the_commands_run_in_order(page, tmp_path):
         elif language == "sh":
             # .ci/run has run make and pip by the time that it gets here.
             for command in (line for line in block.splitlines() if not line.startswith(("make ", "pip "))):
+                if command.startswith("scorec edit "):  # it runs until it is stopped
+                    with running(*shlex.split(command)[2:], cwd=tmp_path) as client:
+                        assert client.state()["candidate"]["bins"]
+                    continue
                 if re.fullmatch(r'scorec( [\w./-]+| "[^"$`\\]*")+', command):  # nothing for a shell to do
                     done = run_here(*shlex.split(command)[1:], cwd=tmp_path)
                 else:

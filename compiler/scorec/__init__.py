@@ -33,12 +33,13 @@ if TYPE_CHECKING:
     from scorec.jobs.transform.job import transform
     from scorec.jobs.verify.job import verify
     from scorec.jobs.verify.result import Verification
+    from scorec.workbench.server import Workbench, edit
 
 __all__ = [
     "Build", "Card", "Comparison", "DiffEffect", "Difference", "DraftSpec", "Explanation", "Exploration", "FrozenSpec",
-    "Monitoring", "Replication", "ScorecError", "Scoring", "SpecCheck", "Verification", "build", "check", "compare",
-    "compile", "demo", "diff", "explain", "explore", "freeze", "init", "load_build", "load_card", "monitor",
-    "replicate", "score", "transform", "verify",
+    "Monitoring", "Replication", "ScorecError", "Scoring", "SpecCheck", "Verification", "Workbench", "build", "check",
+    "compare", "compile", "demo", "diff", "edit", "explain", "explore", "freeze", "init", "load_build", "load_card",
+    "monitor", "replicate", "score", "transform", "verify",
 ]  # fmt: skip
 
 _MODULES = {
@@ -74,6 +75,8 @@ _MODULES = {
     "transform": "jobs.transform.job",
     "Verification": "jobs.verify.result",
     "verify": "jobs.verify.job",
+    "Workbench": "workbench.server",
+    "edit": "workbench.server",
 }
 
 

@@ -100,6 +100,11 @@ function entry(id, label, verb, send) {
   );
 }
 
+/** A list keeps the analyst's choice until the server has answered. @param {string} value */
+function selected(value) {
+  return local.waiting ? {} : { value };
+}
+
 /** @param {Candidate} candidate */
 function tools(candidate) {
   if (candidate.shape === "linear") return null;
@@ -116,7 +121,7 @@ function tools(candidate) {
       h("label", { for: "trend" }, "Re-bin with trend"),
       h(
         "select",
-        { id: "trend", value: candidate.trend, onchange: (/** @type {Event} */ event) => rebin(typed(event)) },
+        { id: "trend", ...selected(candidate.trend), onchange: (/** @type {Event} */ event) => rebin(typed(event)) },
         trends,
       ),
     ],
@@ -157,7 +162,7 @@ function placements(candidate) {
       h("label", { for: id, title }, title),
       h(
         "select",
-        { id, value: String(to), onchange: place },
+        { id, ...selected(String(to)), onchange: place },
         alone.map(([value, text]) => h("option", { value }, text + shared)),
         bins,
       ),

@@ -1,7 +1,6 @@
 """The list of commands."""
 
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -14,7 +13,7 @@ _FOLDERS = {
     "using": ("compile", "score", "transform", "explain", "verify", "replicate", "compare", "diff", "monitor"),
 }
 _MODULES = {name: f"scorec.cli.commands.{folder}.{name}" for folder, names in _FOLDERS.items() for name in names}
-COMMANDS = tuple(name for name, module in _MODULES.items() if find_spec(module))
+COMMANDS = tuple(_MODULES)
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
