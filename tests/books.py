@@ -1,6 +1,7 @@
 """The demo book and spec, for tests that need a whole build."""
 
 import copy
+from contextlib import ExitStack
 from functools import cache
 
 import yaml
@@ -71,9 +72,10 @@ def developed(spec, frame):
 
 def measured(spec, frame):
     """A build without its artefacts: the card and the evidence."""
-    inputs = open_inputs(spec, frame)
-    development = develop(inputs, cross_validate=True)
-    return development.card, gather(development, Presentation(inputs.document.text))
+    with ExitStack() as resources:
+        inputs = open_inputs(spec, frame, resources)
+        development = develop(inputs, cross_validate=True)
+        return development.card, gather(development, Presentation(inputs.document.text))
 
 
 def stored(folder, spec, frame):

@@ -52,7 +52,7 @@ export function listPane(state) {
   /** @param {ListedField} field */
   const item = (field) => {
     const lines = [
-      h("span.name", null, field.name, field.edited && h("span.unsaved", null, "edited")),
+      h("span.name", null, h("span", null, field.name), field.edited && h("span.unsaved", null, "edited")),
       field.status !== "reserved" && h("span.iv", null, fixed(field.iv, 3)),
       h("span.why", null, withCode(sentence(field.why))),
       field.iv !== null && h("span.bar", { style: `--share: ${Math.min(1, field.iv / strongest)}` }),

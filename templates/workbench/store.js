@@ -119,12 +119,10 @@ async function ask(route, body, query = {}) {
     return false;
   }
   if (body) local.refusal = null;
-  const isNews = answer && (!state || answer.version >= state.version);
-  if (isNews && name === local.name) {
+  // An answer about a candidate that has since been left is dropped; the next one has the same news.
+  if (answer && name === local.name && (!state || answer.version >= state.version)) {
     state = answer;
     local.name = answer.name;
-  } else if (isNews && state) {
-    state = { ...answer, name: state.name, candidate: null };
   }
   if (answer || wasLost) show();
   return true;

@@ -1,7 +1,6 @@
 """The workbench through its routes: it shows what a build gives, and loses nobody's work."""
 
 import codecs
-import os
 import socket
 import threading
 
@@ -265,7 +264,7 @@ def test_saving_keeps_the_encoding_the_line_ends_the_mode_and_a_link(mark, encod
         client.save()
     assert path.read_bytes() == mark + MOVED.replace("\n", "\r\n").encode(encoding)
     assert link.is_symlink() and path.stat().st_mode & 0o777 == 0o640
-    assert sorted(os.listdir(path.parent)) == ["link.yaml", "spec.yaml"]
+    assert sorted(each.name for each in path.parent.iterdir()) == ["link.yaml", "spec.yaml"]
 
 
 def test_ctrl_c_keeps_unsaved_work_beside_the_spec(path):
@@ -286,7 +285,7 @@ def test_the_page_gets_no_password_and_no_rare_value(tmp_path):
         assert client.settled("application_id")["candidate"]["fine_categories"] == []
         client.save()
     sent = "".join(client.texts)
-    assert "hunter2" not in sent and "houseboat" not in sent and LOANS.application_id[5] not in sent
+    assert "hunter2" not in sent and "houseboat" not in sent and str(LOANS.application_id[5]) not in sent
     assert "hunter2" in path.read_text(encoding="utf-8")
 
 

@@ -76,6 +76,8 @@ def _block(block: YamlBlock, old: Content, new: Content, path: tuple[str, ...]) 
             block = block.remove(key) if entry else block
         elif entry and isinstance(value, dict | None) and isinstance(old.get(key), dict | None):
             inner = _block(entry.as_block(), old.get(key) or {}, value or {}, (*path, key))
+            if value == {}:
+                inner = replace(inner, head=(_with_value(inner.head[0], "{}"), *inner.head[1:]))
             block = block.put(_in_style_of(entry, inner, is_list=(*path, key) == ("characteristics",)))
         elif entry or path:
             block = block.set(key, _lines(key, value))
@@ -101,13 +103,17 @@ def _in_style_of(entry: YamlEntry, block: YamlBlock, *, is_list: bool) -> YamlEn
     items = [each.lines[0] for each in block.entries]
     if more or not items or (is_list and "{" not in line) or len(block.as_entry().lines) > len(items) + 1:
         return block.as_entry()
+    joined = _with_value(line, f"{{{', '.join(f'{item} null' if item.endswith(':') else item for item in items)}}}")
+    return replace(entry, lines=(joined,)) if len(joined) <= max(_LONGEST_LINE, len(line)) else block.as_entry()
+
+
+def _with_value(line: str, value: str) -> str:
+    """The line of a key, with this value, and with its comment as far off as it was."""
+    entry = YamlEntry("", (line,))
     comment = "".join(entry.comments)
-    key = block.head[0].removesuffix(comment).rstrip()
     written = line.rstrip().removesuffix(comment)
-    joined = f"{key} {{{', '.join(f'{item} null' if item.endswith(':') else item for item in items)}}}"
-    if len(joined) > max(_LONGEST_LINE, len(written)):
-        return block.as_entry()
-    return replace(entry, lines=(joined + written[len(written.rstrip()) :] + comment,))
+    key = entry.as_block().head[0].removesuffix(comment).rstrip()
+    return f"{key} {value}{written[len(written.rstrip()) :]}{comment}"
 
 
 def _with_old_lines(old: str, new: str) -> str:
