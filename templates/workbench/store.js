@@ -120,11 +120,13 @@ async function ask(route, body, query = {}) {
   }
   if (body) local.refusal = null;
   // An answer about a candidate that has since been left is dropped; the next one has the same news.
-  if (answer && name === local.name && (!state || answer.version >= state.version)) {
+  const age = answer && state ? state.version - answer.version : -1;
+  const isNews = answer && name === local.name && (age < 0 || (age === 0 && answer.name !== state?.name));
+  if (isNews) {
     state = answer;
     local.name = answer.name;
   }
-  if (answer || wasLost) show();
+  if (isNews || wasLost) show();
   return true;
 }
 

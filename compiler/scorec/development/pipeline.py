@@ -19,6 +19,8 @@ from scorec.development.reject_inference import (
     refit_with_rejects,
 )
 from scorec.development.result import Development, FitSummary
+from scorec.development.selection.result import associations
+from scorec.development.selection.shortlist import Shortlist
 from scorec.development.strategy.assemble import assemble
 from scorec.development.strategy.fixed import fixed_card
 from scorec.development.strategy.scaling import Scaled, scale
@@ -47,6 +49,7 @@ class FittedPoints:
 
     final: ScaledFit
     first: ScaledFit | None = None  # from development alone, if `final` is a refit on all samples
+    shortlist: Shortlist | None = None  # None for a fixed card
     cross_validation: Callable[[], OutOfFold | None] | None = None  # offered if no sample can test the card
 
 
@@ -79,7 +82,7 @@ def fit_points(inputs: BuildInputs, progress: Progress = silent, classer: Classe
     in_folds = partial(out_of_fold, plan, fitted.fit.model.type, accepts, rejects, leaks)
     cross_validation = None if has_test_sample(counts) else in_folds
     if not plan.spec.model.refit:
-        return FittedPoints(first, None, cross_validation)
+        return FittedPoints(first, None, fitted.fit.shortlist, cross_validation)
 
     progress("Refitting on all samples", 0.55)
     rate = plan.spec.model.population_bad_rate
@@ -89,12 +92,15 @@ def fit_points(inputs: BuildInputs, progress: Progress = silent, classer: Classe
     summary = replace(summary, candidates=tuple(replace(each, woe=refitted.woe) for each, refitted in woes))
     summary = replace(summary, model=again.fit.model, solution=again.fit.solution)
     final = ScaledFit(inputs, scale(again.fit, again.sample, plan.spec.scaling), summary)
-    return FittedPoints(final, first, cross_validation)
+    return FittedPoints(final, first, fitted.fit.shortlist, cross_validation)
 
 
 def complete(points: FittedPoints, progress: Progress = silent, *, cross_validate: bool = False) -> Development:
     """The card with its strategy, and the warnings of keys that had no effect."""
     inputs, summary = points.final.inputs, points.final.summary
+    if points.shortlist:
+        measured = {"associations": associations(points.shortlist)}
+        summary = replace(summary, selection=summary.selection.model_copy(update=measured))
     if cross_validate and points.cross_validation:
         progress("Cross-validating", 0.6)
         summary = replace(summary, out_of_fold=points.cross_validation())

@@ -1,6 +1,7 @@
 """Turns an expression's text into sqlglot's syntax tree, under this language's few keywords."""
 
 import re
+from functools import lru_cache
 
 from sqlglot import exp
 from sqlglot.errors import ParseError, TokenError
@@ -25,8 +26,9 @@ NAME_HINT = "put a name with spaces or signs in double quotes, and text in singl
 Syntax = exp.Expression
 
 
+@lru_cache(maxsize=1024)
 def read_syntax(text: str) -> Syntax:
-    """Names and types are not looked at yet; `parse` does that."""
+    """Names and types are not looked at yet; `parse` does that. The tree is shared, and must not be changed."""
     if len(text) > MAX_LENGTH:
         raise ScorecError(f"the expression is longer than {MAX_LENGTH:,} characters")
     try:

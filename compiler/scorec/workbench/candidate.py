@@ -11,6 +11,7 @@ from scorec.errors import ScorecError
 from scorec.evidence.exploring.candidates import describe_explored
 from scorec.evidence.exploring.classes import CandidateClasses, nested
 from scorec.evidence.measures.bins import with_deciles
+from scorec.records.reports.explore import ExploredCandidate
 from scorec.spec.plan import CandidatePlan
 from scorec.workbench.bins import BinLayout
 from scorec.workbench.changes import membership
@@ -31,8 +32,7 @@ def candidate_view(state: EditorState, findings: Findings, name: str) -> Candida
     fitted = found.bins.get(name) if found and is_candidate and _same_bins(found.plans.get(name), plan) else None
     characteristic = fitted or draft.bins(name)
     (coarse,) = with_deciles(draft.population, [characteristic])
-    fine = _fine(draft, name, coarse)
-    explored = describe_explored(draft.population, [CandidateClasses(plan, fine, coarse=coarse)], None)[name]
+    fine, explored = _explored(draft, plan, coarse)
     card = found.card if found and fitted else None
     in_card = card is not None and any(each.name == name for each in card.characteristics)
     first = fine.classings[0] if fine else None
@@ -65,10 +65,17 @@ def _same_bins(old: CandidatePlan | None, new: CandidatePlan) -> bool:
     return old is not None and (old.fields, old.type) == (new.fields, new.type) and options(old) == options(new)
 
 
-def _fine(draft: Draft, name: str, coarse: Characteristic) -> Characteristic | None:
-    if draft.candidates[name].parts:
-        return None
-    return nested(*draft.fine(name), coarse)
+def _explored(
+    draft: Draft, plan: CandidatePlan, coarse: Characteristic
+) -> tuple[Characteristic | None, ExploredCandidate]:
+    """The fine classes, and the figures that `explore` would give. Each stage of a fit asks for them again."""
+
+    def described() -> tuple[Characteristic | None, ExploredCandidate]:
+        fine = None if plan.parts else nested(*draft.fine(plan.name), coarse)
+        return fine, describe_explored(draft.population, [CandidateClasses(plan, fine, coarse=coarse)], None)[plan.name]
+
+    bins = tuple((bin.label, bin.cells) for bin in coarse.bins)
+    return draft.results.get((plan.name, coarse.classings, bins, draft.accounts.disclosure), described)
 
 
 def _shape(plan: CandidatePlan, bins: Characteristic) -> Literal["intervals", "categories", "linear", "combination"]:

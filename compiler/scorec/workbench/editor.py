@@ -119,6 +119,8 @@ class Editor:
                 self._changing.release()
         with self._news:
             self._news.wait_for(lambda: self.version != version or self._closed, seconds)
+        with self._changing:
+            pass  # the answer to the change goes first
 
     @contextmanager
     def changing(self) -> Iterator[None]:

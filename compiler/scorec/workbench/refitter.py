@@ -12,6 +12,7 @@ from scorec.workbench.draft import Draft
 from scorec.workbench.refit import DraftCard, DraftEvidence, fit_card, gather_evidence
 
 _MOST_KEPT = 100
+_HEAD_START = 0.1  # seconds in which the page takes the card, before the evidence competes with it
 
 
 class Refitter:
@@ -90,6 +91,8 @@ class Refitter:
                 self._points = (draft, points)
 
     def _gather(self, draft: Draft, evidence: dict[str, DraftEvidence]) -> None:
+        if self._unwanted.wait(_HEAD_START):
+            return
         try:
             points = self._points[1] if self._points and self._points[0] is draft else fit_card(draft)[1]
             found = gather_evidence(draft, points) if points else DraftEvidence()

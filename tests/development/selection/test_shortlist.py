@@ -5,6 +5,7 @@ from pytest import approx
 from scipy import stats
 from statsmodels.stats.outliers_influence import variance_inflation_factor
 
+from scorec.development.selection.result import associations
 from scorec.errors import ScorecError
 from tests.development.classing.books import drawn
 from tests.development.models.books import correlated, fitted, fitted_on, linear
@@ -102,7 +103,7 @@ def test_each_pair_is_measured_by_the_test_that_suits_its_kinds():
         "mark": {"groups": [[False], [True]]},
         "grade": {},
     }
-    found = {(each.first, each.second): each for each in fitted_on(book, characteristics).selection.associations}
+    found = {(each.first, each.second): each for each in associations(fitted_on(book, characteristics).shortlist)}
 
     def u(number, dummy):
         one, other = number[dummy], number[~dummy]

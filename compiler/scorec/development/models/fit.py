@@ -7,6 +7,7 @@ from typing import Literal
 from scorec.card.probability import Link
 from scorec.development.classing.candidate import Candidate
 from scorec.development.estimation.solution import Solution
+from scorec.development.selection.shortlist import Shortlist
 from scorec.errors import Problem
 from scorec.expr.columns import Floats
 from scorec.records.model import ModelRecord
@@ -48,6 +49,7 @@ class Fit:
     second: SecondPredictor | None
     model: ModelRecord
     selection: SelectionRecord
+    shortlist: Shortlist  # that the search chose from
     solution: Solution  # what `model` reports
     warnings: tuple[Problem, ...] = ()
 

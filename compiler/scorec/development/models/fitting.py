@@ -40,6 +40,7 @@ def refit_model(spec: Spec, fit: Fit, sample: Sample) -> Fit:
         candidates=tuple(refitted.get(candidate.name, candidate) for candidate in candidates),
         model=again.model.model_copy(update=searched),
         selection=fit.selection,
+        shortlist=fit.shortlist,
         warnings=tuple(dict.fromkeys((*fit.warnings, *again.warnings))),
     )
 

@@ -54,6 +54,7 @@ class Regression:
             None,
             self._with_merged_bins(record),
             self.selection.record(),
+            self.selection.shortlist,
             solution,
             self.selection.warnings,
         )

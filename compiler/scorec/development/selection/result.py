@@ -95,7 +95,6 @@ class SelectionResult:
             default_filters=self._by_default_filters,
             steps=self.steps,
             search=self.search,
-            associations=_associations(self.shortlist),
             correlations=correlations(names, self.shortlist.overlap.correlations(names)),
         )
 
@@ -106,7 +105,8 @@ def keep_all(shortlist: Shortlist) -> SelectionResult:
     return SelectionResult(shortlist, dict.fromkeys(kept, PlainReason.NO_SEARCH), dropped, "none", NO_SEARCH)
 
 
-def _associations(shortlist: Shortlist) -> tuple[Association, ...]:
+def associations(shortlist: Shortlist) -> tuple[Association, ...]:
+    """For the record of the search. They take passes over the rows, so the fits on the way to a card go without."""
     usable = shortlist.usable
     measured = with_target(usable, shortlist.sample)
     found = [_association(candidate.name, None, each, None) for candidate, each in zip(usable, measured, strict=True)]

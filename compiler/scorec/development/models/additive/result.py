@@ -37,7 +37,15 @@ def additive_fit(
     equation = equation_of(solution, selection.candidates)
     warnings = (*selection.warnings, *_flat(found))
     return Fit(
-        selection.shortlist.all_candidates, "logit", equation, None, record, selection.record(), solution, warnings
+        selection.shortlist.all_candidates,
+        "logit",
+        equation,
+        None,
+        record,
+        selection.record(),
+        selection.shortlist,
+        solution,
+        warnings,
     )
 
 

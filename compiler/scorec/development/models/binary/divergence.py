@@ -140,5 +140,13 @@ def fit_divergence(spec: Spec, candidates: Sequence[Candidate], sample: Sample) 
     )
     equation = Equation(intercept.estimate, woe_effects(chosen, slope.estimate))
     return Fit(
-        shortlist.all_candidates, "logit", equation, None, record, selection.record(), solution, selection.warnings
+        shortlist.all_candidates,
+        "logit",
+        equation,
+        None,
+        record,
+        selection.record(),
+        selection.shortlist,
+        solution,
+        selection.warnings,
     )

@@ -81,7 +81,15 @@ def fit_independence(spec: Spec, candidates: Sequence[Candidate], sample: Sample
         equation = Equation(float(prior[0]), woe_effects(chosen, -1.0))
         odds = replace(estimate(likelihood, ()), given=tuple(map(woe_regressor, chosen)))
         return Fit(
-            shortlist.all_candidates, "logit", equation, None, record, selection.record(), odds, selection.warnings
+            shortlist.all_candidates,
+            "logit",
+            equation,
+            None,
+            record,
+            selection.record(),
+            selection.shortlist,
+            odds,
+            selection.warnings,
         )
 
     return fit_dropping_failures(screen(spec.selection, candidates, sample, _DEFAULT_FILTERS), attempt)
