@@ -1,7 +1,7 @@
 // The right pane: the Gini, the checks that warn, and the points of the whole card.
 
 import { h, withCode } from "./dom.js";
-import { fixed, SAMPLES, signed } from "./format.js";
+import { fixed, SAMPLES, sentence, signed } from "./format.js";
 import { go, local } from "./store.js";
 
 /** @typedef {import("./types").State} State */
@@ -61,7 +61,7 @@ function checks({ evidence }) {
         check.waiver && ` Waived: ${check.waiver}`,
       ),
     ),
-    evidence.warnings.map((text) => h("li.remark", null, withCode(text.replace(/^characteristics\.[^:]*: /, "")))),
+    evidence.warnings.map((text) => h("li.remark", null, withCode(remark(text)))),
   ].flat();
   return h(
     "section",
@@ -75,6 +75,12 @@ function checks({ evidence }) {
     findings.length > 0 &&
       h("ul", { class: evidence.pending && "stale", tabindex: 0, "aria-label": "Findings" }, findings),
   );
+}
+
+/** A warning starts with its key, if it has one. That of a characteristic repeats the name. @param {string} text */
+function remark(text) {
+  const short = text.replace(/^characteristics\.[^:]*: /, "");
+  return /^[\w.]+: /.test(short) ? short : sentence(short);
 }
 
 /** @param {State} state */

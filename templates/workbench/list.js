@@ -7,7 +7,7 @@ import { go, local, show } from "./store.js";
 /** @typedef {import("./types").State} State */
 /** @typedef {import("./types").ListedField} ListedField */
 
-const GROUPS = { in: "In the card", out: "Out", reserved: "Not candidates" };
+const GROUPS = { in: "In the card", out: "Out", unused: "Other columns", reserved: "Cannot be candidates" };
 
 /** Those that match the search: by group, and then strongest first. @param {State} state */
 function listed(state) {
@@ -34,7 +34,10 @@ export function listPane(state) {
   const fields = listed(state);
   const names = usable(state);
   const stop = names.includes(local.name ?? "") ? local.name : names[0];
-  const strongest = Math.max(0.1, ...fields.map((field) => Math.min(field.iv ?? 0, 1)));
+  const strongest = Math.max(
+    0.1,
+    ...state.fields.map((field) => (field.status === "unused" ? 0 : Math.min(field.iv ?? 0, 1))),
+  );
   /** @param {string | undefined} name */
   const visit = (name) => {
     if (name === undefined) return;

@@ -1,4 +1,4 @@
-// What the server sends; see compiler/scorec/workbench/views.py. Only the fields that the page reads are here.
+// What the server sends; see compiler/scorec/workbench/page/views.py. Only the fields that the page reads are here.
 
 export type Category = string | number | boolean;
 export type Kind = "ordinary" | "special" | "missing" | "other";
@@ -67,7 +67,7 @@ export interface Candidate {
 
 export interface ListedField {
   name: string;
-  status: "in" | "out" | "reserved";
+  status: "in" | "out" | "unused" | "reserved";
   why: string;
   iv: number | null;
   edited: boolean;

@@ -14,8 +14,8 @@ from scorec.errors import ScorecError
 from scorec.spec.binding.bind import bind
 from scorec.spec.load import load_spec
 from scorec.spec.sections.data import DataSpec
-from scorec.workbench.bins import edited_options
-from scorec.workbench.edits import EditRequest
+from scorec.workbench.editing.bins import edited_options
+from scorec.workbench.editing.edits import EditRequest
 
 NUMBERS = [*range(10), None]
 TEXTS = ["a", "b", "c", "d", "missing", "other", "1.10", "NO", "x, y", "unseen", None]

@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 import scorec
-from scorec.workbench import refitter
+from scorec.workbench.fitting import refitter
 from tests import three_tables
 from tests.books import book, fixed_sections, measured, small_spec
 from tests.workbench.client import labels, opened, running, written

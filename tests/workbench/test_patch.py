@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from scorec.errors import ScorecError
-from scorec.workbench.patch import content_of, patched
-from scorec.workbench.spec_file import merged_content
+from scorec.workbench.editing.patch import content_of, patched
+from scorec.workbench.editing.spec_file import merged_content
 
 SPEC = """\
 # top

@@ -16,12 +16,12 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from scorec.errors import ScorecError
 from scorec.support.resources import resource
-from scorec.workbench.builder import Builder
-from scorec.workbench.describe import page_state
+from scorec.workbench.editing.edits import EditRequest
 from scorec.workbench.editor import Editor
-from scorec.workbench.edits import EditRequest
-from scorec.workbench.refit import error_text
-from scorec.workbench.refitter import unforeseen
+from scorec.workbench.fitting.builder import Builder
+from scorec.workbench.fitting.refit import error_text
+from scorec.workbench.fitting.refitter import unforeseen
+from scorec.workbench.page.describe import page_state
 
 _POLL_SECONDS = 1.0
 _MEDIA = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}

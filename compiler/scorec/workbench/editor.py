@@ -11,13 +11,13 @@ from scorec.errors import ScorecError
 from scorec.spec.load import load_spec
 from scorec.spec.plan import PassedOver
 from scorec.support.text import listed
-from scorec.workbench import edits
-from scorec.workbench.changes import SpecChange
-from scorec.workbench.draft import DataSources, Draft, file_stamps
-from scorec.workbench.patch import Content, patched
-from scorec.workbench.refit import DraftCard, DraftEvidence, classed_alone, error_text, information_values
-from scorec.workbench.refitter import Refitter
-from scorec.workbench.spec_file import SpecFile, merged_content
+from scorec.workbench.editing import edits
+from scorec.workbench.editing.changes import SpecChange
+from scorec.workbench.editing.patch import Content, patched
+from scorec.workbench.editing.spec_file import SpecFile, merged_content
+from scorec.workbench.fitting.draft import DataSources, Draft, file_stamps
+from scorec.workbench.fitting.refit import DraftCard, DraftEvidence, classed_alone, error_text, information_values
+from scorec.workbench.fitting.refitter import Refitter
 
 # Columns that the spec leaves aside by choice, and that the analyst may therefore look at and take in.
 BY_CHOICE = (PassedOver.NOT_LISTED, PassedOver.IGNORED)

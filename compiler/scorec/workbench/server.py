@@ -17,9 +17,9 @@ from scorec.data.tables.other import GivenTables
 from scorec.errors import ScorecError
 from scorec.jobs.build import build
 from scorec.workbench.app import make_app
-from scorec.workbench.builder import Builder
-from scorec.workbench.draft import DataSources
 from scorec.workbench.editor import Editor
+from scorec.workbench.fitting.builder import Builder
+from scorec.workbench.fitting.draft import DataSources
 
 _LOOPBACK = "127.0.0.1"
 

@@ -13,9 +13,9 @@ from scorec.spec.plan import CandidatePlan, Plan
 from scorec.spec.sections.characteristics import Binning
 from scorec.spec.sections.decision import Threshold
 from scorec.spec.spec import Spec
-from scorec.workbench import edits
-from scorec.workbench.bins import edited_options, typed_number
-from scorec.workbench.patch import Content
+from scorec.workbench.editing import edits
+from scorec.workbench.editing.bins import edited_options, typed_number
+from scorec.workbench.editing.patch import Content
 
 
 def membership(spec: Spec, name: str) -> edits.Membership:

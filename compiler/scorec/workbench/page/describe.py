@@ -9,13 +9,13 @@ from scorec.card.characteristic import Characteristic
 from scorec.errors import ScorecError
 from scorec.expr.tree import number_text
 from scorec.spec.sections.decision import DecisionSpec
-from scorec.workbench import views
-from scorec.workbench.builder import Builder
-from scorec.workbench.candidate import candidate_view
-from scorec.workbench.changes import has_search
+from scorec.workbench.editing.changes import has_search
+from scorec.workbench.editing.edits import CutoffBasis
 from scorec.workbench.editor import BY_CHOICE, Editor, EditorState, Findings
-from scorec.workbench.edits import CutoffBasis
-from scorec.workbench.refit import DraftCard, DraftEvidence, error_text
+from scorec.workbench.fitting.builder import Builder
+from scorec.workbench.fitting.refit import DraftCard, DraftEvidence, error_text
+from scorec.workbench.page import views
+from scorec.workbench.page.candidate import candidate_view
 
 
 def page_state(editor: Editor, builder: Builder, name: str | None) -> views.PageState:
@@ -74,7 +74,8 @@ def _fields(state: EditorState, findings: Findings) -> Iterator[views.ListedFiel
             continue
         searched = history.left_out.get(name) if history else None
         why = f"before freezing: {searched.why}" if searched else passed_over.value
-        yield views.ListedField(name=name, status="out", why=why, iv=others.ivs.get(name) if others else None)
+        iv = others.ivs.get(name) if others else None
+        yield views.ListedField(name=name, status="out" if searched else "unused", why=why, iv=iv)
 
 
 def _card(findings: Findings, *, refitted: bool) -> views.CardView:

@@ -10,14 +10,14 @@ from scorec.records.performance import SampleName
 from scorec.records.reports.explore import ExploredBin, FineClass
 from scorec.spec.sections.characteristics import Treatment, Trend
 from scorec.support.stored import Frozen
-from scorec.workbench.edits import CutoffBasis, Membership
+from scorec.workbench.editing.edits import CutoffBasis, Membership
 
 
 class ListedField(Frozen):
-    """One line of the list on the left. A field that serves another purpose is `reserved`."""
+    """One line of the list. A column is `unused` if it could be a candidate, and else `reserved`."""
 
     name: str
-    status: Literal["in", "out", "reserved"]
+    status: Literal["in", "out", "unused", "reserved"]
     why: str
     iv: float | None = None
     edited: bool = False

@@ -10,7 +10,7 @@ from pathlib import Path
 from scorec.errors import ScorecError
 from scorec.spec.load import read_spec_text
 from scorec.support.folder import replacing
-from scorec.workbench.patch import Content, content_of
+from scorec.workbench.editing.patch import Content, content_of
 
 _MARKS = {codecs.BOM_UTF8: "utf-8", codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
 _ABSENT = object()

@@ -13,11 +13,11 @@ from scorec.evidence.exploring.classes import CandidateClasses, nested
 from scorec.evidence.measures.bins import with_deciles
 from scorec.records.reports.explore import ExploredCandidate
 from scorec.spec.plan import CandidatePlan
-from scorec.workbench.bins import BinLayout
-from scorec.workbench.changes import membership
-from scorec.workbench.draft import Draft
+from scorec.workbench.editing.bins import BinLayout
+from scorec.workbench.editing.changes import membership
 from scorec.workbench.editor import EditorState, Findings
-from scorec.workbench.views import CandidateView, Placement
+from scorec.workbench.fitting.draft import Draft
+from scorec.workbench.page.views import CandidateView, Placement
 
 _WORDS = {"reason", "comment"}
 

@@ -8,8 +8,8 @@ from threading import Lock, Thread
 from scorec.errors import ScorecError
 from scorec.jobs.build import Build
 from scorec.support.progress import Progress
-from scorec.workbench.refit import error_text
-from scorec.workbench.refitter import unforeseen
+from scorec.workbench.fitting.refit import error_text
+from scorec.workbench.fitting.refitter import unforeseen
 
 
 @dataclass(frozen=True)

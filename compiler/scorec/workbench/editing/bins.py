@@ -17,7 +17,7 @@ from scorec.expr.tree import Type, number_text
 from scorec.jobs.freeze.options import Options, hand_set_options
 from scorec.spec.binding.bins import as_category
 from scorec.spec.plan import CandidatePlan
-from scorec.workbench import edits
+from scorec.workbench.editing import edits
 
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _EMPTY_MEANS_UNSET = ("merge", "rare")

@@ -8,8 +8,8 @@ from threading import Condition, Event, Thread
 
 from scorec.development.pipeline import FittedPoints
 from scorec.support.progress import abandoned_on
-from scorec.workbench.draft import Draft
-from scorec.workbench.refit import DraftCard, DraftEvidence, fit_card, gather_evidence
+from scorec.workbench.fitting.draft import Draft
+from scorec.workbench.fitting.refit import DraftCard, DraftEvidence, fit_card, gather_evidence
 
 _MOST_KEPT = 100
 _HEAD_START = 0.1  # seconds in which the page takes the card, before the evidence competes with it

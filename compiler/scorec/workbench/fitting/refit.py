@@ -21,7 +21,7 @@ from scorec.records.performance import SampleName
 from scorec.records.selection import SelectionStatus
 from scorec.spec.plan import CandidatePlan
 from scorec.stats.woe import information_parts
-from scorec.workbench.draft import Draft
+from scorec.workbench.fitting.draft import Draft
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""From an edit on the page to the text of the spec."""
