@@ -99,5 +99,5 @@ def test_a_wrong_parameter_is_refused_in_words(options, message):
 def test_without_scikit_learn_the_error_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "sklearn", None)
     monkeypatch.delitem(sys.modules, "scorec.sklearn")
-    with pytest.raises(ImportError, match=r"scorec\[sklearn\]"):
+    with pytest.raises(ImportError, match="pip install scikit-learn"):
         importlib.import_module("scorec.sklearn")

@@ -3,6 +3,7 @@
 import copy
 import json
 import re
+import textwrap
 
 import pytest
 import yaml
@@ -74,6 +75,25 @@ def test_a_list_of_names_becomes_a_mapping_only_when_it_must(listed):
     assert with_change(text, "name", value="y") == text.replace("x", '"y"\n')
     expected = "scorec: 1\ncharacteristics:  # both\n  a:\n  b: {bins: [1]}\nname: x"
     assert with_change(text, "characteristics", "b", "bins", value=[1]) == expected
+
+
+@pytest.mark.parametrize("indent", ["", "  "])
+@pytest.mark.parametrize(
+    ("value", "old", "new"),
+    [
+        (["a", "c", ["d"]], "- b   # leak\n", "# - b   # leak\n"),
+        (["b", "c", ["d"]], "- a\n", ""),
+        (["a", "b", "c", ["d", "e"]], "[d]", "[d, e]"),
+        (["a", "b", "c", ["d"], "e"], "# last\n", "# last\n- e\n"),
+        (["z", "a", "b", "c", ["d"]], "- a\n", "- z\n- a\n"),
+    ],
+)
+def test_a_list_with_dashes_changes_item_by_item(value, old, new, indent):
+    def spec(items):
+        return f"ignore:\n{textwrap.indent(items, indent)}name: x\n"
+
+    items = "- a\n- b   # leak\n# above c\n- c\n- [d]  # last\n"
+    assert with_change(spec(items), "ignore", value=value) == spec(items.replace(old, new))
 
 
 def test_an_edit_of_an_anchor_leaves_its_aliases_as_they_were():

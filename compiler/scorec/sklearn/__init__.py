@@ -1,9 +1,9 @@
-"""scikit-learn estimators. They need the extra: pip install "scorec[sklearn]"."""
+"""scikit-learn estimators. They need the extra `sklearn`."""
 
 try:
     import sklearn  # noqa: F401
 except ModuleNotFoundError as error:
-    message = 'scorec.sklearn needs scikit-learn; install it with: pip install "scorec[sklearn]"'
+    message = "scorec.sklearn needs scikit-learn; install it with: pip install scikit-learn"
     raise ModuleNotFoundError(message, name=error.name) from None
 
 from scorec.sklearn.classifier import ScorecardClassifier

@@ -238,14 +238,16 @@ class Editor:
 
         def read() -> None:
             others = OtherColumns(None)
-            with suppress(ScorecError):
-                wide = self._sources.with_every_column(saved)
-                bins = classed_alone(wide, [name for name in names if name in wide.candidates])
-                others = OtherColumns(wide, information_values(wide, bins))
-            with self._changing, self._news:
-                if self._reader is reader:
-                    self.state = replace(self.state, others=others)
-                    self.announce()
+            try:
+                with suppress(ScorecError):
+                    wide = self._sources.with_every_column(saved)
+                    bins = classed_alone(wide, [name for name in names if name in wide.candidates])
+                    others = OtherColumns(wide, information_values(wide, bins))
+            finally:
+                with self._changing, self._news:
+                    if self._reader is reader:
+                        self.state = replace(self.state, others=others)
+                        self.announce()
 
         self._reader = reader = Thread(target=read, name="scorec other columns", daemon=True)
         if names and plan.spec.model.description.fitted:

@@ -1,7 +1,7 @@
 """Edits YAML as text, so that whatever is not changed keeps its spelling, its order and its comments."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, Self
@@ -38,13 +38,20 @@ class YamlEntry:
         ((key, value),) = _root(text).pairs()
         head = text[key.start : key.end] + ":"
         if value.is_block_mapping:
-            block = _from_block_style(self.lines, value)
-            return replace(block, name=self.name, above=self.above, indent=value.children[0].column)
+            return replace(_from_block_style(self.lines, value), name=self.name, above=self.above)
         if isinstance(value.event, yaml.MappingStartEvent):
             items = value.pairs()
         else:
             items = [(name, _Node(None, name.end, name.end)) for name in value.children]
         return _from_flow_style(text, YamlBlock(self.name, (head,), above=self.above), key.end, items)
+
+    def as_items(self) -> "YamlBlock | None":
+        """Its value, if that is a list with a dash for each item. The entries are named by their positions."""
+        ((_, value),) = _root("\n".join(self.lines)).pairs()
+        if not isinstance(value.event, yaml.SequenceStartEvent) or value.event.flow_style:
+            return None
+        starts = {str(position): item.line for position, item in enumerate(value.children)}
+        return replace(_entries_at(self.lines, starts, value.column), name=self.name, above=self.above)
 
 
 @dataclass(frozen=True)
@@ -159,9 +166,12 @@ def _node(event: Any, events: Iterator[Any]) -> _Node:
 
 
 def _from_block_style(lines: Lines, mapping: _Node) -> YamlBlock:
-    """A block mapping as its entries, each with the comments above it."""
     keys = mapping.children[::2]
-    indent = keys[0].column
+    return _entries_at(lines, {key.event.value: key.line for key in keys}, keys[0].column)
+
+
+def _entries_at(lines: Lines, starts: Mapping[str, int], indent: int) -> YamlBlock:
+    """The entries that start on these lines, each with the comments above it."""
     body = tuple(re.sub(f"^ {{0,{indent}}}", "", line) for line in lines)
 
     def end_before(stop: int) -> int:
@@ -170,10 +180,10 @@ def _from_block_style(lines: Lines, mapping: _Node) -> YamlBlock:
             stop -= 1
         return stop
 
-    ends = [*(end_before(key.line) for key in keys), end_before(len(lines))]
+    ends = [*(end_before(start) for start in starts.values()), end_before(len(lines))]
     entries = tuple(
-        YamlEntry(key.event.value, body[key.line : end], body[before : key.line])
-        for key, (before, end) in zip(keys, pairwise(ends), strict=True)
+        YamlEntry(name, body[start:end], body[before:start])
+        for (name, start), (before, end) in zip(starts.items(), pairwise(ends), strict=True)
     )
     below = tuple(line for line in body[ends[-1] :] if line != "...")
     return YamlBlock("", lines[: ends[0]], entries, below=below, indent=indent)

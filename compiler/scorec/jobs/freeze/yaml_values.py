@@ -33,8 +33,13 @@ def key_lines(key: str, value: Any) -> list[str]:
     if len(line) <= WIDTH or not isinstance(value, list | tuple):
         return [line]
     if all(isinstance(item, list | tuple) for item in value):
-        return [f"{key}:", *(line for item in value for line in _wrapped("  - [", item))]
+        return [f"{key}:", *(f"  {line}" for item in value for line in item_lines(item))]
     return _wrapped(f"{key}: [", value)
+
+
+def item_lines(value: Any) -> list[str]:
+    """One item of a list that has a dash for each."""
+    return _wrapped("- [", value) if isinstance(value, list | tuple) else [f"- {flow_text(value)}"]
 
 
 def freeze_comment(text: str) -> str:

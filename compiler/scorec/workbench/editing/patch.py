@@ -6,13 +6,14 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from difflib import SequenceMatcher
+from itertools import zip_longest
 from typing import Any
 
 import yaml
 
 from scorec.errors import ScorecError
 from scorec.jobs.freeze.yaml_blocks import YamlBlock, YamlEntry
-from scorec.jobs.freeze.yaml_values import WIDTH, flow_text, key_lines, without_aliases
+from scorec.jobs.freeze.yaml_values import WIDTH, flow_text, item_lines, key_lines, without_aliases
 from scorec.spec.spec import Spec
 from scorec.spec.yaml_text import FREEZE_MARK, read_yaml
 
@@ -79,12 +80,30 @@ def _block(block: YamlBlock, old: Content, new: Content, path: tuple[str, ...]) 
             if value == {}:
                 inner = replace(inner, head=(_with_value(inner.head[0], "{}"), *inner.head[1:]))
             block = block.put(_in_style_of(entry, inner, is_list=(*path, key) == ("characteristics",)))
+        elif entry and value and isinstance(value, list) and (items := entry.as_items()):
+            block = block.put(_list(items, old[key], value).as_entry())
         elif entry or path:
             block = block.set(key, _lines(key, value))
         else:
             lines = _lines(key, value, as_block=key == "characteristics")
             block = block.put(YamlEntry(key, tuple(lines), ("",)), after=_SECTIONS[: _SECTIONS.index(key)])
     return block
+
+
+def _list(items: YamlBlock, old: list[Any], new: list[Any]) -> YamlBlock:
+    """Item by item. One that goes is commented out if it has a comment, which would make no sense alone."""
+    before, after = ([flow_text(item) for item in each] for each in (old, new))
+    kept: list[str] = []
+    for change, low, high, start, end in SequenceMatcher(None, before, after, autojunk=False).get_opcodes():
+        for position, added in zip_longest(range(low, high), range(start, end)):
+            name = f"new {added}" if position is None else str(position)
+            if added is None:
+                items = items.comment_out(name) if items.entries[len(kept)].comments else items.remove(name)
+                continue
+            if change != "equal":
+                items = items.set(name, item_lines(new[added]), after=kept)
+            kept.append(name)
+    return items
 
 
 def _lines(key: str, value: Any, *, as_block: bool = False) -> list[str]:

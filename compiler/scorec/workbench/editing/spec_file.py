@@ -1,6 +1,7 @@
 """The spec on disk, which an editor may change while the workbench is open."""
 
 import codecs
+import os
 import shutil
 from dataclasses import dataclass
 from functools import cached_property
@@ -34,6 +35,8 @@ class SpecFile:
     def saved(self, text: str) -> "SpecFile":
         """Replaces the file in one step, in its own encoding; but not if it has changed."""
         target = self.path.resolve()
+        if target.exists() and not os.access(target, os.W_OK):
+            raise ScorecError(f"{self.path.name} is read-only, so nothing was saved")
         with replacing(target) as temporary:
             start = target.read_bytes()[:3]
             mark = next((mark for mark in _MARKS if start.startswith(mark)), b"")

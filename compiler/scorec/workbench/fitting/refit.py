@@ -15,10 +15,12 @@ from scorec.errors import ScorecError
 from scorec.evidence.gather import Presentation, gather
 from scorec.evidence.measures.bins import count_bins, with_deciles
 from scorec.evidence.measures.discrimination import gini_of
+from scorec.expr.tree import number_text
 from scorec.records.checks import CheckRecord
 from scorec.records.decisions import StrategyRecord
 from scorec.records.performance import SampleName
 from scorec.records.selection import SelectionStatus
+from scorec.records.strategy import AdjustmentRecord
 from scorec.spec.plan import CandidatePlan
 from scorec.stats.woe import information_parts
 from scorec.workbench.fitting.draft import Draft
@@ -64,15 +66,19 @@ def fit_card(draft: Draft) -> tuple[DraftCard, FittedPoints | None]:
     try:
         with draft.inputs.document.locating():
             points = fit_points(draft.inputs, classer=draft.class_all)
-            card = _card(points.final)
+            card, adjustments = _adjusted(points.final)
             # After a refit on all samples, only the first card has samples that it did not learn from.
-            ginis = _ginis(points.first, _card(points.first)) if points.first else _ginis(points.final, card)
+            ginis = _ginis(points.first, _adjusted(points.first)[0]) if points.first else _ginis(points.final, card)
     except ScorecError as error:
         bins = classed_alone(draft, draft.candidates)
         return DraftCard(draft.candidates, bins, information_values(draft, bins), error=error_text(error)), None
     summary = points.final.summary
     bins = {each.name: each.characteristic for each in summary.candidates}
     bins |= {each.name: each for each in card.characteristics}
+    notes = {each.name: each.notes for each in summary.candidates}
+    for each in adjustments:
+        change = f"from {number_text(each.before)} to {number_text(each.after)}"
+        notes[each.characteristic] += (f"An adjustment in the spec takes the points of {each.bin} {change}.",)
     found = DraftCard(
         plans=draft.candidates,
         bins=bins,
@@ -81,7 +87,7 @@ def fit_card(draft: Draft) -> tuple[DraftCard, FittedPoints | None]:
         model=summary.model.type,
         statuses=summary.selection.statuses,
         warnings={each.name: tuple(warning.message for warning in each.warnings) for each in summary.candidates},
-        notes={each.name: each.notes for each in summary.candidates},
+        notes=notes,
         ginis=ginis,
     )
     return found, points
@@ -115,8 +121,8 @@ def information_values(draft: Draft, bins: Mapping[str, Characteristic]) -> dict
     return {each.characteristic.name: float(information_parts(each.goods, each.bads).sum()) for each in counted}
 
 
-def _card(fit: ScaledFit) -> Scorecard:
-    return adjust(fit.inputs.plan, bare_card(fit.inputs.plan, fit.scaled))[0]
+def _adjusted(fit: ScaledFit) -> tuple[Scorecard, tuple[AdjustmentRecord, ...]]:
+    return adjust(fit.inputs.plan, bare_card(fit.inputs.plan, fit.scaled))
 
 
 def _ginis(fit: ScaledFit, card: Scorecard) -> dict[SampleName, float | None]:
