@@ -78,7 +78,7 @@ function title(state, candidate) {
     null,
     h("h2", null, name),
     !state.fixed && h("div.tabs", { role: "group", "aria-label": "In or out of the card" }, buttons),
-    h("p.note", null, withCode(facts.filter(Boolean).join(" · "))),
+    h("p.note", { title: verdict }, withCode(facts.filter(Boolean).join(" · "))),
   );
 }
 

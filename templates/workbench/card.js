@@ -122,6 +122,6 @@ let followed = null;
 /** Scrolls to the points of a characteristic when it is opened. */
 export function showCurrentPoints() {
   const current = document.querySelector("#points .current");
-  if (current !== followed) current?.scrollIntoView({ block: "nearest" });
+  if (current !== followed) current?.scrollIntoView({ block: "start" });
   followed = current;
 }

@@ -44,6 +44,7 @@ export function chart(candidate, canEdit) {
       {
         width: local.width,
         height: HEIGHT,
+        viewBox: `0 ${hasCuts ? 0 : 16} ${local.width} ${HEIGHT}`, // with no cuts above, there is more room below
         role: "img",
         "aria-label": `The bad rate and the size of each fine class of ${candidate.name}`,
       },
@@ -111,7 +112,7 @@ function drawing(candidate, { classes, ordinary, left, right }) {
   const highest = marks[marks.length - 1];
   /** @param {number} rate */
   const y = (rate) => RATES - (RATES - TOP) * Math.min(1, rate / highest);
-  const largest = Math.max(...classes.map((each) => each.share)) || 1;
+  const largest = Math.max(...classes.slice(0, ordinary || undefined).map((each) => each.share)) || 1;
   const starts = classes.flatMap((each, at) =>
     at === 0 || at >= ordinary || each.bin !== classes[at - 1].bin ? [at] : [],
   );
@@ -148,10 +149,12 @@ function drawing(candidate, { classes, ordinary, left, right }) {
       classes.map((each, at) => {
         const x = (left(at) + right(at)) / 2;
         const width = Math.min(56, Math.max(1, right(at) - left(at) - 2));
-        const height = ((FOOT - RATES - 8) * each.share) / largest;
+        const height = (FOOT - RATES - 8) * Math.min(1, each.share / largest);
         const isOver = (each.bad_rate ?? 0) > highest;
         return [
           h("rect", { x: x - width / 2, width, y: FOOT - height, height }),
+          each.share > largest &&
+            h("text.heading", { x, y: FOOT - 14, "text-anchor": "middle" }, percent(each.share, 0)),
           each.interval && h("line", { x1: x, x2: x, y1: y(each.interval[0]), y2: y(each.interval[1]) }),
           each.bad_rate !== null && h("circle", { cx: x, cy: y(each.bad_rate), r: 2.7, class: isOver && "over" }),
         ];
@@ -177,21 +180,22 @@ function drawing(candidate, { classes, ordinary, left, right }) {
 }
 
 /** @param {string} text @param {number} from @param {number} to */
-function label(text, from, to) {
+function label(text, from, to, line = 0) {
   const room = Math.floor((to - from) / LETTER);
-  return (
-    room >= Math.min(4, text.length) &&
-    h("text", { x: (from + to) / 2, y: FOOT + 14, "text-anchor": "middle" }, cut(text, room))
-  );
+  const place = { x: (from + to) / 2, y: FOOT + 14 + 13 * line, "text-anchor": "middle" };
+  return room >= Math.min(4, text.length) && h("text", place, cut(text, room));
 }
 
-/** @param {Columns} columns */
+/** On two lines in turn, if one is too short. @param {Columns} columns */
 function categoryLabels({ classes, ordinary, left, right }) {
-  return h(
-    "g",
-    { key: "labels" },
-    classes.slice(0, ordinary).map((each, at) => label(each.label, left(at), right(at))),
-  );
+  const texts = classes.slice(0, ordinary).map((each) => each.label);
+  const width = right(0) - left(0);
+  const isTight = texts.some((text) => (text.length + 1) * LETTER > width);
+  const labels = texts.map((text, at) => {
+    const spill = isTight ? Math.min(width / 2 - 4, left(at), right(ordinary - 1) - right(at)) : 0;
+    return label(text, left(at) - spill, right(at) + spill, isTight ? at % 2 : 0);
+  });
+  return h("g", { key: "labels" }, labels);
 }
 
 /** As many of the edges between fine classes as have room. @param {Candidate} candidate @param {Columns} columns */
@@ -199,7 +203,7 @@ function numberLabels(candidate, { right, ordinary }) {
   let free = LEFT - 20;
   const labels = candidate.fine_cuts.map((value, at) => {
     const half = (String(value).length * LETTER) / 2;
-    if (right(at) - half < free || right(at) + half > right(ordinary - 1) + 6) return null;
+    if (right(at) - half < free || right(at) + half > Math.min(local.width, right(ordinary - 1) + 6)) return null;
     free = right(at) + half + 14;
     return [
       h("line.axis", { x1: right(at), x2: right(at), y1: FOOT, y2: FOOT + 3 }),

@@ -92,7 +92,7 @@ export function listPane(state) {
       oninput: (/** @type {Event} */ event) => show({ search: typed(event) }),
       onkeydown: enter,
     }),
-    h("ul", { id: "fields", tabindex: names.length ? -1 : 0 }, groups),
+    h("ul", { id: "fields", class: state.card.pending && "pending", tabindex: names.length ? -1 : 0 }, groups),
     fields.length === 0 && h("p.note", null, "No name holds that text."),
   );
 }

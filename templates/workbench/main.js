@@ -19,6 +19,7 @@ const sizes = new ResizeObserver(([{ contentRect }]) => {
 function render(state) {
   const isFirst = !page.firstChild;
   const middle = local.view === "bins" ? candidatePane(state) : cutoffPane(state);
+  const focused = /** @type {HTMLElement} */ (document.activeElement);
   draw(page, [
     header(state),
     listPane(state),
@@ -27,6 +28,10 @@ function render(state) {
     saveDialog(state),
     helpDialog(),
   ]);
+  // A fit can move a candidate up the list, or a category to another row, and an element that moves loses the focus.
+  if (document.activeElement === document.body) {
+    (focused.isConnected ? focused : document.getElementById(focused.id))?.focus({ preventScroll: true });
+  }
   syncDialogs();
   showCurrentPoints();
   document.title = `${state.unsaved ? "• " : ""}${state.file} · scorec`;

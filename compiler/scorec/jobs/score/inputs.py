@@ -128,9 +128,7 @@ class InputReader:
         if labels := self.source.labels_problem(rows, min(faults)):
             return [labels]
         messages = [f"{self.source.name}, {rows.label(row)}: {faults[row]}" for row in sorted(faults)[:_FAULTS_SHOWN]]
-        hint = (
-            "correct the data; or use --missing TEXT if it means no value, or --keep-going to leave such rows unscored"
-        )
+        hint = "correct the data; or use --missing TEXT if it means no value, or score with --keep-going"
         return [*map(Problem, messages[:-1]), Problem(messages[-1], hint)]
 
 
