@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, model_validator
@@ -76,12 +77,7 @@ class Probability(Frozen):
 
     def formulas(self) -> dict[str, Node]:
         """Named steps in order. Each reads `score`, `score2` and earlier steps as Output nodes, and none is NULL."""
-        outputs = {"score": Output("score"), "score2": Output("score2")}
-        steps = {}
-        for name, text in self._texts().items():
-            steps[name] = parse(text, Scope({}, outputs=outputs), "number")
-            outputs[name] = Output(name)
-        return steps
+        return dict(_parsed(tuple(self._texts().items())))
 
     def _texts(self) -> dict[str, str]:
         risk = _line(self.intercept, self.slope, "score")
@@ -107,6 +103,16 @@ class Probability(Frozen):
                 texts["p_indeterminate"] = f"1 / (1 + {bad_odds}) - p_good"
                 texts["pd_determinate"] = f"{bad_odds} / ({bad_odds} + p_good * (1 + {bad_odds}))"
         return texts
+
+
+@lru_cache(maxsize=32)  # each dialect and each batch of rows asks again
+def _parsed(texts: tuple[tuple[str, str], ...]) -> dict[str, Node]:
+    outputs = {"score": Output("score"), "score2": Output("score2")}
+    steps = {}
+    for name, text in texts:
+        steps[name] = parse(text, Scope({}, outputs=outputs), "number")
+        outputs[name] = Output(name)
+    return steps
 
 
 def _line(intercept: float, slope: float, score: str) -> str:

@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from scorec.backends.sql.raw import RawColumn
 from scorec.card.card import Scorecard
 from scorec.data.databases import connection as database
@@ -177,9 +179,18 @@ def _order(engine: ProofEngine, card: Scorecard, found: ReturnedColumns, expecte
     exact = [name for name in expected if card.output_fields[name] != "number"]
 
     def ranked(columns: ReturnedColumns) -> list[int]:
-        return sorted(rows, key=lambda row: [_sort_key(columns[name][row]) for name in exact])
+        keys = np.array([_ranks(columns[name]) for name in reversed(exact)])
+        return list(np.lexsort(keys).tolist())
 
     return [place for _, place in sorted(zip(ranked(expected), ranked(found), strict=True))]
+
+
+def _ranks(values: Sequence[object]) -> list[int]:
+    """Equal for values that sort alike. A column has few distinct values, so each is looked at once."""
+    keys = {value: _sort_key(value) for value in set(values)}
+    places = {key: place for place, key in enumerate(sorted(set(keys.values())))}
+    ranks = {value: places[key] for value, key in keys.items()}
+    return [ranks[value] for value in values]
 
 
 def _sort_key(value: object) -> tuple[str, float]:

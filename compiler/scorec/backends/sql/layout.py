@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 
 from scorec.dialects.dialect import Dialect
 from scorec.dialects.literals import comment
@@ -110,11 +110,16 @@ def wrap_code(code: str, dialect: Dialect) -> list[str]:
     """Long code as several lines, broken outside quotes and as far outside brackets as fills a line."""
     if len(code) <= _WIDTH:
         return [code]
+    backslashes = dialect.escapes.get("\\") is not None
+    return list(_wrapped(code, _tokens(dialect.naming.quotes, backslashes, "\\" in dialect.naming.escapes)))
+
+
+@lru_cache(maxsize=1024)  # most long lines recur in the self-test, and in other dialects
+def _wrapped(code: str, tokens: re.Pattern[str]) -> tuple[str, ...]:
     margin = " " * (len(code) - len(code.lstrip())) + INDENT
     depth = 0
     breaks = []
-    backslashes = dialect.escapes.get("\\") is not None
-    for token in _tokens(dialect.naming.quotes, backslashes, "\\" in dialect.naming.escapes).finditer(code):
+    for token in tokens.finditer(code):
         depth += {"(": 1, ")": -1}.get(token[0], 0)
         if token[0] == " " and token.start() >= len(margin):
             breaks.append((token.start(), depth))
@@ -131,7 +136,7 @@ def wrap_code(code: str, dialect: Dialect) -> list[str]:
         start = breaks[chosen][0] + 1
         indent = margin
         passed = chosen + 1
-    return [*lines, indent + code[start:]]
+    return (*lines, indent + code[start:])
 
 
 @cache
