@@ -10,7 +10,7 @@ demo: $(VENV)/.installed-$(EXTRAS)  ## Build the demo into demo/build
 	$(BIN)/scorec demo demo
 
 test: $(VENV)/.installed-$(EXTRAS)  ## Tests that need a server, Java, a browser or SCOREC_PUBLIC_DATA skip without it
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup --no-loadscope-reorder
 
 # dbt's pins conflict with mypy's, so these tests get an environment of their own.
 test-slow:  ## Further engines, and the tests that take minutes. Needs micromamba

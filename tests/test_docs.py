@@ -19,6 +19,8 @@ from tests.commands import run_here
 from tests.needs import ROOT
 from tests.workbench.client import running
 
+pytestmark = pytest.mark.usefixtures("shared_fits")
+
 PAGES = {
     path.relative_to(ROOT).as_posix(): path.read_text(encoding="utf-8")
     for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -46,6 +48,7 @@ def test_the_schemas_and_the_spec_reference_are_current():
     assert stale == [], "run `make generated`"
 
 
+@pytest.mark.usefixtures("shared_classing")
 @pytest.mark.parametrize("name", SPECS)
 def test_a_spec_in_the_docs_builds_and_a_part_of_one_fits_into_the_demos(name, demo):
     content = read_yaml(name, SPECS[name]).content
@@ -61,15 +64,15 @@ def test_a_spec_in_the_docs_builds_and_a_part_of_one_fits_into_the_demos(name, d
 
 
 @pytest.mark.parametrize("page", [page for page, text in PAGES.items() if blocks(text, "python")])
-def test_the_python_examples_run(page, demo, tmp_path):
+def test_the_python_examples_run(page, demo, tmp_path, monkeypatch):
     shutil.copytree(demo, tmp_path, dirs_exist_ok=True)
-    script = "\n".join(blocks(PAGES[page], "python"))
-    paths = filter(None, [str(tmp_path / "build"), os.environ.get("PYTHONPATH")])
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
-    done = subprocess.run(
-        [sys.executable, "-c", script], cwd=tmp_path, env=environment, capture_output=True, text=True, check=False
-    )
-    assert done.returncode == 0, done.stderr
+    (tmp_path / "page.py").write_text("\n".join(blocks(PAGES[page], "python")), encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path / "build")
+    try:
+        runpy.run_path("page.py", run_name="__main__")
+    finally:
+        sys.modules.pop("scorer", None)  # each page imports its own
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])

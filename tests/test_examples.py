@@ -1,17 +1,16 @@
 """The commands at the top of each example run as they are written, in a copy of its folder."""
 
 import json
-import os
 import re
+import shlex
 import shutil
-import subprocess
-import sys
-from pathlib import Path
+from string import Template
 
 import pandas as pd
 import pytest
 
 import scorec
+from tests.commands import run_here
 from tests.needs import ROOT, public_data
 
 
@@ -19,12 +18,10 @@ def run_as_told(example, folder, **variables):
     """Returns the evidence."""
     shutil.copytree(ROOT / "examples", folder / "examples", ignore=shutil.ignore_patterns("build", "*.gz"))
     text = (ROOT / "examples" / example).read_text(encoding="utf-8")
-    environment = {name: value for name, value in os.environ.items() if not name.startswith("SCOREC_")}
-    environment |= {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}", **variables}
     for command in "\n".join(re.findall(r"^#   (.*)", text, re.MULTILINE)).replace("\\\n", "").splitlines():
-        done = subprocess.run(
-            command, shell=True, cwd=folder, env=environment, capture_output=True, text=True, check=False
-        )
+        program, *arguments = (Template(word).substitute(variables) for word in shlex.split(command))
+        assert program == "scorec"
+        done = run_here(*arguments, cwd=folder)
         assert done.returncode == 0, f"{command}\n{done.stderr}"
     return json.loads((folder / "examples" / "build" / "evidence.json").read_text(encoding="utf-8"))
 

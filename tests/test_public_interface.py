@@ -40,6 +40,7 @@ def demo(built_demo, tmp_path_factory):
 
 
 @pytest.mark.parametrize("name", PUBLIC)
+@pytest.mark.usefixtures("shared_fits")
 def test_the_example_runs(name, demo, monkeypatch):
     monkeypatch.chdir(demo)
     example = doctest.DocTestParser().get_doctest(inspect.getdoc(PUBLIC[name]), {"scorec": scorec}, name, None, 0)

@@ -55,5 +55,5 @@ def prepared(tmp_path_factory):
 
 
 @pytest.fixture(autouse=True)
-def _in_a_copy(prepared, tmp_path, monkeypatch):
+def _in_a_copy(prepared, tmp_path, monkeypatch, shared_fits):
     monkeypatch.chdir(shutil.copytree(prepared, tmp_path / "work"))

@@ -34,6 +34,7 @@ def build(frame, **sections):
         "samples": {"holdout": "test = 1"},
         "characteristics": DRIVERS,
         "selection": {"method": "none"},
+        "outputs": {"dialects": ["sqlite"]},  # the others take as long as the evidence
     }
     return scorec.build(spec | sections, data=frame)
 

@@ -50,9 +50,26 @@ def engine(request):
         yield engine
 
 
-def examples(engine, count):
-    """Shrinking a failure would take minutes of queries, and the message names the part at fault anyway."""
-    return settings(max_examples=count // 6 if engine.dialect.name in SLOW_TO_PLAN else count, phases=[Phase.generate])
+RANDOM_CARDS, RANDOM_TREES = cards(), st.lists(expressions(), min_size=6, max_size=6)
+
+
+def examples(strategy, engine, count):
+    return drawn(strategy, count // 6 if engine.dialect.name in SLOW_TO_PLAN else count)
+
+
+@cache
+def drawn(strategy, count):
+    """Once for all engines. A failure is not shrunk: that would take minutes, and the message names the faulty part."""
+    found = []
+
+    @settings(max_examples=count, phases=[Phase.generate])
+    @given(strategy)
+    def keep(example):
+        found.append(example)
+
+    keep()
+    assert len(found) == count
+    return found
 
 
 def results(engine, card, relation, key):
@@ -68,13 +85,9 @@ def test_every_kind_of_card_agrees(engine, name):
 
 
 def test_random_awkward_cards_agree(engine):
-    @examples(engine, 36)
-    @given(cards())
-    def check(card):
-        card = card.model_copy(update={"outputs": Outputs(score_only=engine.dialect.name not in SLOW_TO_PLAN)})
+    for each in examples(RANDOM_CARDS, engine, 36):
+        card = each.model_copy(update={"outputs": Outputs(score_only=engine.dialect.name not in SLOW_TO_PLAN)})
         assert_agrees(card, engine, self_test=engine.dialect.name not in SLOW_TO_PLAN)
-
-    check()
 
 
 def test_applicants_get_the_scores_worked_out_by_hand(engine):
@@ -144,13 +157,8 @@ def test_each_operation_means_what_it_means_in_columns(engine):
 
 def test_random_typed_expressions_mean_what_they_mean_in_columns(engine):
     table = grid()
-
-    @examples(engine, 42)
-    @given(st.lists(expressions(), min_size=6, max_size=6))
-    def check(trees):
+    for trees in examples(RANDOM_TREES, engine, 42):
         assert_expressions_agree(engine, trees, table)
-
-    check()
 
 
 def test_columns_of_other_types_are_read_as_the_card_reads_them(engine):

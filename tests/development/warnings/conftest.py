@@ -8,3 +8,8 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sources")
     write_sources(folder)
     return folder
+
+
+@pytest.fixture(autouse=True)
+def _classed_once(shared_classing):
+    pass

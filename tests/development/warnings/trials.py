@@ -18,6 +18,7 @@ from scorec.evidence.gather import Presentation, gather
 from scorec.reports.pack.branding import logo_uri, template_folder
 from scorec.reports.pack.pack import pack_html
 from scorec.spec.model_types import MODEL_TYPES
+from scorec.spec.yaml_text import read_yaml
 
 ABSENT = object()
 ROWS = 1500
@@ -138,11 +139,11 @@ class Trial:
     type: str = "woe"
 
     def before(self, folder, type=None):
-        return _result(folder, yaml.safe_dump(spec_of(type or self.type, self.given), sort_keys=False))
+        return _result(folder, _text(spec_of(type or self.type, self.given)))
 
     def after(self, folder, type=None):
         spec = spec_of(type or self.type, {**self.given, self.key: self.value})
-        return _result(folder, yaml.safe_dump(spec, sort_keys=False))
+        return _result(folder, _text(spec))
 
     def __str__(self):
         return f"{self.key}-{self.type}"
@@ -153,7 +154,7 @@ class Result:
 
     def __init__(self, path):
         self.path, self.error, self.resources = path, None, ExitStack()
-        data = yaml.safe_load(path.read_text()).get("data")
+        data = read_yaml("", path.read_text()).content.get("data")
         self.data = None if data is None or "source" in data else loans()
         try:
             self.inputs = open_inputs(path, self.data, self.resources)
@@ -190,6 +191,10 @@ class Result:
         templates = template_folder(self.inputs.document)
         pack = (self.development.card, self.evidence)
         return bool(templates) and pack_html(*pack, templates) != pack_html(*pack)
+
+
+def _text(spec):
+    return yaml.dump(spec, Dumper=getattr(yaml, "CSafeDumper", yaml.SafeDumper), sort_keys=False)
 
 
 def is_about(warned, steps):

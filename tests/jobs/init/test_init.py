@@ -1,7 +1,5 @@
 import json
 import sqlite3
-import subprocess
-import sys
 from contextlib import closing
 
 import numpy as np
@@ -13,6 +11,8 @@ import scorec
 from scorec.errors import ScorecError
 from scorec.jobs.init.codes import special_codes
 from scorec.jobs.init.job import init
+from tests.books import measured
+from tests.commands import run_here
 from tests.needs import module, public_data
 
 SETS = ("german", "hmeq", "heloc", "taiwan", "gmsc", "polish_5y", "pakdd2010")
@@ -148,8 +148,8 @@ def test_the_command_replaces_a_spec_only_by_force_and_the_data_never(tmp_path):
     with pytest.raises(ScorecError, match="would be overwritten"):
         init(tmp_path / "a.csv", "bad = 1", tmp_path / "a.csv", force=True)
     assert (tmp_path / "spec.yaml").read_text() == "mine"
-    command = [sys.executable, "-m", "scorec", "init", "a.csv", "--bad", "bad = 1", "--out", "spec.yaml", "--force"]
-    assert "Read 2 rows, of which 1 are bad" in subprocess.check_output(command, cwd=tmp_path, text=True)
+    done = run_here("init", "a.csv", "--bad", "bad = 1", "--out", "spec.yaml", "--force", cwd=tmp_path)
+    assert done.returncode == 0 and "Read 2 rows, of which 1 are bad" in done.stdout
     assert "source: a.csv" in (tmp_path / "spec.yaml").read_text()
 
 
@@ -196,4 +196,4 @@ def test_nothing_from_after_the_outcome_reaches_a_lending_club_card(tmp_path, na
         "zip_code, addr_state",
     ]
     assert {"int_rate", "annual_inc", "dti", "inq_last_6mths"} <= set(found.candidates)
-    assert 0.2 < scorec.build(tmp_path / "spec.yaml").evidence["samples"]["holdout"]["gini"] < 0.6
+    assert 0.2 < measured(tmp_path / "spec.yaml", None)[1].samples["holdout"].gini < 0.6
