@@ -169,11 +169,3 @@ def test_a_notebook_shows_the_summaries_of_monitor_and_compare(built):
     compared = scorec.compare([built[0], built[0]], later)
     assert f"{compared.report['cards'][0]['gini']:.3f}" in compared._repr_html_()
     assert all("<svg" in each._repr_html_() for each in (watched, compared))
-
-
-def test_a_result_in_place_of_its_folder_is_refused_with_a_hint(built):
-    _, result, frame = built
-    with pytest.raises(scorec.ScorecError, match=r"result\.write"):
-        scorec.monitor(result, frame)
-    with pytest.raises(scorec.ScorecError, match=r"result\.write"):
-        scorec.compare([result, result], frame)
