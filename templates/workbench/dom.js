@@ -65,6 +65,7 @@ function create(tag, parent) {
 /** @param {HTMLElement} element @param {Shape} shape */
 function update(element, { props, children }) {
   const before = drawn.get(element) ?? {};
+  if (before === props) return;
   drawn.set(element, props);
   for (const name of new Set([...Object.keys(before), ...Object.keys(props)])) {
     const value = props[name] ?? null;
@@ -80,6 +81,20 @@ function update(element, { props, children }) {
   if ("value" in props && (!isTyping || props.value !== before.value)) {
     if (Reflect.get(element, "value") !== String(props.value)) Reflect.set(element, "value", props.value);
   }
+}
+
+/** @type {Map<string, {inputs: unknown[], shape: Shape}>} */
+const remembered = new Map();
+
+/**
+ * The same description as last time if the inputs are the same, which `draw` then skips.
+ * @param {string} name @param {unknown[]} inputs @param {() => Shape} describe
+ */
+export function remember(name, inputs, describe) {
+  const last = remembered.get(name);
+  const shape = last?.inputs.every((each, at) => each === inputs[at]) ? last.shape : describe();
+  remembered.set(name, { inputs, shape });
+  return shape;
 }
 
 /** @param {Event} event */

@@ -4,7 +4,7 @@ import { candidatePane } from "./candidate.js";
 import { cardPane, showCurrentPoints } from "./card.js";
 import { cutoffPane } from "./cutoff.js";
 import { helpDialog, reviewAndBuild, saveDialog, syncDialogs } from "./dialogs.js";
-import { draw, focus, h, withCode } from "./dom.js";
+import { draw, focus, h, remember, withCode } from "./dom.js";
 import { listPane, neighbour } from "./list.js";
 import { command, go, local, review, show, start } from "./store.js";
 
@@ -22,9 +22,9 @@ function render(state) {
   const focused = /** @type {HTMLElement} */ (document.activeElement);
   draw(page, [
     header(state),
-    listPane(state),
+    remember("list", [state, local.name, local.search], () => listPane(state)),
     h("main", { id: "middle" }, messages(state), middle),
-    cardPane(state),
+    remember("card", [state, local.name], () => cardPane(state)),
     saveDialog(state),
     helpDialog(),
   ]);

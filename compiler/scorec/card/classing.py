@@ -144,7 +144,8 @@ class CategoryClassing(Frozen):
         listed = self.listed
         dtype = np.min_scalar_type(self.size)
         if column.type == "text":
-            by_level = [*(listed.get(level, self.other_class) for level in column.levels), self.missing_class]
+            other = self.other_class
+            by_level = [*(listed.get(level, other) for level in column.levels), self.missing_class]
             classes: Codes = np.array(by_level, dtype)[column.values]
             return classes
         ordered = sorted((float(category), position) for category, position in listed.items())

@@ -32,7 +32,10 @@ def candidate_view(state: EditorState, findings: Findings, name: str) -> Candida
     fitted = found.bins.get(name) if found and is_candidate and _same_bins(found.plans.get(name), plan) else None
     characteristic = fitted or draft.bins(name)
     (coarse,) = with_deciles(draft.population, [characteristic])
-    fine, explored = _explored(draft, plan, coarse)
+    fine = None if plan.parts else nested(*draft.fine(name), coarse)
+    by_class = _explored(draft, CandidateClasses(plan, fine))
+    by_bin = _explored(draft, CandidateClasses(plan, coarse=coarse))
+    holders = CandidateClasses(plan, fine, coarse=coarse).bin_of_class
     card = found.card if found and fitted else None
     in_card = card is not None and any(each.name == name for each in card.characteristics)
     first = fine.classings[0] if fine else None
@@ -44,11 +47,11 @@ def candidate_view(state: EditorState, findings: Findings, name: str) -> Candida
         provisional=is_candidate and findings.card_pending and not is_hand_set(plan),
         trend=plan.options.trend if is_ordered(plan) and plan.options.kind != "linear" else None,
         membership=membership(spec, name) if is_candidate else "out",
-        iv=explored.iv,
-        fine=explored.fine,
-        fine_cuts=explored.cuts,
+        iv=by_bin.iv,
+        fine=tuple(each.model_copy(update={"bin": bin}) for each, bin in zip(by_class.fine, holders, strict=True)),
+        fine_cuts=by_class.cuts,
         fine_categories=first.groups if isinstance(first, CategoryClassing) else (),
-        bins=explored.bins,
+        bins=by_bin.bins,
         points=tuple(card.printed(bin.points) for bin in coarse.bins) if card and in_card else None,
         placements=() if plan.parts else tuple(_placements(plan, characteristic)),
         reason=plan.options.reason or "",
@@ -65,17 +68,14 @@ def _same_bins(old: CandidatePlan | None, new: CandidatePlan) -> bool:
     return old is not None and (old.fields, old.type) == (new.fields, new.type) and options(old) == options(new)
 
 
-def _explored(
-    draft: Draft, plan: CandidatePlan, coarse: Characteristic
-) -> tuple[Characteristic | None, ExploredCandidate]:
-    """The fine classes, and the figures that `explore` would give. Each stage of a fit asks for them again."""
-
-    def described() -> tuple[Characteristic | None, ExploredCandidate]:
-        fine = None if plan.parts else nested(*draft.fine(plan.name), coarse)
-        return fine, describe_explored(draft.population, [CandidateClasses(plan, fine, coarse=coarse)], None)[plan.name]
-
-    bins = tuple((bin.label, bin.cells) for bin in coarse.bins)
-    return draft.results.get((plan.name, coarse.classings, bins, draft.accounts.disclosure), described)
+def _explored(draft: Draft, classes: CandidateClasses) -> ExploredCandidate:
+    """The figures that `explore` would give. Each stage of a fit asks for them again, and most edits change half."""
+    name = classes.plan.name
+    shapes = [
+        each and (each.classings, tuple((bin.label, bin.cells) for bin in each.bins))
+        for each in (classes.fine, classes.coarse)
+    ]
+    return draft.results.get((name, *shapes), lambda: describe_explored(draft.population, [classes], None)[name])
 
 
 def _shape(plan: CandidatePlan, bins: Characteristic) -> Literal["intervals", "categories", "linear", "combination"]:
