@@ -66,14 +66,14 @@ def _fields(state: EditorState, findings: Findings) -> Iterator[views.ListedFiel
         yield views.ListedField(
             name=name, status="in" if inside else "out", why=why, iv=found.ivs.get(name), edited=edited
         )
-    others, history = state.others, plan.spec.history
+    others = state.others
     as_candidates = others.draft.inputs.plan.passed_over if others and others.draft else {}
     for name, passed_over in plan.passed_over.items():
         if passed_over not in BY_CHOICE or name in as_candidates or not plan.spec.model.description.fitted:
             yield views.ListedField(name=name, status="reserved", why=as_candidates.get(name, passed_over).value)
             continue
-        searched = history.left_out.get(name) if history else None
-        why = f"before freezing: {searched.why}" if searched else passed_over.value
+        searched = plan.spec.why_left_out(name)
+        why = f"before freezing: {searched}" if searched else passed_over.value
         iv = others.ivs.get(name) if others else None
         yield views.ListedField(name=name, status="out" if searched else "unused", why=why, iv=iv)
 
