@@ -1,7 +1,7 @@
 // The bin table. A number's edges can be typed here, and categories moved from one row to another.
 
 import { focus, follow, h, stepped, typed } from "./dom.js";
-import { cut, fixed, percent, SAMPLES } from "./format.js";
+import { compact, cut, fixed, percent, SAMPLES } from "./format.js";
 import { editBins, local, show } from "./store.js";
 
 /** @typedef {import("./types").Candidate} Candidate */
@@ -164,7 +164,12 @@ function group(candidate, bin, members, order) {
       onpointerdown: (/** @type {PointerEvent} */ event) => carry(event, candidate, at),
       onkeydown: (/** @type {KeyboardEvent} */ event) => pressedOnChip(event, candidate, at, order),
     };
-    return h("button.chip", props, h("span", null, cut(label, 32)), h("small", null, percent(bad_rate)));
+    return h(
+      "button.chip",
+      props,
+      h("span", null, cut(label, 32)),
+      h("small", null, `${percent(bad_rate)} of ${compact(Math.round(goods + bads))}`),
+    );
   };
   return h(
     "div.chips",

@@ -33,7 +33,7 @@ export function candidatePane(state) {
       "section",
       { key: "none" },
       h("div.title", null, h("h2", null, local.name ?? "No candidate")),
-      h("p.note", null, error || "Counting…"),
+      h("p.note", null, withCode(error ? sentence(error) : "Counting…")),
     );
   }
   const canEdit = !state.fixed;
@@ -141,11 +141,15 @@ function placements(candidate) {
   const row = ({ cell, kind, label, to }) => {
     const id = `place-${cell}`;
     const title = { missing: "Missing values", other: "Other categories" }[label] ?? sentence(label);
-    const shared = kind === "special" && codes > 1 ? " (all codes)" : "";
+    const shared = kind === "special" && codes > 1 ? " (all)" : "";
     const alone = Object.entries(TREATMENTS).filter(([value]) => !(isLinear && value === "nearest"));
-    const bins = candidate.characteristic.bins.flatMap(({ cells, label }, at) => {
+    const bins = candidate.characteristic.bins.flatMap(({ cells, label: all }, at) => {
+      const others = all
+        .split("; ")
+        .filter((each) => each !== label)
+        .join("; ");
       const isHost = cells.some((each) => each !== cell) && !(isLinear && at === 0);
-      return isHost ? [h("option", { value: at }, `With ${cut(label, 40)}`)] : [];
+      return isHost ? [h("option", { value: at }, `With ${cut(others, 40)}`)] : [];
     });
     /** @param {Event} event */
     const place = (event) => {

@@ -9,8 +9,13 @@ import { edit, local, show } from "./store.js";
 /** @typedef {{title: string, of: (row: StrategyRow) => number | null, tick: (value: number) => string}} Curve */
 
 const LEFT = 48;
-const PANEL = 124;
-const BASES = { score: "Score", approval_rate: "Approval rate, %", bad_rate: "Bad rate, %", pd: "PD, %" };
+const PANEL = 116;
+const BASES = {
+  score: "Cut off at a score",
+  approval_rate: "or an approval rate, %",
+  bad_rate: "or a bad rate, %",
+  pd: "or a PD, %",
+};
 
 /** @type {Curve[]} */
 const CURVES = [
@@ -19,10 +24,13 @@ const CURVES = [
   { title: "Expected profit", of: (row) => row.expected_profit, tick: compact },
 ];
 
+/** @type {StrategyRow[]} The last that there were, so that a cut-off that stops the build can be dragged back. */
+let rows = [];
+
 /** @param {State} state */
 export function cutoffPane(state) {
-  const { strategy, pending } = state.evidence;
-  const rows = strategy?.table ?? [];
+  const { strategy, pending, error } = state.evidence;
+  rows = strategy?.table ?? (error ? rows : []);
   const rules = state.decision.rules ? "with the card's rules and " : "with ";
   const title = h(
     "div.title",
@@ -39,7 +47,12 @@ export function cutoffPane(state) {
     { id: "cutoff" },
     title,
     rows.length
-      ? h("div", { key: "curves", class: pending && "stale" }, tiles(score, row), curves(rows, score))
+      ? h(
+          "div",
+          { key: "curves", class: (pending || error) && "stale" },
+          tiles(score, row),
+          curves(rows, score, strategy?.cutoffs.at(-1)?.refer ?? null),
+        )
       : waiting,
     settings(state),
     strategy?.cutoffs.length ? decisions(strategy.cutoffs, pending) : null,
@@ -65,11 +78,11 @@ function tiles(score, row) {
 /** @param {number} score */
 async function commit(score) {
   await edit({ kind: "cutoff", basis: "score", value: String(score) });
-  if (local.score === score) show({ score: null, basis: null });
+  if (local.score === score) show({ score: null });
 }
 
-/** @param {StrategyRow[]} rows @param {number | null} score */
-function curves(rows, score) {
+/** @param {StrategyRow[]} rows @param {number | null} score @param {number | null} refer */
+function curves(rows, score, refer) {
   const shown = CURVES.filter((curve) => rows.some((row) => curve.of(row) !== null));
   const [low, high] = [rows[0].score, rows[rows.length - 1].score];
   const right = local.width - 14;
@@ -133,6 +146,10 @@ function curves(rows, score) {
       },
       score !== null &&
         h("g.bands", null, h("rect", { x: x(score), width: right - x(score), y: 20, height: foot - 20 })),
+      refer !== null && [
+        h("line.refer", { x1: x(refer), x2: x(refer), y1: 20, y2: foot }),
+        h("text", { x: x(refer) - 4, y: 30, "text-anchor": "end" }, "refer"),
+      ],
       shown.map((curve, at) => panel(curve, rows, score, x, at * PANEL)),
       marks.map((mark) => h("text", { x: x(mark), y: foot + 16, "text-anchor": "middle" }, String(mark))),
     ),
@@ -169,8 +186,6 @@ function panel(curve, rows, score, x, top) {
 
 /** @param {State} state */
 function settings({ decision }) {
-  const basis = local.basis ?? decision.basis ?? "score";
-  const restate = (/** @type {Event} */ event) => show({ basis: typed(event) });
   /** @param {string} id @param {string} label @param {string} value @param {(text: string) => import("./types").Edit} make */
   const field = (id, label, value, make, placeholder = "") =>
     h(
@@ -188,22 +203,20 @@ function settings({ decision }) {
   return h(
     "div.settings",
     { key: "settings" },
-    h(
-      "div",
-      null,
-      h("label", { for: "basis" }, "State it as"),
-      h(
-        "select",
-        { id: "basis", value: basis, onchange: restate },
-        Object.entries(BASES).map(([value, label]) => h("option", { value }, label)),
-      ),
+    Object.entries(BASES).map(([basis, label]) =>
+      field(basis, label, basis === decision.basis ? decision.value : "", (value) => ({
+        kind: "cutoff",
+        basis,
+        value,
+      })),
     ),
-    field("stated", Reflect.get(BASES, basis), basis === decision.basis ? decision.value : "", (value) => ({
-      kind: "cutoff",
-      basis,
-      value,
-    })),
-    field("refer", "Refer from score", decision.refer, (score) => ({ kind: "refer", score })),
+    field(
+      "refer",
+      "Refer from a score",
+      decision.refer,
+      (score) => ({ kind: "refer", score }),
+      decision.refers ? "stated otherwise in the spec" : "",
+    ),
     field(
       "gain",
       "Gain on a good",

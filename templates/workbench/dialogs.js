@@ -41,8 +41,8 @@ export function saveDialog(state) {
       h("h2", { id: "save-title" }, `Save ${state.file}`),
       h("p.note", null, "Only these lines change."),
       h("pre", { tabindex: 0, role: "group", "aria-label": "The diff" }, diff.lines.map(diffLine)),
-      failure && !state.evidence.pending && h("p.message.warn", null, `This spec does not build. ${failure}`),
-      local.refusal && h("p.message.fail", { role: "alert" }, local.refusal),
+      failure && !state.evidence.pending && h("p.message.warn", null, `This spec does not build: ${failure}`),
+      local.refusal && h("p.message.fail", { role: "alert" }, `Not saved: ${local.refusal}`),
       h(
         "div.actions",
         null,

@@ -23,10 +23,7 @@ export function signed(value, places) {
   return `${value < 0 ? "−" : "+"}${fixed(Math.abs(value), places)}`;
 }
 
-/** @param {number} value */
-export function compact(value) {
-  return new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 }).format(value);
-}
+export const compact = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 }).format;
 
 /** @param {string} text @param {number} most */
 export function cut(text, most) {

@@ -92,26 +92,33 @@ function messages(state) {
     ? null
     : (state.card.error ?? (state.evidence.pending ? null : state.evidence.error));
   const texts = [
-    ["fail", local.lost && "The workbench has stopped. Start it again with scorec edit."],
-    ["fail", failure && `This spec does not build. ${failure}`],
-    ["fail", state.build?.error && !state.build.outdated && `The build failed. ${state.build.error}`],
-    [
-      "fail",
-      state.build?.differs &&
-        "The build is not the card on this page, so the data has changed. Start the workbench again.",
-    ],
-    ["warn", state.notice],
+    local.lost && "The workbench has stopped. Start it again with scorec edit.",
+    failure && `This spec does not build: ${failure}`,
+    state.build?.error && !state.build.outdated && `The build failed: ${state.build.error}`,
+    state.build?.differs &&
+      "The build is not the card on this page, so the data has changed. Start the workbench again.",
   ];
-  const refusal = local.refusal &&
-    !local.diff && [
-      h("span", null, withCode(`Not changed. ${local.refusal}`)),
-      h("button", { onclick: () => show({ refusal: null }) }, "Dismiss"),
-    ];
+  // These lie over the foot of the page, so that nothing moves under the pointer when they come.
+  /** @param {string} tone @param {string} text @param {() => void} dismiss */
+  const toast = (tone, text, dismiss) =>
+    h(
+      "p.message",
+      { key: tone, class: tone },
+      h("span", null, withCode(text)),
+      h("button", { onclick: dismiss }, "Dismiss"),
+    );
   return h(
     "div",
     { id: "messages", role: "alert" },
-    texts.map(([tone, text]) => text && h("p.message", { class: tone }, withCode(String(text)))),
-    refusal && h("p.message.fail.refusal", null, refusal),
+    texts.map((text) => text && h("p.message.fail", null, withCode(text))),
+    h(
+      "div.toasts",
+      null,
+      state.notice &&
+        local.dismissed !== state.revision &&
+        toast("warn", state.notice, () => show({ dismissed: state.revision })),
+      local.refusal && !local.diff && toast("fail", `Not changed: ${local.refusal}`, () => show({ refusal: null })),
+    ),
   );
 }
 

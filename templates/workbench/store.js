@@ -23,7 +23,7 @@ export const local = {
   chip: null,
   carried: null,
   score: null,
-  basis: null,
+  dismissed: null,
   diff: null,
   help: false,
 };
@@ -62,15 +62,16 @@ export function edit(make) {
 
 /** @param {Candidate} candidate @param {Edit | ((now: Candidate) => Edit | null)} make */
 export function editBins(candidate, make) {
-  const revision = state?.revision;
+  const { revision } = candidate;
   if (typeof make !== "function") {
-    // It counts bins as they were on the page, and the server refuses it if an earlier edit has changed them.
+    // It counts bins as they were on the page. An earlier edit may have moved cuts since, but not added or taken any.
+    const layout = (/** @type {Candidate} */ each) =>
+      JSON.stringify([each.name, each.characteristic.bins.map((bin) => bin.cells)]);
     return inTurn(() => {
-      const isSame =
-        JSON.stringify(state?.candidate?.characteristic.classings) ===
-        JSON.stringify(candidate.characteristic.classings);
-      const edit = { ...make, name: candidate.name, shown: candidate.characteristic };
-      return ask("edit", { revision: isSame ? state?.revision : revision, edit });
+      const now = state?.revision === revision ? null : state?.candidate;
+      const isAlike = now && layout(now) === layout(candidate);
+      const edit = { ...make, name: candidate.name, shown: (isAlike ? now : candidate).characteristic };
+      return ask("edit", { revision: isAlike ? state?.revision : revision, edit });
     });
   }
   return edit(({ candidate: now }) => {

@@ -46,6 +46,7 @@ export interface Placement {
 
 export interface Candidate {
   name: string;
+  revision: number;
   shape: "intervals" | "categories" | "linear" | "combination";
   characteristic: Characteristic;
   by_hand: boolean;
@@ -149,7 +150,15 @@ export interface State {
   candidate_error: string | null;
   card: Card;
   evidence: Evidence;
-  decision: { basis: string | null; value: string; refer: string; gain: string; loss: string; rules: number };
+  decision: {
+    basis: string | null;
+    value: string;
+    refer: string;
+    refers: boolean;
+    gain: string;
+    loss: string;
+    rules: number;
+  };
   build: Build | null;
 }
 
@@ -172,7 +181,7 @@ export interface Local {
   chip: number | null;
   carried: { x: number; y: number; over: string | null } | null;
   score: number | null;
-  basis: string | null;
+  dismissed: number | null;
   diff: { revision: number; lines: string[]; build: boolean } | null;
   help: boolean;
 }

@@ -61,7 +61,7 @@ def sets(bins):
         ("add_special", {"code": "3"}, {"bins": [3, 6], "merge": ((4.5, "missing"),), "special": [3]}),
         ("place", {"cell": 3, "to": 2}, {"bins": [3, 6], "merge": ((6, "missing"),)}),
         ("place", {"cell": 3, "to": "worst"}, {"bins": [3, 6], "missing_as": "worst"}),
-        ("rebin", {"trend": "up"}, {"merge": [["missing", 3]], "trend": "up"}),
+        ("rebin", {"trend": "up"}, {"trend": "up"}),
         ("rebin", {}, {}),
     ],
 )
@@ -72,6 +72,12 @@ def test_missing_values_stay_with_their_bin(kind, fields, expected):
         assert field.bins[None] == field.bins[4] != field.bins[3]
     else:
         assert found == expected
+
+
+def test_a_split_parts_the_whole_of_a_bin_that_has_two_intervals():
+    field = Field("n", bins=[2, 5, 8], merge=[[2, 5]])
+    field.edit("split", at="4")
+    assert sets(field.bins) == set(map(frozenset, [[0, 1], [2, 3], [4, 5, 6, 7], [8, 9], [None]]))
 
 
 @pytest.mark.parametrize("text", ["1,000", "1,5", "", "nan", "inf", "1e999", "1_0", "٣"])

@@ -162,6 +162,56 @@ def test_editing_a_column_that_was_no_candidate_does_not_put_it_in_the_card(clie
     assert "not a candidate" in client.try_edit("membership", "max_days_past_due", to="in")["refused"]
 
 
+def test_one_column_that_cannot_be_read_hides_no_other(path):
+    LOANS.assign(debt=LOANS.debt.astype(str).where(LOANS.index != 7, "12x")).to_csv(
+        data := path.with_name("loans.csv"), index=False
+    )
+    with opened(path, data) as client:
+        fields = {each["name"]: each for each in client.settled("income")["fields"]}
+    assert fields["income"]["iv"] > 0 and fields["debt"]["status"] == "reserved"
+    assert "cannot be read" in fields["debt"]["why"]
+
+
+@pytest.mark.parametrize(
+    "written_as",
+    [
+        "{characteristic: bureau_score, bin: 610, add: -20, reason: Policy}  # ours",
+        "characteristic: bureau_score\n    bin: 610  # ours\n    add: -20\n    reason: Policy",
+    ],
+)
+def test_an_adjustment_stays_with_its_bin_or_the_page_says_where_it_went(written_as, tmp_path):
+    with opened(written(tmp_path, f"{SPEC}adjustments:\n  - {written_as}\n"), LOANS) as client:
+        assert move(client)["notice"] is None
+        old, new = client.changed_lines()[2:]
+        assert new[1:] == old[1:].replace("610", "620")
+        assert "takes the points of [620, 700)" in client.settled("bureau_score")["candidate"]["notes"][-1]
+        notice = client.edit("split", "bureau_score", at="650")["notice"]
+        assert notice == "The spec's adjustment of [620, 700) now applies to [620, 650)."
+
+
+def test_a_combination_keeps_its_own_groups_or_the_page_says_that_it_follows(tmp_path):
+    combinations = """\
+  by_hand: {combine: [card_utilisation, term_months], merge: [[[0.1, any]], [[0.55, any]]]}
+  found: {combine: [card_utilisation, was_bankrupt]}
+"""
+    with opened(written(tmp_path, SPEC.replace("  housing:\n", combinations)), LOANS) as client:
+        before = labels(client.state("by_hand"))
+        notice = client.edit("move_cut", "card_utilisation", cut=0, to="0.6")["notice"]
+        assert '"by_hand" keeps the bins' in notice and '"found" combines "card_utilisation"' in notice
+        assert labels(client.state("by_hand")) == before and "0.6" in labels(client.state("found"))[0]
+        client.ask("undo", {})
+        assert client.edit("merge", "found", bin=0)["unsaved"] and not client.edit("rebin", "found")["unsaved"]
+
+
+def test_the_page_says_when_missing_values_lose_their_bin(client):
+    client.edit("place", "bureau_score", cell=5, to=1)
+    assert move(client)["notice"] is None
+    assert (
+        client.edit("rebin", "bureau_score", trend="up")["notice"]
+        == 'The row "missing" is no longer placed with a bin.'
+    )
+
+
 def test_a_frozen_spec_still_says_why_a_column_left(tmp_path):
     LOANS[["max_days_past_due", "bureau_score", "region"]].to_csv(tmp_path / "loans.csv", index=False)
     spec = {"scorec": 1, "name": "x", "data": {"source": "loans.csv"}, "target": {"bad": "max_days_past_due >= 90"}}
@@ -208,9 +258,9 @@ def test_a_bad_edit_is_refused_and_one_that_leaves_no_card_can_be_undone(client)
     for name in ("bureau_score", "card_utilisation", "housing"):
         client.edit("membership", name, to="out")
     edit = {"kind": "remove_cut", "name": "bureau_score", "cut": 0, "shown": stale["candidate"]["characteristic"]}
-    assert "has changed" in client.ask("edit", {"revision": stale["revision"], "edit": edit})["refused"]
+    assert "had just changed" in client.ask("edit", {"revision": stale["revision"], "edit": edit})["refused"]
     state = client.settled("housing")
-    assert "No candidate was selected" in state["card"]["error"] and not state["card"]["ginis"]
+    assert "no candidate was selected" in state["card"]["error"] and not state["card"]["ginis"]
     assert state["candidate"]["iv"] == state["fields"][2]["iv"] > 0
     client.ask("undo", {})
     assert [each["name"] for each in client.settled()["card"]["characteristics"]] == ["housing"]

@@ -287,6 +287,25 @@ def test_every_edit_is_saved_and_a_build_gives_what_the_page_showed(way, browser
     assert at_cutoff[1:] == figures.split()
 
 
+def test_a_drag_that_began_before_the_last_was_answered_undoes_nothing(browser, tmp_path):
+    book(2000).to_parquet(tmp_path / "loans.parquet")
+    with visiting(browser, written(tmp_path, SPEC)) as page:
+        held, second = [], page.locator("#cut-2").bounding_box()
+        page.route("**/edit*", lambda route: held.append(route), times=1)
+        page.press("#cut-0", "ArrowRight")
+        page.mouse.move(second["x"] + 5, second["y"] + 50)
+        page.mouse.down()
+        while not held:
+            page.wait_for_timeout(10)
+        held[0].continue_()
+        page.wait_for_selector("#cut-0[aria-valuenow='2']")
+        goal = page.get_by_label("Split at 5", exact=True).bounding_box()
+        page.mouse.move(goal["x"] + goal["width"] / 2, second["y"] + 50)
+        page.mouse.up()
+        answered(page)
+        assert page.locator(".cut").all_text_contents() == ["2", "3", "5"]
+
+
 def test_markup_stays_text_and_no_view_has_a_serious_accessibility_fault(browser, tmp_path):
     loans = book(2000)[["max_days_past_due", "bureau_score", "housing"]].rename(columns={"housing": MARKUP})
     loans.replace({"rent": MARKUP}).to_parquet(tmp_path / "loans.parquet")

@@ -136,7 +136,7 @@ def _route(path: str, handler: Callable[[Request, bytes], Response], method: str
         except ScorecError as error:
             return JSONResponse({"refused": error_text(error)}, headers=_HEADERS)
         except ValidationError:
-            return JSONResponse({"refused": "The request is not one that the page sends."}, 400, _HEADERS)
+            return JSONResponse({"refused": "the request is not one that the page sends."}, 400, _HEADERS)
         except Exception as error:
             return JSONResponse({"refused": unforeseen(error)}, 500, _HEADERS)
 

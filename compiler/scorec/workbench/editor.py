@@ -15,12 +15,14 @@ from scorec.workbench.editing import edits
 from scorec.workbench.editing.changes import SpecChange
 from scorec.workbench.editing.patch import Content, patched
 from scorec.workbench.editing.spec_file import SpecFile, merged_content
+from scorec.workbench.effects import side_effects
 from scorec.workbench.fitting.draft import DataSources, Draft, file_stamps
 from scorec.workbench.fitting.refit import DraftCard, DraftEvidence, classed_alone, error_text, information_values
 from scorec.workbench.fitting.refitter import Refitter
 
 # Columns that the spec leaves aside by choice, and that the analyst may therefore look at and take in.
 BY_CHOICE = (PassedOver.NOT_LISTED, PassedOver.IGNORED)
+UNREADABLE = "cannot be read as it is; list it under `characteristics`, and `scorec check` tells why"
 
 
 @dataclass(frozen=True)
@@ -57,9 +59,7 @@ class EditorState:
         if self.others is None:
             raise ScorecError(f'"{name}" is still being read')
         if self.others.draft is None or name not in self.others.draft.candidates:
-            raise ScorecError(
-                f'"{name}" cannot be shown', hint="list it under `characteristics`, and `scorec check` tells why"
-            )
+            raise ScorecError(f'"{name}" {UNREADABLE}')
         return self.others.draft
 
     def diff(self) -> list[str]:
@@ -132,7 +132,7 @@ class Editor:
     def edit(self, request: edits.EditRequest) -> None:
         state, edit = self.state, request.edit
         if isinstance(edit, edits.BinEdit) and request.revision != state.revision:
-            raise ScorecError("the spec has changed since these bins were shown", hint="look at them, and try again")
+            raise ScorecError("an earlier edit had just changed these bins", hint="look at them, and try again")
         content = state.history[state.position]
         change = SpecChange(content, state.draft.inputs.plan, state.file.content, state.saved.inputs.plan)
         if isinstance(edit, edits.CandidateEdit):
@@ -142,6 +142,8 @@ class Editor:
             edited = change.to_decision(edit)
         if edited != content:
             self._go_to(replace(state, history=(*state.history[: state.position + 1], edited)), state.position + 1)
+            if isinstance(edit, edits.BinEdit) and (effects := side_effects(edit, state.draft, self.state.draft)):
+                self._tell(effects)
 
     def step(self, steps: int) -> None:
         """Undoes, or redoes."""
@@ -208,17 +210,17 @@ class Editor:
             saved = self._open(file, file.text, *(() if new_data else (state.saved, state.draft)))
         except ScorecError as error:
             self._stamps = stamps
-            self._tell(f"The spec or its data has changed on disk, and cannot be used. {error_text(error)}")
+            line = next((f" (line {each.place.line})" for each in error.problems if each.place), "")
+            self._tell(f"The spec or its data has changed on disk, and cannot be used{line}: {error_text(error)}")
             return
         self._stamps = file_stamps(saved)
-        self._publish(self._on_top_of(file, saved, state), forget=new_data)
+        self._publish(self._on_top_of(file, saved, state, "The data" if new_data else file.path.name), forget=new_data)
         self._read_other_columns()
 
-    def _on_top_of(self, file: SpecFile, saved: Draft, state: EditorState) -> EditorState:
+    def _on_top_of(self, file: SpecFile, saved: Draft, state: EditorState, changed: str) -> EditorState:
         """The unsaved edits, on a spec that has changed under them. Where both changed one thing, the file wins."""
         merges = [merged_content(state.file.content, each, file.content) for each in state.history]
         history, conflicts = tuple(content for content, _ in merges), merges[state.position][1]
-        changed = "The data" if file.text == state.file.text else file.path.name
         fresh = EditorState(file, saved, saved, (file.content,), 0, state.revision, f"{changed} has changed on disk.")
         try:
             draft = self._open(file, patched(file.text, file.content, history[state.position]), saved)
@@ -240,7 +242,7 @@ class Editor:
             others = OtherColumns(None)
             try:
                 with suppress(ScorecError):
-                    wide = self._sources.with_every_column(saved)
+                    wide = self._sources.with_columns(saved, names)
                     bins = classed_alone(wide, [name for name in names if name in wide.candidates])
                     others = OtherColumns(wide, information_values(wide, bins))
             finally:

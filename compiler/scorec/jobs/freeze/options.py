@@ -34,7 +34,7 @@ def hand_set_options(characteristic: Characteristic, stated: CharacteristicSpec,
     if not _merged_as_stated(characteristic, stated, types, rare):
         classes = ([cell for cell in bin.cells if cell != rare] for bin in characteristic.bins)
         wanted["merge"] = tuple(
-            tuple(_merge_value(classing, cell) for cell in cells) for cells in classes if len(cells) > 1
+            tuple(value_in_class(classing, cell) for cell in cells) for cells in classes if len(cells) > 1
         )
     return _changed(wanted, stated)
 
@@ -103,10 +103,10 @@ def _merge_cells(characteristic: Characteristic, cells: tuple[int, ...]) -> Iter
 def _merge_values(classing: Classing, classes: tuple[int, ...]) -> list[Category | None]:
     if len(classes) == classing.size and not has_category(classing, ANY):
         return [ANY]
-    return [_merge_value(classing, each) for each in classes]
+    return [value_in_class(classing, each) for each in classes]
 
 
-def _merge_value(classing: Classing, position: int) -> Category | None:
+def value_in_class(classing: Classing, position: int) -> Category | None:
     """What names this class in `merge`."""
     if position == classing.missing_class:
         return None if has_category(classing, "missing") else "missing"

@@ -5,6 +5,7 @@ import re
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Self
 
 from scorec.card.characteristic import Characteristic
@@ -14,12 +15,14 @@ from scorec.development.classing.merging import merged
 from scorec.errors import ScorecError
 from scorec.expr.letter_codes import is_letter_code
 from scorec.expr.tree import Type, number_text
-from scorec.jobs.freeze.options import Options, hand_set_options
-from scorec.spec.binding.bins import as_category
+from scorec.jobs.freeze.options import Options, hand_set_options, value_in_class
+from scorec.spec.binding.bins import as_category, find_class
 from scorec.spec.plan import CandidatePlan
+from scorec.spec.sections.characteristics import BinReference
 from scorec.workbench.editing import edits
 
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_BY_HAND = ("bins", "groups", "rare", "merge")
 _EMPTY_MEANS_UNSET = ("merge", "rare")
 
 
@@ -82,11 +85,13 @@ class BinLayout:
         return joined(unmerged, list(sets.values()))
 
     def split(self, value: float) -> None:
-        """Whatever had joined the interval stays with its lower part."""
+        """Of the whole bin, if it has several intervals. Whatever else had joined it stays with its lower part."""
         self._refuse_cut(value)
         at = bisect_left(self.cuts, value)
+        lower, upper = self.bins[at], self._new_bin()
+        above = [upper if each == lower else each for each in self.bins[at : self.ordinary]]
+        self.bins[at + 1 : self.ordinary] = above
         self.cuts.insert(at, value)
-        self.bins.insert(at + 1, self._new_bin())
 
     def move_cut(self, cut: int, value: float) -> None:
         if cut >= len(self.cuts):
@@ -259,23 +264,39 @@ def _typed_code(text: str, plan: CandidatePlan, classing: Classing) -> Category:
 def _options(layout: BinLayout, types: Mapping[str, Type], *, by_hand: bool) -> Options:
     """Unless `by_hand`, automatic bins stay automatic."""
     options = hand_set_options(layout.characteristic(), layout.plan.options, types)
-    keys = ("bins", "groups", "rare", "merge") if by_hand else ("merge",)
+    keys = _BY_HAND if by_hand else ("merge",)
     kept = {key: options[key] for key in keys if key in options}
     return kept | {key: None for key in _EMPTY_MEANS_UNSET if kept.get(key) == ()}
 
 
 def _automatic(edit: edits.Rebin, plan: CandidatePlan) -> Options:
-    """A new trend keeps where a number's missing and special values were placed."""
-    options: Options = dict.fromkeys(("bins", "groups", "rare", "merge"))
+    options: Options = dict.fromkeys(_BY_HAND)
+    if plan.options.parts:
+        stated = {name: part.model_dump(by_alias=True, exclude_unset=True) for name, part in plan.options.parts.items()}
+        rest = {name: {key: each[key] for key in each if key not in _BY_HAND} for name, each in stated.items()}
+        options["parts"] = {name: each for name, each in rest.items() if each} or None
     if plan.type == "number" and plan.options.groups is not None and not plan.options.order:
         options["as"] = "categories"
-    if edit.trend is None:
-        return options
-    if not plan.parts and isinstance(edit.shown.classings[0], NumberClassing):
-        layout = BinLayout.of(plan, edit.shown)
-        if len(set(layout.bins[: layout.ordinary])) == layout.ordinary:
-            del options["merge"]
-    return options | {"trend": edit.trend}
+    return options if edit.trend is None else options | {"trend": edit.trend}
+
+
+def cuts_in_order(edit: edits.BinEdit) -> tuple[float, ...] | None:
+    """The new cuts, if the edit only moves one between its neighbours. Each bin is then still itself."""
+    classing = edit.shown.classings[0]
+    if not isinstance(edit, edits.MoveCut) or not isinstance(classing, NumberClassing):
+        return None
+    cuts = (*classing.cuts[: edit.cut], typed_number(edit.to), *classing.cuts[edit.cut + 1 :])
+    return cuts if all(low < high for low, high in pairwise(cuts)) else None
+
+
+def in_the_same_bin(edit: edits.BinEdit, reference: BinReference) -> BinReference:
+    """A value that names the same bin after a cut has moved past `reference`; else `reference` itself."""
+    old = edit.shown.classings[0]
+    if (cuts := cuts_in_order(edit)) is None or isinstance(reference, tuple):
+        return reference
+    new = old.model_copy(update={"cuts": cuts})
+    before, after = (find_class(each, "number", reference, None) for each in (old, new))
+    return reference if before == after else value_in_class(new, before)
 
 
 def _no_such(thing: str) -> ScorecError:

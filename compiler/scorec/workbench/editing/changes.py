@@ -14,7 +14,7 @@ from scorec.spec.sections.characteristics import Binning
 from scorec.spec.sections.decision import Threshold
 from scorec.spec.spec import Spec
 from scorec.workbench.editing import edits
-from scorec.workbench.editing.bins import edited_options, typed_number
+from scorec.workbench.editing.bins import edited_options, in_the_same_bin, typed_number
 from scorec.workbench.editing.patch import Content
 
 
@@ -55,7 +55,11 @@ class SpecChange:
         if isinstance(edit, edits.SetWords):
             return change._with_options(name, {edit.key: edit.text.strip() or None}).content
         assert isinstance(edit, edits.BinEdit)
-        return change._with_options(name, edited_options(edit, candidate, types)).content
+        options = edited_options(edit, candidate, types)
+        saved = _at(self.saved, ("characteristics", name)) or {}
+        if isinstance(edit, edits.Rebin) and candidate.parts and not saved.get("merge"):
+            options["parts"] = saved.get("parts")
+        return change._with_parts_kept(name)._with_options(name, options)._with_adjustments_kept(edit).content
 
     def to_decision(self, edit: edits.SetCutoff | edits.SetReferral | edits.SetMoney) -> Content:
         if isinstance(edit, edits.SetMoney):
@@ -76,6 +80,25 @@ class SpecChange:
         _require_refer_below(cutoff)
         is_bare = list(cutoff) == ["score"] and _is_number((self.saved.get("decision") or {}).get("cutoff"))
         return self._with(("decision", "cutoff"), cutoff["score"] if is_bare else cutoff).content
+
+    def _with_parts_kept(self, name: str) -> "SpecChange":
+        """A combination that was grouped by hand names cells of this characteristic's bins, so it keeps those."""
+        change = self
+        options = _at(self.content, ("characteristics", name)) or {}
+        own = {key: value for key, value in options.items() if key not in ("reason", "comment", "reference")}
+        for other, stated in self.plan.spec.characteristics.items():
+            part = resolve_name(name, stated.combine)
+            if other != name and part and stated.merge and part not in stated.parts:
+                parts = _at(self.content, ("characteristics", other, "parts")) or {}
+                change = change._with_options(other, {"parts": {**parts, part: own}})
+        return change
+
+    def _with_adjustments_kept(self, edit: edits.BinEdit) -> "SpecChange":
+        adjustments = []
+        for stated, written in zip(self.plan.spec.adjustments, self.content.get("adjustments") or (), strict=True):
+            bin = in_the_same_bin(edit, stated.bin) if resolve_name(stated.characteristic, [edit.name]) else stated.bin
+            adjustments.append(written if bin == stated.bin else {**written, "bin": bin})
+        return self._with(("adjustments",), adjustments or None)
 
     def _was_only_taken_in(self, name: str) -> bool:
         return name in self.saved_plan.passed_over and not _at(self.content, ("characteristics", name))

@@ -100,10 +100,21 @@ def _list(items: YamlBlock, old: list[Any], new: list[Any]) -> YamlBlock:
             if added is None:
                 items = items.comment_out(name) if items.entries[len(kept)].comments else items.remove(name)
                 continue
-            if change != "equal":
+            if change != "equal" and position is not None and isinstance(new[added], dict):
+                items = items.put(_item(items.entries[len(kept)], old[position], new[added]))
+            elif change != "equal":
                 items = items.set(name, item_lines(new[added]), after=kept)
             kept.append(name)
     return items
+
+
+def _item(item: YamlEntry, old: Content, new: Content) -> YamlEntry:
+    """Without its dash, a mapping with a key to a line is edited as any other."""
+    first, *rest = item.lines
+    if not re.match(r"- +\w", first):
+        return YamlBlock("", (), (item,)).set(item.name, item_lines(new)).entries[0]
+    lines = _block(YamlBlock.of("\n".join([f" {first[1:]}", *rest])), old, new, ("item",)).as_entry().lines
+    return replace(item, lines=(f"-{lines[0][1:]}", *lines[1:]))
 
 
 def _lines(key: str, value: Any, *, as_block: bool = False) -> list[str]:

@@ -24,6 +24,7 @@ from scorec.development.population.rare_values import Disclosure
 from scorec.development.population.sample import Sample
 from scorec.development.population.scored import DefinedPopulation
 from scorec.development.strategy.fixed import typed_points
+from scorec.errors import ScorecError
 from scorec.spec.load import Document
 from scorec.spec.plan import CandidatePlan
 from scorec.support.parallel import parallel_map
@@ -144,11 +145,30 @@ class DataSources:
         inputs = open_inputs(document, self.data, self.resources, self.tables)
         return Draft(text, inputs, RecentResults(_REMEMBERED_FOR_EACH_FIELD * (len(inputs.plan.types) + 10)))
 
-    def with_every_column(self, draft: Draft) -> Draft:
-        """In which the columns that the spec ignores or does not list are candidates too."""
+    def with_columns(self, draft: Draft, names: Sequence[str]) -> Draft:
+        """In which those of these columns that can be read are candidates too. The rest are under `ignore`."""
         document = draft.inputs.document
-        spec = document.spec.model_copy(update={"other_columns": "auto", "ignore": ()})
-        return self.draft(draft.text, replace(document, spec=spec), [draft])
+
+        def opened(wanted: Sequence[str]) -> Draft:
+            ignore = tuple(name for name in names if name not in wanted)
+            spec = document.spec.model_copy(update={"other_columns": "auto", "ignore": ignore})
+            return self.draft(draft.text, replace(document, spec=spec), [draft])
+
+        def readable(some: Sequence[str]) -> list[str]:
+            """Of columns that cannot all be read."""
+            found: list[str] = []
+            for half in (some[: len(some) // 2], some[len(some) // 2 :]) if len(some) > 1 else ():
+                try:
+                    opened(half)
+                    found += half
+                except ScorecError:
+                    found += readable(half)
+            return found
+
+        try:
+            return opened(names)
+        except ScorecError:
+            return opened(readable(names))
 
 
 def file_stamps(draft: Draft) -> list[tuple[int, int] | None]:

@@ -56,10 +56,7 @@ class DraftEvidence:
 
 def error_text(error: ScorecError) -> str:
     """Without its place in the file, which for a draft is not the one on disk."""
-    return "\n".join(
-        each.message[:1].upper() + each.message[1:] + (f". Hint: {each.hint}." if each.hint else ".")
-        for each in error.problems
-    )
+    return "\n".join(each.message + (f". Hint: {each.hint}." if each.hint else ".") for each in error.problems)
 
 
 def fit_card(draft: Draft) -> tuple[DraftCard, FittedPoints | None]:

@@ -105,4 +105,4 @@ class Refitter:
 def unforeseen(error: Exception) -> str:
     """A fault of scorec's own must not leave the page waiting, or cost the unsaved work."""
     traceback.print_exception(error)
-    return f"scorec failed here ({type(error).__name__}); the terminal has the details. Your edits are kept."
+    return f"scorec failed ({type(error).__name__}); the terminal has the details. Your edits are kept."

@@ -41,6 +41,7 @@ def candidate_view(state: EditorState, findings: Findings, name: str) -> Candida
     first = fine.classings[0] if fine else None
     return CandidateView(
         name=name,
+        revision=state.revision,
         shape=_shape(plan, characteristic),
         characteristic=characteristic,
         by_hand=is_hand_set(plan),

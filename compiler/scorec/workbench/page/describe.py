@@ -11,7 +11,7 @@ from scorec.expr.tree import number_text
 from scorec.spec.sections.decision import DecisionSpec
 from scorec.workbench.editing.changes import has_search
 from scorec.workbench.editing.edits import CutoffBasis
-from scorec.workbench.editor import BY_CHOICE, Editor, EditorState, Findings
+from scorec.workbench.editor import BY_CHOICE, UNREADABLE, Editor, EditorState, Findings
 from scorec.workbench.fitting.builder import Builder
 from scorec.workbench.fitting.refit import DraftCard, DraftEvidence, error_text
 from scorec.workbench.page import views
@@ -70,7 +70,9 @@ def _fields(state: EditorState, findings: Findings) -> Iterator[views.ListedFiel
     as_candidates = others.draft.inputs.plan.passed_over if others and others.draft else {}
     for name, passed_over in plan.passed_over.items():
         if passed_over not in BY_CHOICE or name in as_candidates or not plan.spec.model.description.fitted:
-            yield views.ListedField(name=name, status="reserved", why=as_candidates.get(name, passed_over).value)
+            why = as_candidates.get(name, passed_over).value
+            is_unreadable = as_candidates.get(name) in BY_CHOICE
+            yield views.ListedField(name=name, status="reserved", why=UNREADABLE if is_unreadable else why)
             continue
         searched = plan.spec.why_left_out(name)
         why = f"before freezing: {searched}" if searched else passed_over.value
@@ -125,6 +127,7 @@ def _decision(decision: DecisionSpec) -> views.DecisionView:
         basis=basis,
         value="" if value is None else number_text(value),
         refer="" if refer is None else number_text(refer),
+        refers=bool(cutoff and cutoff.refer),
         gain=decision.gain or "",
         loss=decision.loss or "",
         rules=len(decision.rules),

@@ -37,6 +37,7 @@ class CandidateView(Frozen):
     """The candidate in the middle."""
 
     name: str
+    revision: int
     shape: Literal["intervals", "categories", "linear", "combination"]
     characteristic: Characteristic
     by_hand: bool
@@ -111,6 +112,8 @@ class DecisionView(Frozen):
     basis: CutoffBasis | None
     value: str
     refer: str
+    refers: bool
+    """Whether there is a refer zone, be it stated as a score or not."""
     gain: str
     loss: str
     rules: int
