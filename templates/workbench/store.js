@@ -51,33 +51,35 @@ export function go(view, name = local.name) {
 
 /**
  * Edits are sent one at a time, each made from the answer to the last, so that quick keys all count.
- * @param {Edit | ((state: State) => Edit | null)} make
+ * @param {Edit} wanted
  */
-export function edit(make) {
-  return inTurn(() => {
-    const wanted = typeof make === "function" ? state && make(state) : make;
-    return wanted ? ask("edit", { revision: state?.revision, edit: wanted }) : Promise.resolve(true);
-  });
+export function edit(wanted) {
+  return inTurn(() => ask("edit", { revision: state?.revision, edit: wanted }));
 }
 
 /** @param {Candidate} candidate @param {Edit | ((now: Candidate) => Edit | null)} make */
 export function editBins(candidate, make) {
-  const { revision } = candidate;
-  if (typeof make !== "function") {
-    // It counts bins as they were on the page. An earlier edit may have moved cuts since, but not added or taken any.
-    const layout = (/** @type {Candidate} */ each) =>
-      JSON.stringify([each.name, each.characteristic.bins.map((bin) => bin.cells)]);
-    return inTurn(() => {
-      const now = state?.revision === revision ? null : state?.candidate;
-      const isAlike = now && layout(now) === layout(candidate);
-      const edit = { ...make, name: candidate.name, shown: (isAlike ? now : candidate).characteristic };
-      return ask("edit", { revision: isAlike ? state?.revision : revision, edit });
-    });
-  }
-  return edit(({ candidate: now }) => {
-    const wanted = now?.name === candidate.name ? make(now) : null;
-    return wanted && { ...wanted, name: candidate.name, shown: now?.characteristic };
+  return inTurn(() => {
+    const now = state?.candidate?.name === candidate.name ? state.candidate : null;
+    const { revision, characteristic } = typeof make === "function" ? (now ?? candidate) : meant(candidate, now);
+    const wanted = typeof make === "function" ? make(now ?? candidate) : make;
+    if (!wanted) return Promise.resolve(true);
+    return ask("edit", { revision, edit: { ...wanted, name: candidate.name, shown: characteristic } });
   });
+}
+
+/**
+ * The bins by which an edit counts its cuts and rows. If earlier edits have changed the number of those since the page
+ * showed them, the revision is the old one, and the server refuses it.
+ * @param {Candidate} shown @param {Candidate | null} now
+ */
+function meant(shown, now) {
+  if (!now || now.revision === shown.revision) return shown;
+  /** @param {(each: import("./types").Characteristic) => unknown} part */
+  const isSame = (part) => JSON.stringify(part(shown.characteristic)) === JSON.stringify(part(now.characteristic));
+  if (isSame((each) => each.bins.map((bin) => bin.cells))) return now;
+  const onlyPlaced = shown.shape !== "combination" && isSame((each) => each.classings);
+  return onlyPlaced ? { ...shown, revision: now.revision } : shown;
 }
 
 /** @param {"undo" | "redo" | "save" | "build"} command @param {object} [body] */
