@@ -1,5 +1,6 @@
 """`transform`, and the bin tables of a `Build`."""
 
+import json
 import warnings
 import zipfile
 
@@ -77,6 +78,29 @@ def test_data_that_only_looks_like_that_of_development_gets_no_samples(folder, r
         assert "sample" not in scorec.transform(folder, rows)
 
 
+@pytest.mark.parametrize("moved", ["status == 'declined'", "30 <= max_days_past_due < 90"])
+def test_another_order_of_only_the_rejects_or_the_indeterminates_gets_no_samples(tmp_path, moved):
+    target = small_spec()["target"] | {"indeterminate": "max_days_past_due >= 30"}
+    linear = {"amount": {"as": "linear"}}  # whose one bin shows nothing
+    rows = ROWS[~ROWS.is_staff].reset_index(drop=True)
+    sections = {"target": target, "characteristics": linear, "samples": {"holdout": 0.3}}
+    folder = built(tmp_path, rows, model={"population_bad_rate": 0.02}, **sections)
+    assert "sample" in scorec.transform(folder, rows)
+    order, places = np.arange(len(rows)), rows.query(moved).index
+    order[places] = places[::-1]
+    with pytest.warns(UserWarning, match="`sample` and `outcome` are left out"):
+        assert "sample" not in scorec.transform(folder, rows.iloc[order])
+
+
+def test_the_woe_of_a_refitted_build_of_format_1_is_not_given(tmp_path):
+    folder = built(tmp_path, model={"refit": True})
+    evidence = json.loads((folder / "evidence.json").read_text(encoding="utf-8"))
+    (folder / "evidence.json").write_text(json.dumps(evidence | {"format": 1}), encoding="utf-8")
+    assert scorec.load_build(folder).bins().model_woe.isna().all()
+    with pytest.raises(ScorecError, match=r"(?s)before the refit.*build it again"):
+        scorec.transform(folder, ROWS)
+
+
 def test_later_data_gets_no_samples_and_its_warnings_are_kept(folder):
     with warnings.catch_warnings(action="error"):
         later = scorec.transform(folder, ROWS[:3].assign(housing="boat"), "bins")
@@ -107,6 +131,8 @@ def test_outcomes_from_a_monthly_table_need_it(tmp_path):
     folder = stored(tmp_path / "build", spec, applications)
     rows = scorec.transform(folder, applications, join=bureau, performance=months)
     assert (rows.outcome == "bad").equals(flat().worst_dpd >= 90)
+    with pytest.raises(ScorecError, match="made from the monthly table"):
+        scorec.transform(folder, applications, join=bureau, performance=months, keep="worst_dpd")
     with pytest.warns(UserWarning, match="with --performance"):
         assert scorec.transform(folder, applications, join=bureau).equals(rows.iloc[:, :-2])
 

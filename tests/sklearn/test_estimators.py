@@ -80,6 +80,30 @@ def test_with_nothing_to_select_every_row_gets_the_bad_rate_and_a_warning():
     with pytest.warns(UserWarning, match="every row gets the same PD"):
         classifier = ScorecardClassifier().fit(np.ones((40, 1)), [0, 0, 0, 1] * 10)
     assert classifier.card_ is None and classifier.predict_proba([[1]]).tolist() == [[0.75, 0.25]]
+    with pytest.warns(UserWarning, match="every row gets the same PD"):
+        classifier.set_params(spec__model__population_bad_rate=0.02).fit(np.ones((40, 1)), [0, 0, 0, 1] * 10)
+    assert classifier.predict_proba([[1]]).tolist() == [[0.98, 0.02]]
+
+
+def test_a_key_of_one_characteristic_keeps_the_columns_that_were_candidates():
+    key = {"spec__characteristics__housing__max_bins": 2}
+    assert set(WoeEncoder().set_params(**key).fit(X, Y).woe_) == set(X)
+    listed = WoeEncoder().set_params(**key, spec__characteristics=["housing", "purpose"])
+    assert set(listed.fit(X, Y).woe_) == {"housing", "purpose"}
+
+
+def test_the_encoder_warns_of_the_nan_of_a_linear_term():
+    encoder = WoeEncoder({"characteristics": {"card_utilisation": {"as": "linear"}}}).fit(X, Y)
+    with pytest.warns(UserWarning, match="empty in the 3 rows"):
+        encoder.transform(X[:3].assign(card_utilisation=np.nan))
+
+
+def test_a_column_that_was_empty_may_later_hold_text_and_no_error_names_a_flag():
+    encoder = WoeEncoder().fit(X.assign(housing=None), Y).set_output(transform="pandas")
+    assert encoder.transform(X).housing.to_numpy() == approx(0)
+    with pytest.raises(ScorecError, match="bureau_score") as refused:
+        encoder.transform(X.assign(bureau_score="high"))
+    assert "--" not in str(refused.value)
 
 
 @pytest.mark.parametrize(

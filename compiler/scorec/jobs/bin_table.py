@@ -28,7 +28,13 @@ def bin_table(evidence: Evidence, characteristic: str | None, sample: str) -> pd
         raise ScorecError(message, hint="`scorec explore` shows every candidate in every sample")
     names = [name for name, each in records.items() if each.selected] if characteristic is None else [characteristic]
     rows = [_row(name, bin, known) for name in names for bin in records[name].ranges or records[name].bins]
-    return pd.DataFrame(rows).astype(dict.fromkeys((*_FIGURES, "model_woe"), float))
+    table = pd.DataFrame(rows).astype(dict.fromkeys((*_FIGURES, "model_woe"), float))
+    return table.assign(model_woe=float("nan")) if has_stale_woe(evidence) else table
+
+
+def has_stale_woe(evidence: Evidence) -> bool:
+    """After a refit, format 1 stored the `model_woe` of the first fit, and not that of the card."""
+    return evidence.format == 1 and evidence.refit is not None
 
 
 def _row(name: str, bin: BinRecord, sample: SampleName) -> dict[str, object]:

@@ -1,8 +1,9 @@
 """What both estimators share: from X, y and some sections of a spec to a whole spec and its data."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 from warnings import warn
 
@@ -13,7 +14,7 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_array, check_consistent_length, column_or_1d, validate_data
 
-from scorec.errors import ScorecError
+from scorec.errors import Problem, ScorecError
 from scorec.expr.render import name_text
 from scorec.support.text import listed, plural, quoted
 
@@ -30,7 +31,13 @@ def value_errors() -> Iterator[None]:
     try:
         yield
     except ScorecError as error:
-        raise EstimatorError(*error.problems) from None
+        raise EstimatorError(*map(_without_flags, error.problems)) from None
+
+
+def _without_flags(problem: Problem) -> Problem:
+    """An estimator has no command line, so advice that needs one is left out."""
+    advice = [each for each in (problem.hint or "").split("; ") if not re.search(r"(?<![\w-])--[a-z]", each)]
+    return replace(problem, hint="; ".join(advice) or None)
 
 
 @dataclass(frozen=True)
@@ -41,7 +48,6 @@ class TrainingSet:
     frame: pd.DataFrame
     classes: NDArray[Any]
     bad: int  # its position among the classes
-    bad_rate: float
 
 
 class SpecEstimator(BaseEstimator):  # type: ignore[misc]
@@ -69,9 +75,14 @@ class SpecEstimator(BaseEstimator):  # type: ignore[misc]
             {'binning': {'max_bins': 5}}
         """
         super().set_params(**{name: value for name, value in params.items() if not name.startswith(_SPEC_KEY)})
-        for name, value in params.items():
-            if name.startswith(_SPEC_KEY):
-                self.spec = _with_key(self.spec, name.split("__")[1:], value)
+        # A whole section is set before the keys within it.
+        for name in sorted((name for name in params if name.startswith(_SPEC_KEY)), key=lambda name: name.count("__")):
+            section, *within = path = name.split("__")[1:]
+            spec = _with_key(self.spec, path, params[name])
+            if section == "characteristics" and within and not (self.spec or {}).get(section):
+                # Listing the first characteristic would otherwise drop every other column.
+                spec["other_columns"] = spec.get("other_columns") or "auto"
+            self.spec = spec
         return self
 
     def __sklearn_tags__(self) -> Any:
@@ -109,7 +120,7 @@ class SpecEstimator(BaseEstimator):  # type: ignore[misc]
         own = getattr(y, "name", None) if classes.dtype.kind in "iuf" and classes.tolist() == [0, 1] and bad else None
         target = _free_name(own if isinstance(own, str) and own.isidentifier() else "is_bad", taken)
         frame[target] = is_bad.astype(np.int64)
-        data, weight = {}, None
+        data = {}
         if sample_weight is not None:
             weight = _weights(sample_weight, is_bad)
             data = {"weight": _free_name("sample_weight", [*taken, target]), "weight_kind": self.weight_kind}
@@ -123,7 +134,7 @@ class SpecEstimator(BaseEstimator):  # type: ignore[misc]
             **sections,
             "samples": {"holdout": 0, **samples} if isinstance(samples, Mapping) else samples,
         }
-        return TrainingSet(spec, frame, classes, bad, float(np.average(is_bad, weights=weight)))
+        return TrainingSet(spec, frame, classes, bad)
 
     def _sections(self) -> Mapping[str, Any]:
         spec: object = {} if self.spec is None else self.spec

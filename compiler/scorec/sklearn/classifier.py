@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from sklearn.base import ClassifierMixin
 from sklearn.utils.validation import check_is_fitted
 
-from scorec.development.inputs import open_inputs
+from scorec.development.inputs import BuildInputs, open_inputs
 from scorec.development.pipeline import develop
 from scorec.development.selection.shortlist import NothingSelectedError
 from scorec.jobs.card import Card
@@ -65,12 +65,13 @@ class ScorecardClassifier(ClassifierMixin, SpecEstimator):  # type: ignore[misc]
             except NothingSelectedError as error:
                 # One poor fold or grid point must not end a search.
                 warn(f"every row gets the same PD, since {error}", stacklevel=2)
+                self._bad_rate = _bad_rate(inputs)
                 self.warnings_: tuple[str, ...] = (str(error),)
             else:
                 if development.card.probability is None:
                     raise EstimatorError("this card gives no PD", hint="state one under `scaling`")
                 card, self.warnings_ = Card(development.card), tuple(map(str, development.warnings))
-        self.card_, self.classes_, self._bad, self._bad_rate = card, training.classes, training.bad, training.bad_rate
+        self.card_, self.classes_, self._bad = card, training.classes, training.bad
         return self
 
     def predict_proba(self, X: Any) -> NDArray[np.float64]:
@@ -143,3 +144,9 @@ class ScorecardClassifier(ClassifierMixin, SpecEstimator):  # type: ignore[misc]
         tags = super().__sklearn_tags__()
         tags.classifier_tags.multi_class = False
         return tags
+
+
+def _bad_rate(inputs: BuildInputs) -> float | None:
+    """That to which a card would have been calibrated."""
+    model, counts = inputs.plan.spec.model, inputs.definition.count(inputs.population)
+    return model.population_bad_rate or (counts if model.refit else counts.development).bad_rate

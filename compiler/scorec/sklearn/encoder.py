@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from typing import Any, Self
+from warnings import warn
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 from sklearn.base import OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils import ClassifierTags
@@ -20,8 +22,9 @@ from scorec.development.strategy.scaling import Scaled
 from scorec.development.strategy.storage import with_storage
 from scorec.errors import Problem
 from scorec.expr.evaluate import with_derived
+from scorec.expr.tree import ancestry
 from scorec.jobs.score.inputs import read_inputs
-from scorec.jobs.transform.columns import woe_values
+from scorec.jobs.transform.columns import linear_warnings, woe_values
 from scorec.sklearn.base import EstimatorError, SpecEstimator, value_errors
 
 
@@ -71,11 +74,12 @@ class WoeEncoder(TransformerMixin, SpecEstimator):  # type: ignore[misc]
             each.name: dict(zip((bin.label for bin in each.bins), self._woes[each.name].tolist(), strict=True))
             for each in card.characteristics
         }
+        self._unread = _idle_columns(card, training.frame)
         self.warnings_ = tuple(map(str, warnings))
         return self
 
     def transform(self, X: Any) -> Any:
-        """Each row's WOE. A linear term gives its clamped value, and NaN where it has none.
+        """Each row's WOE. A linear term gives its clamped value, and NaN with a warning where it has none.
 
         Args:
             X: The columns that `fit` was given.
@@ -94,10 +98,14 @@ class WoeEncoder(TransformerMixin, SpecEstimator):  # type: ignore[misc]
         if not len(frame):
             return np.empty((0, len(card.characteristics)))
         with value_errors():
-            table = with_derived(read_inputs(card, frame), card.derived_trees)
-        return np.column_stack(
-            [woe_values(each, self._woes[each.name], table, each.assign(table)) for each in card.characteristics]
-        )
+            table = with_derived(read_inputs(card, frame.assign(**dict.fromkeys(self._unread))), card.derived_trees)
+        woes = {
+            each.name: woe_values(each, self._woes[each.name], table, each.assign(table))
+            for each in card.characteristics
+        }
+        for warning in linear_warnings(card, woes):
+            warn(str(warning), stacklevel=3)
+        return np.column_stack(list(woes.values()))
 
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
         """The names of the characteristics.
@@ -122,6 +130,17 @@ class WoeEncoder(TransformerMixin, SpecEstimator):  # type: ignore[misc]
         tags = super().__sklearn_tags__()
         tags.classifier_tags = ClassifierTags(multi_class=False)  # the only way to say that y has two classes
         return tags
+
+
+def _idle_columns(card: Scorecard, frame: pd.DataFrame) -> list[str]:
+    """Those with no value to learn from or to show their type. Whatever they hold later has a WOE of 0."""
+    read_otherwise = {
+        name
+        for each in card.characteristics
+        if each.line or each.fields != [each.name] or each.name in card.derived_trees
+        for name in (*each.fields, *ancestry(each.fields, card.derived_trees))
+    }
+    return [name for name in map(str, frame.columns[frame.isna().all()]) if name not in read_otherwise]
 
 
 def _classed(inputs: BuildInputs) -> tuple[Scorecard, Sequence[Candidate], Sequence[Problem]]:

@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from scorec.card.card import OutputType, Scorecard
+from scorec.card.characteristic import Characteristic
 from scorec.card.file import read_card
 from scorec.data.arrays import Array, chunks
 from scorec.data.files import check_output
@@ -23,6 +24,7 @@ from scorec.errors import Problem, ScorecError, did_you_mean
 from scorec.evidence.new_data import folder_of
 from scorec.expr.columns import Codes, Column
 from scorec.expr.evaluate import with_derived
+from scorec.jobs.bin_table import has_stale_woe
 from scorec.jobs.given_build import GivenBuild, on_disk, sealed_evidence
 from scorec.jobs.score.frames import as_series, percent_doubts
 from scorec.jobs.score.inputs import InputBatch, InputReader, files_read, input_readers
@@ -30,10 +32,11 @@ from scorec.jobs.score.job import all_batches, carried_arrays
 from scorec.jobs.score.outputs import columns_to_carry, score_batch
 from scorec.jobs.score.summary import Scoring, ScoringCounts, summarise
 from scorec.jobs.score.writers import writer_for
-from scorec.jobs.transform.columns import woe_values
-from scorec.jobs.transform.samples import sample_columns
+from scorec.jobs.transform.columns import linear_warnings, woe_values
+from scorec.jobs.transform.samples import as_counted, sample_columns
 from scorec.records.evidence import Evidence
 from scorec.records.seal import EVIDENCE
+from scorec.spec.sections.data import PERFORMANCE_FIELDS
 from scorec.support.folder import replacing
 from scorec.support.progress import Progress, silent
 from scorec.support.text import listed, quoted
@@ -154,6 +157,9 @@ def _transform(path: Path, data: Data, request: TransformRequest, progress: Prog
         raise ScorecError("--performance is given, but the build read no monthly table")
     joins = GivenTables(request.tables.joins).for_later_data(fallback, None, options)
     readers = input_readers(card, data, options, fallback, joins, request.keep)
+    if evidence and evidence.source.performance:
+        _refuse_outcome_fields(readers[0], request.keep)
+    counted = [as_counted(each, evidence) for each in card.characteristics]
     sources, origins = [reader.source for reader in readers], _origins(card, readers, request.keep)
 
     counts = ScoringCounts()
@@ -163,7 +169,7 @@ def _transform(path: Path, data: Data, request: TransformRequest, progress: Prog
         outputs = score_batch(card, batch)
         counts += ScoringCounts.of(card, batch, outputs)
         carried.append(carried_arrays(card, batch, sources))
-        parts.append(_transform_batch(card, batch, outputs, request.to, woes))
+        parts.append(_transform_batch(card, counted, batch, outputs, request.to, woes))
     if not parts:
         raise ScorecError(f"{listed([source.name for source in sources])} has no rows to transform")
     kind = _FORMS[request.to]
@@ -171,7 +177,7 @@ def _transform(path: Path, data: Data, request: TransformRequest, progress: Prog
         name: concatenate(first.type, [each[name][1] for each in parts]) for name, (_, first) in parts[0].items()
     }
     fields = dict.fromkeys(columns, kind)
-    warnings = list(_linear_warnings(card, columns)) if woes else []
+    warnings = list(linear_warnings(card, {name: each.values for name, each in columns.items()})) if woes else []
     if evidence:
         bins = {name: np.concatenate([each[name][0] for each in parts]) for name in columns}
         added, doubts = sample_columns(folder, evidence, bins, data, options, request.tables)
@@ -187,6 +193,13 @@ def _transform(path: Path, data: Data, request: TransformRequest, progress: Prog
     return _Transformed(card, sources, origins[0], arrays, columns, fields, counts, warnings)
 
 
+def _refuse_outcome_fields(reader: InputReader, keep: Sequence[str]) -> None:
+    for name in keep:
+        if name in PERFORMANCE_FIELDS and not reader.find(name):
+            message = f"cannot keep {quoted(name)}: it is made from the monthly table, and is no column of the data"
+            raise ScorecError(message, hint="with --performance, development's data gets its `outcome` column")
+
+
 def _origins(card: Scorecard, readers: Sequence[InputReader], keep: Sequence[str]) -> list[Mapping[str, str]]:
     """A characteristic's name is its own, even against the id."""
     names = [each.name for each in card.characteristics]
@@ -196,18 +209,23 @@ def _origins(card: Scorecard, readers: Sequence[InputReader], keep: Sequence[str
 
 
 def _transform_batch(
-    card: Scorecard, batch: InputBatch, outputs: Mapping[str, Column], to: str, woes: Mapping[str, Sequence[float]]
+    card: Scorecard,
+    counted: Sequence[Characteristic],
+    batch: InputBatch,
+    outputs: Mapping[str, Column],
+    to: str,
+    woes: Mapping[str, Sequence[float]],
 ) -> dict[str, tuple[Codes, Column]]:
-    """Each characteristic's bins, and its column."""
+    """Each characteristic's bins as the evidence `counted` them, and its column."""
     table = with_derived(batch.inputs, card.derived_trees)
     found = {}
-    for each in card.characteristics:
+    for each, in_evidence in zip(card.characteristics, counted, strict=True):
         bins, column = each.assign(table), outputs[f"points_{each.name}"]
         if to == "woe":
             column = Column("number", woe_values(each, woes[each.name], table, bins))
         elif to == "bins":
             column = Column.of("text", [bin.label for bin in each.bins]).take(bins)
-        found[each.name] = bins, column
+        found[each.name] = in_evidence.assign(table) if each.line else bins, column
     return found
 
 
@@ -217,6 +235,9 @@ def _model_woes(folder: Path, card: Scorecard, evidence: Evidence | None) -> dic
         raise ScorecError(f"{folder} has no {EVIDENCE}, which holds the WOE", hint=f"build it again, or {otherwise}")
     if evidence.model.type == "fixed":
         raise ScorecError("a fixed card was not fitted, so it has no WOE", hint=otherwise)
+    if has_stale_woe(evidence):
+        message = f"{folder} is a refitted build of format 1, which holds only the WOE from before the refit"
+        raise ScorecError(message, hint=f"build it again, or {otherwise}")
     woes = {}
     for each in card.characteristics:
         stored = evidence.characteristics[each.name].bins if each.name in evidence.characteristics else ()
@@ -224,10 +245,3 @@ def _model_woes(folder: Path, card: Scorecard, evidence: Evidence | None) -> dic
         if len(woes[each.name]) != len(each.bins):
             raise ScorecError(f"{folder}: {EVIDENCE} lacks the WOE of {quoted(each.name)}", hint="build it again")
     return woes
-
-
-def _linear_warnings(card: Scorecard, columns: Mapping[str, Column]) -> Iterator[Problem]:
-    for each in card.characteristics:
-        if each.line and (rows := int(columns[each.name].missing.sum())):
-            message = f"the linear term {quoted(each.name)} is empty in the {rows:,} rows that are missing or special"
-            yield Problem(message, "the model gives those the mean of the others, and a dummy for each bin")
