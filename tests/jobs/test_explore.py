@@ -364,3 +364,40 @@ def test_a_notebook_shows_the_index_and_each_candidate(plain):
     html = plain._repr_html_()
     assert re.findall(r"<details><summary>(.*?)</summary>", html) == ["score", "kind", "noise"]
     assert table(html, "The candidates") == table(page(plain), "The candidates") and "<svg" in html
+
+
+def test_a_constant_that_changes_later_shifts_and_a_leak_is_noted():
+    rows = book()
+    late = (rows.part == "late") & (rows.id % 2 == 0)
+    rows = rows.assign(up=late * 1, down=5 - late * 0.5, still=3, leak=(rows.state == "bad") + rows.id % 20 / 18)
+    names = ["up", "down", "still", "leak"]
+    found = explore(spec(characteristics=names), rows)
+    for name, moved in (("up", 1), ("down", 0)):
+        candidate = found.report["characteristics"][name]
+        assert candidate["ranges"][moved]["samples"]["out_of_time"]["share"] == approx(late[rows.part == "late"].mean())
+        assert candidate["psi"]["out_of_time"] > 1 and candidate["psi"]["holdout"] == approx(0, abs=1e-3)
+    assert found.report["characteristics"]["still"]["psi"]["out_of_time"] == 0
+    assert "The outcome may have leaked into leak." in found._repr_html_()
+    lenient = explore(spec(characteristics=["leak"], checks={"leak": {"max": 99}}), rows)
+    assert "leaked" not in lenient._repr_html_()
+
+
+def test_a_name_that_is_forced_and_excluded_is_refused_before_any_fit():
+    with pytest.raises(ScorecError, match="under both `force` and `exclude`"):
+        explore(spec(selection={"force": ["kind"], "exclude": ["KIND"]}), book())
+
+
+@pytest.mark.parametrize(
+    "sections",
+    [
+        {"selection": {"exclude": ["score", "kind", "noise"]}},
+        {
+            "selection": {"exclude": ["kind"]},
+            "adjustments": [{"characteristic": "kind", "bin": "own", "add": 1, "reason": "policy"}],
+        },
+    ],
+)
+def test_a_build_that_fails_for_what_was_excluded_says_so(sections):
+    with pytest.raises(ScorecError, match=r"out of `selection.exclude`") as refused:
+        measured(spec(**sections), book())
+    assert "selection.force" not in str(refused.value)

@@ -99,8 +99,6 @@ def screen(
     names = [candidate.name for candidate in candidates]
     barred = tuple(filter(None, (resolve_name(name, names) for name in settings.exclude)))
     settings = settings.model_copy(update={"force": _forced(settings, candidates), "exclude": barred})
-    if both := [name for name in settings.force if name in barred]:
-        raise ScorecError(f'"{both[0]}" is under both `force` and `exclude`', key=("selection", "exclude"))
     reasons = parallel_map(lambda candidate: _filtered(candidate, settings, sample, halves), candidates)
     excluded = {candidate.name: reason for candidate, reason in zip(candidates, reasons, strict=True) if reason}
     passed = [candidate for candidate in candidates if candidate.name not in excluded]
@@ -120,11 +118,12 @@ def nothing_selected(excluded: Mapping[str, SelectionReason]) -> ScorecError:
     """The error for an empty card, with the reasons of the first few candidates."""
     shown = [f'\n  "{name}": {reason}' for name, reason in list(excluded.items())[:8]]
     more = f"\n  and {len(excluded) - len(shown)} more" if len(excluded) > len(shown) else ""
-    return NothingSelectedError(
-        f"no candidate was selected, so there is no card{''.join(shown)}{more}",
-        hint="check `target`; keep some with `selection.force`, or every usable one with `selection.method: none`",
-        key=("selection",),
-    )
+    barred = [reason is PlainReason.EXCLUDED for reason in excluded.values()]
+    hints = ["take some out of `selection.exclude`"] if any(barred) else []
+    if not (barred and all(barred)):
+        hints += ["check `target`; keep some with `selection.force`, or every usable one with `selection.method: none`"]
+    message = f"no candidate was selected, so there is no card{''.join(shown)}{more}"
+    return NothingSelectedError(message, hint="; or ".join(hints), key=("selection",))
 
 
 def _settings(selection: Selection, defaults: Selection, *, dated: bool) -> Selection:

@@ -18,7 +18,10 @@ def adjust(plan: Plan, card: Scorecard) -> tuple[Scorecard, tuple[AdjustmentReco
         name = resolve_name(adjustment.characteristic, characteristics)
         if name is None:
             message = f'"{adjustment.characteristic}" was not selected, so it has no points to adjust'
-            raise ScorecError(message, hint="keep it in with `selection.force`", key=(*key, "characteristic"))
+            hint = "keep it in with `selection.force`"
+            if resolve_name(adjustment.characteristic, plan.spec.selection.exclude):
+                hint = "remove the adjustment, or take the characteristic out of `selection.exclude`"
+            raise ScorecError(message, hint=hint, key=(*key, "characteristic"))
         characteristic = characteristics[name]
         found = find_bin(characteristic, plan.types, adjustment.bin, (*key, "bin"))
         bin = characteristic.bins[found]

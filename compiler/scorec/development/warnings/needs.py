@@ -307,7 +307,13 @@ NEEDS: dict[str, tuple[Need, ...]] = {
             "there is no `target.indeterminate`",
         ),
     ),
-    "model.free.*": (Need(lambda s: not _is_in_the_card(s), "it was not selected", "list it under `selection.force`"),),
+    "model.free.*": (
+        Need(
+            lambda s: not _is_in_the_card(s),
+            "it was not selected",
+            "list it under `selection.force`, and not under `exclude`",
+        ),
+    ),
     "model.autofit_p_value": (
         _OWN_KEY,
         Need(lambda s: s.spec.model.free is not None, "`free` takes the place of autofit"),

@@ -11,8 +11,8 @@ from scorec.card.seen import FEWEST_ROWS
 from scorec.development.classing.binned import Binned
 from scorec.development.classing.classify import class_candidate
 from scorec.development.classing.combine import cross_of
-from scorec.development.classing.fine import even_classes, fine_classes, ordinary_values
-from scorec.development.classing.layout import is_categorical, is_hand_set, with_cuts, with_groups
+from scorec.development.classing.fine import even_classes, fine_classes, ordinary_values, roundest
+from scorec.development.classing.layout import is_categorical, is_hand_set, special_numbers, with_cuts, with_groups
 from scorec.development.population.outcome import Outcome
 from scorec.development.population.sample import Sample
 from scorec.development.population.scored import DefinedPopulation
@@ -20,6 +20,7 @@ from scorec.development.strategy.fixed import typed_points
 from scorec.errors import Problem, ScorecError
 from scorec.evidence.measures.bins import with_deciles
 from scorec.expr.columns import Floats
+from scorec.expr.tree import Field
 from scorec.records.reports.explore import BinOrigin
 from scorec.reports.charts.scale import Axis, fit_scale
 from scorec.reports.wording.exploring import NO_CROSS, classing_failure
@@ -77,7 +78,7 @@ def classes_of(plan: CandidatePlan, sample: Sample, population: DefinedPopulatio
         fine = Binned.of(cross_of(plan, sample), sample) if plan.parts else fine_classes(plan, sample)
         classes = replace(classes, fine=fine.characteristic)
         if not plan.parts:
-            classes = replace(_with_values(classes, sample), ranges=_ranges(plan, fine, sample))
+            classes = replace(_with_values(classes, sample), ranges=_ranges(plan, fine, sample, population))
         classes = _with_bins(classes, sample, population)
     except ScorecError as error:
         return replace(classes, fault=error.problems[0].message, warnings=error.problems)
@@ -127,15 +128,31 @@ def nested(plan: CandidatePlan, fine: Characteristic, coarse: Characteristic) ->
     return with_groups(plan, list(groups.values()), plan.options.rare)
 
 
-def _ranges(plan: CandidatePlan, fine: Binned, sample: Sample) -> Characteristic | None:
+def _ranges(plan: CandidatePlan, fine: Binned, sample: Sample, population: DefinedPopulation) -> Characteristic | None:
     """A few classes in which a shift shows, whatever the bad rates."""
     classing = fine.characteristic.classings[0]
-    if fine.ordinary < 2:
-        return None
     if isinstance(classing, NumberClassing):
-        return even_classes(plan, sample, _RANGES)
+        ranges = even_classes(plan, sample, _RANGES)
+        is_cut = ranges.classings[0].size > with_cuts(plan, ()).classings[0].size
+        return ranges if is_cut else _around_constant(plan, sample, population)
+    if not fine.ordinary:
+        return None
     largest = np.argsort(-fine.rows[: fine.ordinary], kind="stable")[:_LARGEST_CATEGORIES]
     return with_groups(plan, [classing.groups[position] for position in sorted(largest)])
+
+
+def _around_constant(plan: CandidatePlan, sample: Sample, population: DefinedPopulation) -> Characteristic | None:
+    """Development's one value, apart from any lower or higher ones in the rest of the population."""
+    own = ordinary_values(plan, sample)[np.isin(sample.outcome, (Outcome.GOOD, Outcome.BAD))]
+    if np.isnan(own).all():
+        return None
+    low, high = float(np.nanmin(own)), float(np.nanmax(own))
+    (counts,) = population.count_unscored([Field(plan.field, "number")])
+    values = counts["key"][~np.isin(counts["key"], special_numbers(plan))]
+    below, above = values[values < low], values[values > high]
+    gaps = [(float(below.max()), low)] if len(below) else []
+    gaps += [(high, float(above.min()))] if len(above) else []
+    return with_cuts(plan, [roundest(*gap, plan.options.closed) for gap in gaps]) if gaps else None
 
 
 def _with_values(classes: CandidateClasses, sample: Sample) -> CandidateClasses:

@@ -16,6 +16,7 @@ from scorec.development.population.sample import Sample
 from scorec.development.population.scored import DefinedPopulation
 from scorec.errors import Problem, ScorecError
 from scorec.evidence import about
+from scorec.evidence.checks.verdict import Limit
 from scorec.evidence.exploring.candidates import describe_explored
 from scorec.evidence.exploring.classes import CandidateClasses, classes_of
 from scorec.evidence.measures.grouping import MOST_PERIODS, periods_of
@@ -59,6 +60,7 @@ def explore_record(inputs: BuildInputs, logo: str | None, progress: Progress) ->
         roll_rates=monthly.roll_rates if monthly else (),
         fault=faults[0].message if faults else None,
         binning=binning_note(spec),
+        leak_limit=None if spec.checks.leak.severity == "off" else Limit.of(spec.checks, "leak").value,
         characteristics=describe_explored(population, candidates, periods),
         passed_over={name: reason.value for name, reason in plan.passed_over.items()},
         warnings=tuple(str(Problem(each.message, key=each.key)) for each in warnings),

@@ -97,7 +97,8 @@ class ExploredCandidate(Frozen):
     """Null if there are no bins."""
     bins: tuple[ExploredBin, ...] = ()
     ranges: tuple[ExploredBin, ...] = ()
-    """Where the bins do not part the ordinary values: fifths of a number, or the largest categories.
+    """Where the bins do not part the ordinary values: fifths of a number, or the largest categories. A number
+    that is constant in development is cut on either side of that value.
 
     `psi` and `period_psi` are then measured on these.
     """
@@ -133,6 +134,8 @@ class ExploreRecord(Frozen):
     """What the population lacks for a fit, such as bads."""
     binning: str
     """Which bins are shown, and what a build may yet do to them, in words."""
+    leak_limit: float | None
+    """The IV above which a candidate may leak the outcome: the limit of the check `leak`. Null if that is off."""
     characteristics: dict[str, ExploredCandidate]
     """The highest IV first."""
     passed_over: dict[str, str]

@@ -82,6 +82,11 @@ def shifts(candidate: ExploredCandidate, record: ExploreRecord) -> dict[str, flo
     }
 
 
+def may_leak(candidate: ExploredCandidate, record: ExploreRecord) -> bool:
+    """Whether a card with it would trip the check `leak`."""
+    return record.leak_limit is not None and (candidate.iv or 0) > record.leak_limit
+
+
 def _lead(candidate: ExploredCandidate, record: ExploreRecord) -> Iterator[str]:
     if candidate.type == "combination":
         yield f"A cross of {listing(candidate.fields)}."
@@ -100,7 +105,11 @@ def _lead(candidate: ExploredCandidate, record: ExploreRecord) -> Iterator[str]:
     if candidate.origin == "linear":
         yield "It enters a model as a straight line; the deciles are for display."
     if candidate.ranges:
-        ranges = "ranges of about equal size" if candidate.cuts else "its largest categories"
+        ranges = (
+            "ranges of its values"
+            if candidate.categories is None and candidate.type == "number"
+            else "its largest categories"
+        )
         yield f"No bins part its values, so samples and periods are compared in {ranges}."
     if shifted := shifts(candidate, record):
         worst = max(shifted, key=shifted.__getitem__)
@@ -108,6 +117,8 @@ def _lead(candidate: ExploredCandidate, record: ExploreRecord) -> Iterator[str]:
         yield f"It differs from development in {listing(shifted, 4)} ({most} {fixed(shifted[worst])})."
     if candidate.leak:
         yield f"It is {candidate.leak}."
+    if may_leak(candidate, record):
+        yield f"An IV above {general(record.leak_limit)} is suspect: check that it was known before the outcome."
 
 
 def _histogram(name: str, candidate: ExploredCandidate) -> Figure:

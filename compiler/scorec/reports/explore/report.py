@@ -11,7 +11,7 @@ from scorec.reports.exhibits.groups import rate_and_volume
 from scorec.reports.exhibits.samples import SAMPLE_LABELS, rate_notes
 from scorec.reports.exhibits.source import passed_over_table, source_table, waterfall_line, waterfall_table
 from scorec.reports.exhibits.target import outcome_table, target_table
-from scorec.reports.explore.candidates import candidate_anchor, candidate_page, shifts
+from scorec.reports.explore.candidates import candidate_anchor, candidate_page, may_leak, shifts
 from scorec.reports.formats import brief, capital, count, counted, fixed, listing, percent, rate, sentence
 from scorec.reports.page import Page, Section, Tile, Verdict
 from scorec.reports.render import render_template
@@ -78,6 +78,8 @@ def _lead(record: ExploreRecord) -> str:
     lead = f"The spec has {counted(len(candidates), 'candidate')}. No model was fitted: each is taken alone."
     if strongest := [f"{brief(name)} ({fixed(each.iv)})" for name, each in candidates.items() if each.iv][:3]:
         lead += f" The information value is highest for {listing(strongest)}."
+    if suspect := [brief(name) for name, each in candidates.items() if may_leak(each, record)]:
+        lead += f" The outcome may have leaked into {listing(suspect, 4)}."
     if shifted := [brief(name) for name, each in candidates.items() if shifts(each, record)]:
         lead += f" Between samples or periods, there is a shift in {listing(shifted, 4)}."
     return lead
@@ -154,6 +156,8 @@ def _remarks(candidate: ExploredCandidate, record: ExploreRecord) -> Iterator[st
         yield "bins set in the spec" if candidate.origin == "spec" else "linear"
     if candidate.leak:
         yield "leaks the old decision"
+    if may_leak(candidate, record):
+        yield "may leak the outcome"
     if shifted := shifts(candidate, record):
         yield f"shifts in {next(iter(shifted))}" if len(shifted) == 1 else "shifts"
 

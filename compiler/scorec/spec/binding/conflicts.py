@@ -14,7 +14,7 @@ _OUTPUT_FIELDS = ("score", "score2", "pd", "p_indeterminate", "pd_determinate", 
 
 def find_conflicts(plan: Plan, names: NameResolver) -> list[Problem]:
     spec = plan.spec
-    problems = [*_model(spec), *_decision(spec), *_bands(spec)]
+    problems = [*_model(spec), *_selection(plan), *_decision(spec), *_bands(spec)]
     if not names.errors:
         problems += _references(plan, names.columns is not None)
     return problems
@@ -43,6 +43,19 @@ def _model(spec: Spec) -> Iterator[Problem]:
         yield Problem("reject inference needs `target.rejected`", key=("rejects",))
     if spec.rejects and not model.fitted:
         yield Problem("a fixed card is not fitted, so it cannot use reject inference", key=("rejects",))
+
+
+def _selection(plan: Plan) -> Iterator[Problem]:
+    selection, known = plan.spec.selection, [candidate.name for candidate in plan.candidates]
+
+    def meant(name: str) -> str:
+        return resolve_name(name, known) or name.casefold()
+
+    forced = set(map(meant, selection.force))
+    for position, name in enumerate(selection.exclude):
+        if meant(name) in forced:
+            message = f'"{name}" is under both `force` and `exclude`'
+            yield Problem(message, "take it out of one of them", ("selection", "exclude", position))
 
 
 def _decision(spec: Spec) -> Iterator[Problem]:
