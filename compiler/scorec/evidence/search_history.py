@@ -11,6 +11,7 @@ from scorec.card.characteristic import Characteristic
 from scorec.card.classing import CategoryClassing, Classing, NumberClassing, category_text
 from scorec.errors import ScorecError
 from scorec.expr.columns import Codes
+from scorec.expr.letter_codes import folded
 from scorec.expr.parse import resolve_name
 from scorec.expr.syntax import read_syntax
 from scorec.expr.tree import ancestry, number_text
@@ -25,7 +26,8 @@ from scorec.records.selection import (
 from scorec.reports.wording.selection import NO_NEW_SEARCH, NO_SEARCH, cost_of_filter
 from scorec.spec.model_types import model_type
 from scorec.spec.sections.characteristics import CharacteristicSpec
-from scorec.spec.sections.history import FrozenCandidate, FrozenCharacteristic, FrozenHistory, FrozenSample
+from scorec.spec.sections.history import HASH_PREFIX, FrozenCandidate, FrozenCharacteristic, FrozenHistory, FrozenSample
+from scorec.spec.settings import other_settings, population_settings
 from scorec.spec.spec import Spec
 
 _IV_DECIMALS = 6
@@ -55,13 +57,14 @@ def history_of(spec: Spec, card: Scorecard, evidence: Evidence) -> FrozenHistory
     digests = tuple(table.sha256 or "" for table in evidence.source.tables)
     return FrozenHistory.model_validate(
         {
-            "fingerprint": card.fingerprint,
+            "fingerprint": HASH_PREFIX + card.fingerprint,
             "model": evidence.model.type,
             "method": evidence.selection.method,
             "search": evidence.selection.description,
             "rows": evidence.source.rows,
-            "sha256": digests if all(digests) else (),
-            "definitions": _definitions(spec),
+            "sha256": [HASH_PREFIX + each for each in digests] if all(digests) else (),
+            "definitions": population_settings(spec),
+            "settings": settings_digests(spec),
             "samples": {
                 name: FrozenSample(rows=each.rows, goods=_significant(each.goods), bads=_significant(each.bads))
                 for name, each in evidence.samples.items()
@@ -78,24 +81,12 @@ def _significant(count: float) -> float:
     return float(f"{count:.10g}")
 
 
-def _definitions(spec: Spec) -> dict[str, str]:
-    target = spec.target.model_dump(exclude={"alternatives"}) if spec.target else {}
-    conditions = sorted(each.when for each in spec.exclusions)
-    draw = {"samples.seed": spec.samples.seed, "samples.group": ", ".join(spec.samples.group), "data.id": spec.data.id}
-    stated = {
-        **{f"target.{key}": value for key, value in target.items()},
-        "exclusions": " OR ".join(f"({each})" if len(conditions) > 1 else each for each in conditions),
-        "samples.holdout": spec.samples.holdout,
-        "samples.out_of_time": spec.samples.out_of_time,
-        **(draw if isinstance(spec.samples.holdout, float) and spec.samples.holdout else {}),
-        "data.weight": spec.data.weight,
-        "performance.window": spec.performance.window if spec.performance else None,
-    }
-    return {
-        key: value if isinstance(value, str) else number_text(float(value))
-        for key, value in stated.items()
-        if value not in (None, "")
-    }
+def settings_digests(spec: Spec) -> dict[str, str]:
+    return {key: _digest(value) for key, value in other_settings(spec).items()}
+
+
+def _digest(content: object) -> str:
+    return HASH_PREFIX + hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:12]
 
 
 def _contents(characteristic: Characteristic) -> tuple[tuple[str, ...], ...]:
@@ -129,7 +120,7 @@ def bins_digest(characteristic: Characteristic) -> str:
     numbers: dict[int, int] = {}
     in_order = [numbers.setdefault(each, len(numbers)) for each in bins.ravel().tolist()]
     line = [number_text(characteristic.line.low), number_text(characteristic.line.high)] if characteristic.line else []
-    return hashlib.sha256(json.dumps([parts, in_order, line]).encode()).hexdigest()[:12]
+    return _digest([parts, in_order, line])
 
 
 def _distinct_classes(classing: Classing, bins: Codes) -> tuple[list[str], list[int]]:
@@ -139,7 +130,8 @@ def _distinct_classes(classing: Classing, bins: Codes) -> tuple[list[str], list[
         sign = ">=" if classing.closed == "left" else ">"
         named = {"lowest": 0} | {f"{sign} {number_text(classing.cuts[n])}": n + 1 for n in cuts}
         first_special = len(classing.cuts) + 1
-        codes = {f"special {category_text(code)}": n for n, code in enumerate(classing.special, first_special)}
+        special = (folded(code) if isinstance(code, str) else code for code in classing.special)
+        codes = {f"special {category_text(code)}": n for n, code in enumerate(special, first_special)}
     else:
         apart = [not np.array_equal(each, bins[classing.other_class]) for each in bins]
         named = {"other": classing.other_class}
@@ -179,9 +171,10 @@ def _since_freezing(then: FrozenHistory, spec: Spec, card: Scorecard, evidence: 
     same_figures = then.rows == now.rows and then.samples == now.samples and all(ivs)
     # Equal figures show that a definition was only spelt anew.
     definitions = () if same_figures and ivs else _revisions(then.definitions, now.definitions)
+    same_card = then.fingerprint == now.fingerprint
     new_names = {old: new for new, old in old_names.items()}
     return SearchHistory(
-        fingerprint=then.fingerprint,
+        fingerprint=then.fingerprint.removeprefix(HASH_PREFIX),
         model=then.model,
         method=then.method,
         description=then.search,
@@ -189,12 +182,25 @@ def _since_freezing(then: FrozenHistory, spec: Spec, card: Scorecard, evidence: 
             new_names.get(name, name): ScreenedCandidate(selected=name in then.kept, iv=each.iv, reason=each.why)
             for name, each in {**then.kept, **then.left_out}.items()
         },
-        changes=changes,
+        changes={} if same_card else changes,
+        settings=() if same_card else _changed_settings(then, now, changes),
         rows=then.rows,
         samples={name: SampleCounts(**dict(each)) for name, each in then.samples.items()},
         same_files=same_files,
         same_figures=same_figures,
         definitions=tuple(each for each in definitions if not _same_expression(each.before, each.after)),
+    )
+
+
+def _changed_settings(
+    then: FrozenHistory, now: FrozenHistory, changes: Mapping[str, CharacteristicChange]
+) -> tuple[str, ...]:
+    """Without the keys of a characteristic that came or went, and the fields that came or went with a condition."""
+    moved = tuple(f"characteristics.{name}." for name, change in changes.items() if change.kind != "edited")
+    return tuple(
+        each.key
+        for each in _revisions(then.settings, now.settings)
+        if not each.key.startswith(moved) and ((each.before and each.after) or not each.key.startswith("derive."))
     )
 
 
@@ -218,13 +224,22 @@ def _edit(
     # Given the bins, a trend moves only the points of a curve; and `auto` may come to the trend that was frozen.
     bites = rebinned or model_type(now.model).cuts_curves
     kept_trend = before.options.get("trend") == evidence.characteristics[characteristic.name].trend
-    settings += (
-        each for each in _revisions(before.options, after.options) if each.key != "trend" or (bites and not kept_trend)
-    )
+    for each in _revisions(before.options, after.options):
+        if (bites and not kept_trend) if each.key == "trend" else _moves_points(each, characteristic, evidence):
+            settings.append(each)
     if not rebinned and not settings:
         return None
     bins = {"before": before.bins, "after": after.bins} if rebinned else {}
     return CharacteristicChange(kind="edited", settings=tuple(settings), **bins)
+
+
+def _moves_points(treatment: Revision, characteristic: Characteristic, evidence: Evidence) -> bool:
+    """A row that the fit never saw is neutral, whether the spec says so or not."""
+    if "worst" in (treatment.before, treatment.after):
+        return True
+    bins = [bin for bin in evidence.characteristics[characteristic.name].bins if treatment.key == f"{bin.kind}_as"]
+    refitted = [each for bin in bins for each in bin.samples.values()] if evidence.refit else []
+    return not bins or any(each.share for each in bins) or any(each.share for each in refitted)
 
 
 def _field_revisions(

@@ -39,7 +39,7 @@ from scorec.reports.pack.pack import pack_html
 from scorec.reports.wording.selection import filter_warning
 from scorec.reports.wording.target import history_warnings
 from scorec.spec.load import Document, SpecSource
-from scorec.support.folder import MANIFEST
+from scorec.support.folder import MANIFEST, as_path
 from scorec.support.passwords import without_password
 from scorec.support.progress import Progress, silent
 
@@ -165,7 +165,7 @@ class Build:
             >>> scorec.load_card("first").name
             'personal_loans'
         """
-        self._contents.write(Path(folder), force=force)
+        self._contents.write(as_path(folder, "a folder"), force=force)
 
     def __repr__(self) -> str:
         ginis = (

@@ -10,6 +10,8 @@ from scorec.card.file import read_card
 if TYPE_CHECKING:
     import pandas as pd
 
+    from scorec.jobs.given_build import GivenBuild
+
 
 class Card:
     """A frozen scorecard, from `load_card` or `Build.card`. Two cards are equal if their fingerprints are.
@@ -93,11 +95,11 @@ class Card:
         return card_fragment(self._card)
 
 
-def load_card(path: str | os.PathLike[str]) -> Card:
+def load_card(path: "GivenBuild") -> Card:
     """Reads a card, and refuses one that was changed after it was built.
 
     Args:
-        path: A card.json, or a build folder.
+        path: A card.json, a build folder or a `Build`.
 
     Returns:
         The `Card`.
@@ -106,4 +108,9 @@ def load_card(path: str | os.PathLike[str]) -> Card:
         >>> scorec.load_card("build") == scorec.load_card("build/card.json")
         True
     """
-    return Card(read_card(Path(path)))
+    if isinstance(path, str | os.PathLike):
+        return Card(read_card(Path(path)))
+    from scorec.jobs.given_build import on_disk  # which loads all the records, and a path needs none
+
+    with on_disk(path) as folder:
+        return Card(read_card(folder))

@@ -20,7 +20,7 @@ from scorec.records.seal import EVIDENCE, SPEC
 from scorec.reports.compare import compare_html
 from scorec.reports.notebook import compare_fragment
 from scorec.spec.edits import edit_warnings
-from scorec.support.folder import write_folder
+from scorec.support.folder import as_path, write_folder
 from scorec.support.progress import Progress, silent
 from scorec.support.stored import json_text
 
@@ -57,7 +57,7 @@ class Comparison:
             >>> scorec.compare(["build", "challenger"], "loans.csv").write("comparison")
         """
         files = {"compare.json": json_text(self.report), "compare.html": compare_html(self._record)}
-        write_folder(Path(folder), files, "compare", self._inputs, force=force)
+        write_folder(as_path(folder, "a folder"), files, "compare", self._inputs, force=force)
 
     def __repr__(self) -> str:
         return f"<Comparison {', '.join(card.name for card in self._record.cards)}>"

@@ -1,7 +1,6 @@
 """`compile`: writes the scoring artefacts of a card."""
 
 import os
-from pathlib import Path
 
 from scorec.backends.registry import evidence_files, scoring_files
 from scorec.card.file import card_text, read_card
@@ -10,6 +9,7 @@ from scorec.jobs.given_build import GivenBuild, on_disk
 from scorec.proof.probes import make_probes
 from scorec.records.file import read_evidence
 from scorec.records.seal import SEAL
+from scorec.support.folder import as_path
 
 
 def compile(card: GivenBuild, out: str | os.PathLike[str], *, force: bool = False) -> list[str]:
@@ -39,5 +39,5 @@ def compile(card: GivenBuild, out: str | os.PathLike[str], *, force: bool = Fals
         **scoring_files(scorecard, probes),
         **evidence_files(scorecard, probes, evidence),
     }
-    write_compiled(Path(out), scorecard, files, force=force)
+    write_compiled(as_path(out, "a folder"), scorecard, files, force=force)
     return [*files, SEAL]

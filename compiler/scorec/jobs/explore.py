@@ -16,7 +16,7 @@ from scorec.records.reports.explore import ExploreRecord
 from scorec.reports.explore.report import explore_fragment, explore_html
 from scorec.reports.pack.branding import logo_uri
 from scorec.spec.load import SpecSource
-from scorec.support.folder import write_folder
+from scorec.support.folder import as_path, write_folder
 from scorec.support.progress import Progress, silent
 from scorec.support.stored import json_text
 from scorec.support.text import plural
@@ -63,7 +63,7 @@ class Exploration:
             >>> scorec.explore("loans.yaml").write("exploration")
         """
         files = {"explore.json": json_text(self.report, _JSON_WIDTH), "explore.html": explore_html(self._record)}
-        write_folder(Path(folder), files, "explore", self._inputs, force=force)
+        write_folder(as_path(folder, "a folder"), files, "explore", self._inputs, force=force)
 
     def __repr__(self) -> str:
         candidates = len(self._record.characteristics)

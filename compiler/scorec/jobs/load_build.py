@@ -18,7 +18,7 @@ from scorec.proof.folder import build_files, compare_folder
 from scorec.proof.probes import make_probes
 from scorec.records.seal import EVIDENCE, SEAL, SPEC, Origin, Seal, read_seal, seal_text
 from scorec.spec.edits import spec_edit
-from scorec.support.folder import MANIFEST, file_hash, manifest_text
+from scorec.support.folder import MANIFEST, as_path, file_hash, manifest_text
 from scorec.support.libraries import library_versions
 from scorec.support.text import listed
 
@@ -77,9 +77,7 @@ def load_build(folder: str | os.PathLike[str]) -> Build:
         >>> scorec.load_build("build").card == scorec.load_card("build")
         True
     """
-    if not isinstance(folder, str | os.PathLike):
-        raise ScorecError(f"expected the path of a build folder, not a {type(folder).__name__}")
-    card, path = read_card(Path(folder)), folder_of(folder)
+    card, path = read_card(as_path(folder, "a build folder")), folder_of(folder)
     if not (path / EVIDENCE).is_file():
         message = f"{path} has no {EVIDENCE}, so it is no whole build"
         raise ScorecError(message, hint="build it again; scorec.load_card reads the card alone")

@@ -21,7 +21,7 @@ from scorec.reports.wording.monitoring import changed_limits
 from scorec.spec.edits import edit_warnings
 from scorec.spec.limits import load_limits
 from scorec.spec.load import SpecSource
-from scorec.support.folder import write_folder
+from scorec.support.folder import as_path, write_folder
 from scorec.support.progress import Progress, silent
 from scorec.support.stored import json_text
 
@@ -64,7 +64,7 @@ class Monitoring:
             >>> scorec.monitor("build", "loans.csv").write("monitoring")
         """
         files = {"monitor.json": json_text(self.report), "monitor.html": monitor_html(self._record)}
-        write_folder(Path(folder), files, "monitor", self._inputs, force=force)
+        write_folder(as_path(folder, "a folder"), files, "monitor", self._inputs, force=force)
 
     def __repr__(self) -> str:
         return f"<Monitoring {self._record.name}: score PSI {self._record.score.psi:.3f}>"

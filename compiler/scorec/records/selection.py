@@ -182,6 +182,8 @@ class SearchHistory(Frozen):
     samples: dict[SampleName, SampleCounts]
     changes: dict[str, CharacteristicChange]
     """This and what follows compare that record with this build."""
+    settings: tuple[str, ...] = ()
+    """The other keys of the spec that bear on scores or decisions, and have changed."""
     same_files: bool | None
     """Null unless both builds read only files."""
     same_figures: bool

@@ -16,6 +16,7 @@ from scorec.spec.masking import secret_hider, with_public_prose, without_secrets
 from scorec.spec.spec import Spec
 from scorec.spec.validate import validate_spec
 from scorec.spec.yaml_text import MAX_YAML_NESTING, YamlText, read_yaml
+from scorec.support.folder import as_path
 from scorec.support.passwords import refuse_url
 
 MAX_BYTES = 5_000_000
@@ -65,8 +66,8 @@ def load_spec(given: SpecSource, *, tolerant: bool = False, text: str | None = N
             content, folder = _plain(given, 0), Path()
             text = yaml.safe_dump(content, sort_keys=False, allow_unicode=True, default_flow_style=None, width=110)
         else:
-            text = read_spec_text(Path(given)) if text is None else text
-            folder = Path(given).parent
+            path = as_path(given, "a spec, or a mapping of its sections")
+            text, folder = read_spec_text(path) if text is None else text, path.parent
             source = read_yaml(str(given), text.replace("\r\n", "\n"))
             content = source.content
         spec, problems = validate_spec(with_public_prose(content))

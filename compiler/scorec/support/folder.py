@@ -20,6 +20,13 @@ _LOCK, _STAGING = ".scorec-lock", ".scorec-new"
 Hashes = Mapping[str, str | None]  # by path within a folder; None where only the name was recorded
 
 
+def as_path(given: object, what: str, hint: str | None = None) -> Path:
+    """An argument that must be a path. In a notebook it is easily a mapping, a frame or a `Build`."""
+    if not isinstance(given, str | os.PathLike):
+        raise ScorecError(f"expected the path of {what}, not a {type(given).__name__}", hint=hint)
+    return Path(given)
+
+
 def write_folder(
     folder: Path, files: Mapping[str, str | bytes], job: str, inputs: Iterable[Path] = (), *, force: bool = False
 ) -> None:

@@ -54,22 +54,23 @@ STANDARDS = {
 def history():
     """The record differs from the build in all, so that each of its keys shows in the evidence."""
     record = {
-        "fingerprint": "abc",
+        "fingerprint": "sha-" + "a" * 64,
         "model": "woe",
         "method": "auto",
         "search": "A search.",
         "rows": 10,
         "samples": {"development": {"rows": 10, "goods": 8, "bads": 2}},
-        "kept": {"age": {"iv": 0.1, "why": "strong", "bins": ["all"], "digest": "a" * 12}},
+        "kept": {"age": {"iv": 0.1, "why": "strong", "bins": ["all"], "digest": "sha-" + "a" * 12}},
         "left_out": {"weak": {"iv": 0.001, "why": "weak"}},
     }
     changes = {
-        "fingerprint": "def",
+        "fingerprint": "sha-" + "b" * 64,
         "model": "logit",
         "method": "forward",
         "search": "Another.",
         "rows": 11,
-        "sha256": "abc",
+        "sha256": "sha-" + "a" * 64,
+        "settings": {"scaling": "sha-" + "a" * 12},
         "definitions": {"target.bad": "dpd >= 60"},
         "derive": {"age": "years + 1"},
         **{f"samples.development.{key}": 5 for key in ("rows", "goods", "bads")},
@@ -82,7 +83,7 @@ def history():
     given = {"history": record, "data.source": "loans.csv"}
     yield from (Trial(f"history.{key}", value, given) for key, value in changes.items())
     # The hash of one bin for all numbers, and one for missing values.
-    unsplit = hashlib.sha256(b'[[["lowest", "missing"]], [0, 1], []]').hexdigest()[:12]
+    unsplit = "sha-" + hashlib.sha256(b'[[["lowest", "missing"]], [0, 1], []]').hexdigest()[:12]
     kept = {"history.kept.x": record["kept"]["age"], "characteristics.x": {"bins": []}, **ALL_IN}
     yield Trial("history.kept.x.digest", unsplit, {**given, **kept})
 

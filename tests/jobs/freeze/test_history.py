@@ -17,6 +17,8 @@ from scorec.records.selection import CharacteristicChange, SearchHistory
 from scorec.reports.pack.frozen import change_table
 from scorec.reports.pack.pack import pack_html
 from scorec.spec.load import load_spec
+from scorec.spec.settings import other_settings, population_settings
+from scorec.spec.spec import Spec
 from tests.books import measured, stored
 from tests.development.classing.books import table
 
@@ -139,6 +141,88 @@ def test_another_spelling_is_no_change(folder):
     }
     history = history_of(edited(folder, changes))
     assert (history.changes, history.definitions, history.same_files, history.same_figures) == ({}, (), True, True)
+
+
+def test_neutral_on_an_empty_row_is_no_change_though_another_characteristic_has_one(folder):
+    changes = {"characteristics.home.other_as": "neutral", "characteristics.age.bins": [30]}
+    assert list(history_of(edited(folder, changes)).changes) == ["age"]
+
+
+def test_letter_codes_are_the_same_in_any_order_and_case():
+    def digest(*special):
+        return bins_digest(Characteristic.of("x", [NumberClassing(field="x", cuts=[1], special=special)]))
+
+    assert digest("ND", "NH") == digest("nh", "ND") != digest("ND", "NX")
+
+
+def test_beside_a_changed_bin_the_pack_names_all_else_that_changed(folder):
+    changes = {
+        "characteristics.age.bins": [30],
+        "adjustments": [{"characteristic": "home", "bin": "own", "add": -30, "reason": "policy"}],
+        "model.population_bad_rate": 0.02,
+        "decision.cutoff": 600,
+        "scaling.pdo": 20,  # the default
+    }
+    said = "Changed by hand: age. Also changed in the spec: adjustments, model.population_bad_rate and decision.cutoff."
+    assert said in sections(edited(folder, changes))["summary"]
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "named"),
+    [
+        ("performance.days_past_due", "dpd + 1", True),
+        ("performance.opened", "day", True),
+        ("performance.month", "other", True),
+        ("model.indeterminates", "bad", True),
+        ("data.weight_kind", "sampling", True),
+        ("rejects", {"method": "fuzzy"}, True),
+        ("derive.late", "worst_dpd > 60", True),
+        ("derive.unread", "1", False),
+        ("performance.source", "moved.csv", False),
+    ],
+)
+def test_what_changes_who_is_bad_or_what_is_fitted_is_recorded(key, value, named):
+    monthly = {"source": "months.csv", "key": "id", "month": "month", "days_past_due": "dpd"}
+    before = SPEC | {"performance": monthly, "derive": {"late": "worst_dpd > 90", "bad": "late", "unread": "0"}}
+    section, _, within = key.partition(".")
+    after = before | {section: before.get(section, {}) | {within: value} if within else value}
+    then, now = (population_settings(each) | other_settings(each) for each in map(Spec.model_validate, (before, after)))
+    assert [each for each in {*then, *now} if then.get(each) != now.get(each)] == ([key] if named else [])
+
+
+@pytest.mark.parametrize(
+    "section",
+    [
+        {"model": {"type": "logit"}},
+        {"model": {"penalty": 3}},
+        {"data": {"source": "book.csv", "weight": "years"}},
+        {"characteristics": {"home": {"other_as": "worst"}}},
+    ],
+)
+def test_freezing_another_spec_than_was_built_warns_and_records_the_build(folder, section):
+    (folder / "other.yaml").write_text(yaml.safe_dump(SPEC | section), encoding="utf-8")
+    frozen = freeze(folder / "other.yaml", folder / "build", folder / "other_frozen.yaml")
+    assert f"differs from the spec that was built, in `{next(iter(section))}`\n" in frozen.warnings[0]
+    assert load_spec(frozen.path).spec.history == load_spec(folder / "frozen.yaml").spec.history
+
+
+def test_no_hash_can_be_taken_for_a_number(folder):
+    history = yaml.safe_load((folder / "frozen.yaml").read_text(encoding="utf-8"))["history"]
+    hashes = [history["fingerprint"], *history["sha256"], history["kept"]["age"]["digest"]]
+    assert all(re.match("[g-z]", each) for each in hashes)
+
+
+def test_a_build_or_a_mapping_in_place_of_a_path_is_taken_or_refused_in_words(folder):
+    build = scorec.load_build(folder / "build")
+    assert scorec.load_card(build) == scorec.load_card(folder / "build")
+    for call in (
+        lambda: freeze(SPEC, build, folder / "never.yaml"),
+        lambda: scorec.check(build),
+        lambda: scorec.load_card(SPEC),
+        lambda: build.write(None),
+    ):
+        with pytest.raises(scorec.ScorecError, match=r"expected .*, not a"):
+            call()
 
 
 def test_a_cross_is_compared_by_which_values_share_a_bin():

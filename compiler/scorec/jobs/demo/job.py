@@ -7,7 +7,7 @@ from scorec.errors import ScorecError
 from scorec.jobs.build import Build, build
 from scorec.jobs.demo.loan_book import make_book
 from scorec.jobs.demo.tables import table_files
-from scorec.support.folder import changed, write_folder
+from scorec.support.folder import as_path, changed, write_folder
 from scorec.support.resources import resource
 
 SPEC, DATA = "loans.yaml", "loans.csv"
@@ -28,7 +28,7 @@ def demo(folder: str | os.PathLike[str]) -> Build:
         >>> scorec.demo("another_demo").card.name
         'personal_loans'
     """
-    result = build(write_demo(Path(folder)))
+    result = build(write_demo(as_path(folder, "a folder")))
     result.write(Path(folder) / "build")
     return result
 

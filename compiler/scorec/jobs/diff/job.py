@@ -14,6 +14,7 @@ from scorec.errors import ScorecError
 from scorec.jobs.diff.decisions import DiffEffect, card_decisions, diff_effect, write_redecided
 from scorec.jobs.given_build import GivenBuild, on_disk
 from scorec.reports.diff.cards import card_changes
+from scorec.support.folder import as_path
 
 
 @dataclass(frozen=True, repr=False)
@@ -82,7 +83,7 @@ def diff(
         return Difference(before.fingerprint, after.fingerprint, changes)
     tables = GivenTables.of(join).for_later_data(joining(fallbacks), None, options)
     if out is not None:
-        _check_out(Path(out), [*(as_paths(data) or ()), *tables.files])
+        _check_out(as_path(out, "the file to write"), [*(as_paths(data) or ()), *tables.files])
     both = (
         card_decisions(before, data, options, fallbacks[0], tables),
         card_decisions(after, data, options, fallbacks[1], tables),

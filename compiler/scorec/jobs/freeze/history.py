@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from scorec.card.card import Scorecard
-from scorec.evidence.search_history import history_of
+from scorec.evidence.search_history import history_of, settings_digests
 from scorec.jobs.freeze.yaml_blocks import YamlEntry
 from scorec.jobs.freeze.yaml_values import WIDTH, flow_text, key_lines
 from scorec.records.evidence import Evidence
@@ -17,10 +17,13 @@ _ONE_LINE_EACH = ("samples", "left_out")
 
 
 def first_history(built: Spec, frozen: Spec, card: Scorecard, evidence: Evidence) -> FrozenHistory:
-    """For a spec that has none. A build that only repeats an earlier one passes that one's on."""
+    """For a spec that has none. A build that only repeats an earlier one passes that one's on.
+
+    `frozen` is the `built` spec as freezing writes it, so that what freezing changes is no change by hand.
+    """
     if built.history and evidence.selection.method == "none":
         return built.history
-    history = history_of(built, card, evidence)
+    history = history_of(built, card, evidence).model_copy(update={"settings": settings_digests(frozen)})
     if not frozen.model.description.cuts_curves:
         return history
     # Freezing writes the trend that each curve took, which must not pass for a change by hand.

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -20,10 +21,11 @@ from scorec.jobs.freeze.yaml_values import without_aliases, without_freeze_comme
 from scorec.jobs.given_build import GivenBuild, on_disk, sealed_evidence
 from scorec.records.evidence import Evidence
 from scorec.spec.load import load_spec, read_spec_text
+from scorec.spec.settings import other_settings, population_settings
 from scorec.spec.spec import Spec
 from scorec.spec.validate import validate_spec
 from scorec.spec.yaml_text import read_yaml
-from scorec.support.folder import replacing
+from scorec.support.folder import as_path, replacing
 
 # The sections that bear on scores and that freezing leaves alone.
 _UNTOUCHED = {"derive", "exclusions", "target", "samples", "binning", "scaling", "adjustments", "decision"}
@@ -84,7 +86,8 @@ def freeze(spec: str | os.PathLike[str], build: GivenBuild, out: str | os.PathLi
         >>> scorec.check(frozen.path).candidates == frozen.characteristics
         True
     """
-    path, out = Path(spec), Path(out)
+    path = as_path(spec, "a spec's file", hint="freezing edits the YAML; `build.write(folder)` saves it as spec.yaml")
+    out = as_path(out, "the frozen spec")
     stated = load_spec(path).spec
     with on_disk(build) as given:
         folder = given.parent if given.name == "card.json" else given
@@ -97,31 +100,55 @@ def freeze(spec: str | os.PathLike[str], build: GivenBuild, out: str | os.PathLi
         raise ScorecError(f"will not replace {out}: it is not a spec", hint="name a file, such as frozen.yaml")
 
     written = read_spec_text(path)
-    text = _frozen_text(path, written.replace("\r\n", "\n"), out, stated, card, evidence)
+    text, changed = _frozen_text(path, written, out, stated, card, evidence)
     with replacing(out.resolve() if out.is_symlink() else out) as temporary:
         temporary.write_text(text, encoding="utf-8", newline="\r\n" if "\r\n" in written else "\n")
         if out.exists():
             shutil.copymode(out, temporary)  # a spec that holds a password may be private
     names = tuple(characteristic.name for characteristic in card.characteristics)
-    warnings = (*_changes_since(path, stated, evidence), *_second_search(stated, evidence), *_corrections(stated, card))
+    warnings = (*_changes_since(path, changed), *_second_search(stated, evidence), *_corrections(stated, card))
     return FrozenSpec(out, text, names, tuple(map(str, warnings)))
 
 
-def _frozen_text(path: Path, text: str, out: Path, stated: Spec, card: Scorecard, evidence: Evidence) -> str:
-    """Each step is read back, so YAML too odd to edit is refused and not mangled."""
+def _frozen_text(
+    path: Path, text: str, out: Path, stated: Spec, card: Scorecard, evidence: Evidence
+) -> tuple[str, list[str]]:
+    """Also gives the sections in which it departs from the build.
+
+    Each step is read back, so YAML too odd to edit is refused and not mangled.
+    """
     with suppress(yaml.YAMLError, ScorecError):
-        text = relocated(read_yaml(str(path), without_aliases(without_freeze_comments(text))), path.parent, out.parent)
-        text = _text_of(with_findings(YamlBlock.of(text), stated, card, evidence))
-        frozen = _read_back(text)
+        text = relocated(read_yaml(str(path), _plain(text)), path.parent, out.parent)
+        text, with_unused = _with_findings(text, stated, card, evidence)
+        frozen, built = _read_back(text), _built_spec(evidence) or stated
+        as_built = frozen if built == stated else _frozen_as_built(built, frozen, card, evidence)
         history = stated.history
         if not history and stated.model.description.fitted:
-            history = first_history(_built_spec(evidence) or stated, frozen, card, evidence)
+            history = first_history(built, as_built, card, evidence)
             text = _text_of(YamlBlock.of(text).put(history_entry(history)))
-        text = without_unused_keys(text, frozen, stated, on_engine=evidence.source.engine is not None)
-        if _is_faithful(frozen, stated, card) and _read_back(text).history == history:
-            return text
+        if _is_faithful(with_unused, stated, card) and _read_back(text).history == history:
+            return text, _departures(frozen, as_built)
     hint = "write `characteristics` and `selection` with one plain key to a line, and no `?` or `<<` keys"
     raise ScorecError(f"{path}: cannot edit this spec's YAML without changing its meaning", hint=hint)
+
+
+def _plain(text: str) -> str:
+    return without_aliases(without_freeze_comments(text.replace("\r\n", "\n")))
+
+
+def _with_findings(text: str, spec: Spec, card: Scorecard, evidence: Evidence) -> tuple[str, Spec]:
+    """The frozen text; and its spec before the keys that lost their use were commented out."""
+    text = _text_of(with_findings(YamlBlock.of(text), spec, card, evidence))
+    frozen = _read_back(text)
+    return without_unused_keys(text, frozen, spec, on_engine=evidence.source.engine is not None), frozen
+
+
+def _frozen_as_built(built: Spec, frozen: Spec, card: Scorecard, evidence: Evidence) -> Spec:
+    """What freezing would make of the spec that was built."""
+    try:
+        return _read_back(_with_findings(_plain(evidence.spec), built, card, evidence)[0])
+    except (yaml.YAMLError, ScorecError):
+        return built.model_copy(update={"characteristics": frozen.characteristics})
 
 
 def _text_of(document: YamlBlock) -> str:
@@ -163,8 +190,24 @@ def _second_search(stated: Spec, evidence: Evidence) -> tuple[Problem, ...]:
     return (Problem(message, "to record this search instead, delete `history` and freeze again"),)
 
 
-def _changes_since(path: Path, stated: Spec, evidence: Evidence) -> tuple[Problem, ...]:
-    changed = _differences(stated, _built_spec(evidence) or stated)
+def _departures(frozen: Spec, as_built: Spec) -> list[str]:
+    """The sections that bear on scores or decisions, and differ."""
+
+    def settings(spec: Spec) -> dict[str, object]:
+        options = {name: each.model_dump(exclude={"comment"}) for name, each in spec.characteristics.items()}
+        return {
+            **population_settings(spec),
+            **other_settings(spec),
+            "model": spec.model.type,
+            "characteristics": options,
+        }
+
+    one, other = settings(frozen), settings(as_built)
+    sections = {key.partition(".")[0] for key in {*one, *other} if one.get(key) != other.get(key)}
+    return [name for name in Spec.model_fields if name in {*sections, *_differences(frozen, as_built)}]
+
+
+def _changes_since(path: Path, changed: Sequence[str]) -> tuple[Problem, ...]:
     message = f"{path} differs from the spec that was built, in {', '.join(f'`{name}`' for name in changed)}"
     return (Problem(message, "the bins are the build's, but the scores may not be"),) if changed else ()
 

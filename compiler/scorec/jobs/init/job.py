@@ -22,7 +22,7 @@ from scorec.jobs.init.queries import query_lines
 from scorec.jobs.init.table import DraftTable
 from scorec.jobs.schema import schema_text
 from scorec.spec.sections.data import PERFORMANCE_FIELDS
-from scorec.support.folder import replacing
+from scorec.support.folder import as_path, replacing
 from scorec.support.passwords import with_variables
 from scorec.support.text import listed, plural
 
@@ -104,7 +104,7 @@ def init(
         ('application_id', 'applied_on')
     """
     given = TableArguments(_as_list(join), performance, _as_list(key), month, days_past_due, window)
-    return write_draft(data, bad, Path(out), force, given, reading)[0]
+    return write_draft(data, bad, as_path(out, "the spec to write"), force, given, reading)[0]
 
 
 def write_draft(

@@ -31,7 +31,7 @@ from scorec.records.model import ReplicationRecord
 from scorec.records.seal import EVIDENCE, SPEC, breaks_seal
 from scorec.spec.load import load_spec
 from scorec.spec.sections.checks import CHECK_TYPES
-from scorec.support.folder import write_folder
+from scorec.support.folder import as_path, write_folder
 from scorec.support.progress import Progress, silent
 from scorec.support.stored import json_text
 from scorec.support.text import listed
@@ -78,7 +78,7 @@ class Replication:
             >>> scorec.replicate("build").write("replication")
         """
         files = {"replicate.json": json_text(self.report), **self._workings}
-        write_folder(Path(folder), files, "replicate", self._inputs, force=force)
+        write_folder(as_path(folder, "a folder"), files, "replicate", self._inputs, force=force)
 
     def __repr__(self) -> str:
         return f"<Replication {self._record.name}: {'passed' if self.passed else 'failed'}>"

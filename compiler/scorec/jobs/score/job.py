@@ -4,7 +4,6 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from pathlib import Path
 from typing import TypeVar
 
 import pyarrow as pa
@@ -25,7 +24,7 @@ from scorec.jobs.score.inputs import InputBatch, InputReader, files_read, input_
 from scorec.jobs.score.outputs import columns_to_carry, making_room, score_batch
 from scorec.jobs.score.summary import Scoring, ScoringCounts, summarise
 from scorec.jobs.score.writers import writer_for
-from scorec.support.folder import replacing
+from scorec.support.folder import as_path, replacing
 from scorec.support.progress import Progress, silent
 
 _Result = TypeVar("_Result")
@@ -66,7 +65,7 @@ def score(
         >>> scorec.score("build", "loans.csv", "scores.csv", keep=["channel"]).unscored
         0
     """
-    out = Path(out)
+    out = as_path(out, "the file to write")
     options = reading_options(reading)
     keep = [keep] if isinstance(keep, str) else keep
     with on_disk(build) as given:

@@ -43,13 +43,16 @@ def _changes_since(card: Scorecard, evidence: Evidence, history: SearchHistory) 
     ]
     if history.model != evidence.model.type:
         texts.append(f"The model type was {history.model}, and is now {evidence.model.type}.")
+    if history.settings:
+        opening = "Also changed" if texts else "The characteristics, bins and model type are as frozen. Changed"
+        texts.append(f"{opening} in the spec: {listing(history.settings, most=len(history.settings))}.")
     if texts:
         return " ".join(texts)
     if history.fingerprint == card.fingerprint:
         return "This is the card that was frozen, with the same fingerprint."
     return (
-        "The characteristics, bins and model type are as frozen. The fingerprint is not: points, decisions or the"
-        " version of scorec may differ."
+        "The characteristics, bins, model and decision settings are as frozen. The fingerprint is not: the data, a"
+        " spelling, the outputs or the version of scorec may differ."
     )
 
 
@@ -63,7 +66,7 @@ def _other_population(evidence: Evidence, history: SearchHistory) -> Iterator[st
     elif not history.same_figures and not history.definitions:
         yield "The data or the population is no longer that of the frozen build: the counts differ."
     if keys := [each.key for each in history.definitions]:
-        yield f"The population is no longer defined as in the frozen build: {listing(keys, most=3)} changed."
+        yield f"The population is no longer defined as in the frozen build: {listing(keys, most=len(keys))} changed."
 
 
 def record_notice(history: SearchHistory) -> str:

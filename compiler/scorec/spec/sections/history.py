@@ -8,6 +8,10 @@ from scorec.spec.sections.base import NotNegative, OneOrMore, SpecSection, Text,
 from scorec.spec.sections.model import Method, TypeName
 
 Rows = Annotated[Whole, Field(ge=0)]
+# Without it, a hash such as 1694228e1519 is a number to YAML once an editor drops its quotes.
+HASH_PREFIX = "sha-"
+Digest = Annotated[str, Field(pattern=f"^{HASH_PREFIX}[0-9a-f]{{12}}$")]
+WholeHash = Annotated[str, Field(pattern=f"^{HASH_PREFIX}[0-9a-f]{{64}}$")]
 
 
 class FrozenSample(SpecSection):
@@ -39,14 +43,14 @@ class FrozenCharacteristic(FrozenCandidate):
     """What each bin held, as the pack prints it."""
     options: dict[str, Text] = {}
     """Its `trend`, and each of `missing_as`, `special_as` and `other_as` that set a row's points."""
-    digest: Annotated[str, Field(pattern="^[0-9a-f]{12}$")]
+    digest: Digest
     """A hash of which values shared a bin. Bins count as changed if theirs is another."""
 
 
 class FrozenHistory(SpecSection):
     """What `freeze` records of the build that it froze, for the pack. It never affects the card."""
 
-    fingerprint: Text
+    fingerprint: WholeHash
     """That of the card."""
     model: TypeName
     """The type that was fitted."""
@@ -56,10 +60,12 @@ class FrozenHistory(SpecSection):
     """The filters and the search, in a paragraph."""
     rows: Rows
     """In the data, excluded or not."""
-    sha256: Annotated[tuple[Text, ...], OneOrMore] = ()
+    sha256: Annotated[tuple[WholeHash, ...], OneOrMore] = ()
     """Of the data and each other table, if they were all files."""
     definitions: dict[str, Text] = {}
     """The target, the exclusions and the samples, by their keys in the spec."""
+    settings: dict[str, Digest] = {}
+    """A hash of each other key that bears on scores or decisions, and is not at its default."""
     samples: dict[Literal["development", "holdout", "out_of_time"], FrozenSample]
     """The counts of each sample."""
     derive: dict[str, Text] = {}
