@@ -27,7 +27,7 @@ export function chart(candidate, canEdit) {
   const point = (event) => {
     const x = offset(event);
     const at = classes.findIndex((_, each) => x >= columns.left(each) && x < columns.right(each));
-    if (at !== (local.hover ?? -1)) show({ hover: at < 0 ? null : at });
+    if (at !== (local.hover ?? -1) && !local.waiting) show({ hover: at < 0 ? null : at });
   };
   const hint = hasCuts && canEdit ? "Drag a cut to move it. Click between two classes to split there." : "";
   const hovered = classes[local.hover ?? -1];
@@ -268,11 +268,11 @@ function drag(press, candidate, columns, position) {
       const boundary = Math.max(first, Math.min(last, start + Math.round((event.clientX - press.clientX) / width)));
       if (boundary !== (local.drag?.boundary ?? start)) show({ drag: { cut: position, boundary } });
     },
-    async (released) => {
+    (released) => {
       const edge = local.drag?.boundary ?? start;
-      if (released && edge !== start)
-        await editBins(candidate, { kind: "move_cut", cut: position, to: String(candidate.fine_cuts[edge]) });
-      show({ drag: null });
+      if (!released || edge === start) return show({ drag: null });
+      local.drag = null; // the cut stays where it is drawn, until the answer comes
+      editBins(candidate, { kind: "move_cut", cut: position, to: String(candidate.fine_cuts[edge]) });
     },
   );
 }

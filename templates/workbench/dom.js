@@ -17,19 +17,29 @@ const drawn = new WeakMap();
  * @returns {Shape}
  */
 export function h(tag, props, ...children) {
-  const [name, ...classes] = tag.split(".");
-  const all = [...classes, props?.class].filter(Boolean).join(" ");
-  return { tag: name, props: { ...props, class: all || null }, children: flat(children) };
+  const dot = tag.indexOf(".");
+  const shape = { tag: dot < 0 ? tag : tag.slice(0, dot), props: { ...props }, children: flat(children, []) };
+  const own = dot < 0 ? "" : tag.slice(dot + 1).replaceAll(".", " ");
+  shape.props.class = (props?.class ? `${own} ${props.class}`.trim() : own) || null;
+  return shape;
 }
 
-/** @param {Child} child @returns {(Shape | string)[]} */
-function flat(child) {
-  if (Array.isArray(child)) return child.flatMap(flat);
-  return child ? [child] : [];
+/** @param {Child[]} children @param {(Shape | string)[]} into */
+function flat(children, into) {
+  for (const child of children) {
+    if (Array.isArray(child)) flat(child, into);
+    else if (child) into.push(child);
+  }
+  return into;
 }
 
 /** @param {Element} parent @param {(Shape | string)[]} shapes */
 export function draw(parent, shapes) {
+  if (!shapes.length && !parent.firstChild) return;
+  if (shapes.length === 1 && typeof shapes[0] === "string") {
+    if (parent.firstElementChild || parent.textContent !== shapes[0]) parent.textContent = shapes[0];
+    return;
+  }
   /** @type {Map<string, ChildNode[]>} */
   const spare = new Map();
   for (const node of parent.childNodes) {
@@ -67,7 +77,7 @@ function update(element, { props, children }) {
   const before = drawn.get(element) ?? {};
   if (before === props) return;
   drawn.set(element, props);
-  for (const name of new Set([...Object.keys(before), ...Object.keys(props)])) {
+  for (const name in { ...before, ...props }) {
     const value = props[name] ?? null;
     if (name === "key" || name === "value" || value === (before[name] ?? null)) continue;
     if (name.startsWith("on")) Reflect.set(element, name, value);

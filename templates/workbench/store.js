@@ -96,14 +96,18 @@ export function review(build) {
   });
 }
 
-/** @param {() => Promise<boolean>} work @returns {Promise<boolean>} whether it was done */
+/** The page is drawn once, at the end. @param {() => Promise<boolean>} work @returns {Promise<boolean>} whether it was done */
 function inTurn(work) {
-  show({ waiting: local.waiting + 1 });
-  const done = queue.then(work).catch(() => {
-    local.lost = true;
-    return false;
-  });
-  queue = done.then(() => show({ waiting: local.waiting - 1 }));
+  local.waiting += 1;
+  document.getElementById("page")?.setAttribute("data-activity", "editing");
+  const done = queue
+    .then(work)
+    .catch(() => {
+      local.lost = true;
+      return false;
+    })
+    .finally(() => show({ waiting: local.waiting - 1 }));
+  queue = done.then(() => {});
   return done;
 }
 
@@ -129,7 +133,7 @@ async function ask(route, body, query = {}) {
     state = answer;
     local.name = answer.name;
   }
-  if (isNews || wasLost) show();
+  if ((isNews || wasLost) && !local.waiting) show();
   return true;
 }
 

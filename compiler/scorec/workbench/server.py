@@ -4,7 +4,7 @@ import os
 import secrets
 import socket
 import webbrowser
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from threading import Thread
@@ -16,6 +16,7 @@ from scorec.data.read import Data
 from scorec.data.tables.other import GivenTables
 from scorec.errors import ScorecError
 from scorec.jobs.build import build
+from scorec.support.folder import as_path
 from scorec.workbench.app import make_app
 from scorec.workbench.editor import Editor
 from scorec.workbench.fitting.builder import Builder
@@ -105,10 +106,8 @@ def edit(
         >>> workbench = scorec.edit("loans.yaml", browser=False)
         >>> unsaved = workbench.close()
     """
-    if isinstance(spec, Mapping):
-        raise ScorecError("the workbench saves to a file, so it takes the path of a spec and not a mapping")
-    path = Path(spec)
-    folder = path.with_name(f"{path.stem}-build") if out is None else Path(out)
+    path = as_path(spec, "a spec", "the workbench saves to a file")
+    folder = path.with_name(f"{path.stem}-build") if out is None else as_path(out, "a folder")
     with ExitStack() as resources:
         listener = resources.enter_context(_listening(port))
         editor = Editor(

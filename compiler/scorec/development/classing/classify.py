@@ -25,7 +25,7 @@ Classer = Callable[[Sequence[CandidatePlan], Sample], Sequence[Candidate]]
 
 def class_candidates(plans: Sequence[CandidatePlan], sample: Sample) -> tuple[Candidate, ...]:
     """A candidate for each plan, in order. One that no model can use says why in `unusable`."""
-    return tuple(parallel_map(lambda plan: class_candidate(plan, sample), plans))
+    return tuple(parallel_map(lambda plan: class_candidate(plan, sample), plans, sample.table.rows))
 
 
 def class_candidate(plan: CandidatePlan, sample: Sample) -> Candidate:

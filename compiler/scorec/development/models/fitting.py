@@ -27,7 +27,7 @@ def fit_model(spec: Spec, candidates: Sequence[Candidate], sample: Sample, *, re
 
 def refit_model(spec: Spec, fit: Fit, sample: Sample) -> Fit:
     """The same characteristics, bins and model type, with the WOE and the coefficients of another sample."""
-    candidates = parallel_map(lambda candidate: _recounted(candidate, sample), fit.candidates)
+    candidates = parallel_map(lambda candidate: _recounted(candidate, sample), fit.candidates, sample.table.rows)
     free = tuple(step.name for step in fit.model.autofit if not step.tied) if fit.model.autofit else spec.model.free
     model = spec.model.model_copy(update={"type": fit.model.type, "free": free})
     selection = Selection(method="none", force=tuple(fit.equation.effects))

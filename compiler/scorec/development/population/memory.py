@@ -80,12 +80,14 @@ class MemoryPopulation:
 
     def count_each(self, keys: Sequence[GroupBy], by: Mapping[str, GroupBy] | None = None) -> list[pd.DataFrame]:
         groups = compact(self._groups(by or {}))
-        return parallel_map(lambda key: self._tally(cross(groups, self._code(key)), [*(by or {}), "key"], {}), keys)
+        return parallel_map(
+            lambda key: self._tally(cross(groups, self._code(key)), [*(by or {}), "key"], {}), keys, self.table.rows
+        )
 
     def scored(self, card: Scorecard) -> "MemoryPopulation":
         missing = {name: node for name, node in card.derived_trees.items() if self.plan.derived.get(name) != node}
         if not missing:
-            bins = parallel_map(self._assign, card.characteristics)
+            bins = parallel_map(self._assign, card.characteristics, self.table.rows)
             return self.with_outputs(decide(card, self.table, add_up(card, self.table, bins)))
         # Another spec's card, whose derived fields may share names with this one's but not definitions.
         table = with_derived(self.table, card.derived_trees)

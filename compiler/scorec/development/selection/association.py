@@ -40,7 +40,7 @@ def with_target(candidates: Sequence[Candidate], sample: Sample) -> list[Associa
             return _difference_of_means(candidate, lambda rows: weights[:, rows], sample)
         return _contingency(np.column_stack(sample.known_counts(candidate.bins, candidate.counts)))
 
-    return parallel_map(measure, candidates)
+    return parallel_map(measure, candidates, sample.table.rows)
 
 
 def between(first: Candidate, second: Candidate, sample: Sample) -> AssociationTest:

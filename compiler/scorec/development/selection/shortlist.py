@@ -99,7 +99,9 @@ def screen(
     names = [candidate.name for candidate in candidates]
     barred = tuple(filter(None, (resolve_name(name, names) for name in settings.exclude)))
     settings = settings.model_copy(update={"force": _forced(settings, candidates), "exclude": barred})
-    reasons = parallel_map(lambda candidate: _filtered(candidate, settings, sample, halves), candidates)
+    reasons = parallel_map(
+        lambda candidate: _filtered(candidate, settings, sample, halves), candidates, sample.table.rows
+    )
     excluded = {candidate.name: reason for candidate, reason in zip(candidates, reasons, strict=True) if reason}
     passed = [candidate for candidate in candidates if candidate.name not in excluded]
     stated = frozenset(selection.model_fields_set)

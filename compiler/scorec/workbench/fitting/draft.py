@@ -101,7 +101,7 @@ class Draft:
 
     def class_all(self, plans: Sequence[CandidatePlan], accounts: Sample) -> list[Candidate]:
         """As `class_candidates` does, for the rows of `accounts`."""
-        return parallel_map(lambda plan: self._classed(plan, accounts), plans)
+        return parallel_map(lambda plan: self._classed(plan, accounts), plans, accounts.table.rows)
 
     def bins(self, name: str) -> Characteristic:
         """Of a candidate taken alone, before any model."""

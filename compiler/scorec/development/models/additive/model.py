@@ -92,7 +92,10 @@ def _first_draft(shortlist: Shortlist, names: list[str], likelihood: Logit) -> A
     candidates = [candidate for candidate in shortlist.candidates if candidate.name in names]
     candidates.sort(key=lambda candidate: (candidate.name not in force, -round(candidate.iv, 9)))
     plans = [candidate.plan for candidate in candidates if may_be_cut(candidate.plan)]
-    finest = {steps.plan.name: steps for steps in parallel_map(lambda plan: StepFunction.finest(plan, sample), plans)}
+    finest = {
+        steps.plan.name: steps
+        for steps in parallel_map(lambda plan: StepFunction.finest(plan, sample), plans, sample.table.rows)
+    }
     # Of several classings of one field, the first is fitted. The others are tried against it, unless it is forced.
     firsts: dict[frozenset[str], ShapeLayout] = {}
     rivals, excluded = [], {}
