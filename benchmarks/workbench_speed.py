@@ -132,6 +132,9 @@ def main() -> None:
         if "demo" in options.cases:
             scorec.demo(folder / "demo")
             measure(browser, "demo", folder / "demo" / "loans.yaml", drags)
+            plain = (folder / "demo" / "loans.yaml").read_text(encoding="utf-8").replace("\nrejects:", "\n# rejects:")
+            (folder / "demo" / "plain.yaml").write_text(plain, encoding="utf-8")
+            measure(browser, "demo, no reject inference", folder / "demo" / "plain.yaml", drags)
         if "large" in options.cases:
             measure(browser, f"{large:,} rows by 50", spec_for(bench.book(large), folder), drags)
         if "wide" in options.cases:

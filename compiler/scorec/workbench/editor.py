@@ -1,5 +1,6 @@
 """The spec as it is being edited: its history, the file behind it, and what the background has found."""
 
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
@@ -18,7 +19,7 @@ from scorec.workbench.editing.spec_file import SpecFile, merged_content
 from scorec.workbench.effects import side_effects
 from scorec.workbench.fitting.draft import DataSources, Draft, file_stamps
 from scorec.workbench.fitting.refit import DraftCard, DraftEvidence, classed_alone, error_text, information_values
-from scorec.workbench.fitting.refitter import Refitter
+from scorec.workbench.fitting.refitter import HEAD_START, Refitter
 
 # Columns that the spec leaves aside by choice, and that the analyst may therefore look at and take in.
 BY_CHOICE = (PassedOver.NOT_LISTED, PassedOver.IGNORED)
@@ -118,9 +119,13 @@ class Editor:
             finally:
                 self._changing.release()
         with self._news:
+            revision = self.state.revision
             self._news.wait_for(lambda: self.version != version or self._closed, seconds)
-        with self._changing:
-            pass  # the answer to the change goes first
+            is_changed = self.state.revision != revision
+        if is_changed:  # the answer to the change itself goes first
+            with self._changing:
+                pass
+            time.sleep(HEAD_START)
 
     @contextmanager
     def changing(self) -> Iterator[None]:

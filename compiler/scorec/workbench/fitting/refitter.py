@@ -12,7 +12,7 @@ from scorec.workbench.fitting.draft import Draft
 from scorec.workbench.fitting.refit import DraftCard, DraftEvidence, fit_card, gather_evidence
 
 _MOST_KEPT = 100
-_HEAD_START = 0.1  # seconds in which the page takes the card, before the evidence competes with it
+HEAD_START = 0.04  # seconds in which the page takes one answer, before other work competes with it
 
 
 class Refitter:
@@ -67,6 +67,8 @@ class Refitter:
                 if self._closed or (step := self._next_step()) is None:
                     return
                 self._unwanted = Event()
+            if self._unwanted.wait(HEAD_START):
+                continue
             with abandoned_on(self._unwanted):
                 step()
                 self._on_result()
@@ -91,8 +93,6 @@ class Refitter:
                 self._points = (draft, points)
 
     def _gather(self, draft: Draft, evidence: dict[str, DraftEvidence]) -> None:
-        if self._unwanted.wait(_HEAD_START):
-            return
         try:
             points = self._points[1] if self._points and self._points[0] is draft else fit_card(draft)[1]
             found = gather_evidence(draft, points) if points else DraftEvidence()
