@@ -299,7 +299,10 @@ def test_a_data_file_that_is_written_again_is_read_again(path, tmp_path):
     with opened(path, data) as client:
         move(client)
         client.settled()
+        path.write_text("oops: [", encoding="utf-8")  # so that the new data cannot be read at once
         LOANS[:2000].to_parquet(data)
+        assert "cannot be used (line 1)" in client.until(lambda state: state["notice"])["notice"]
+        path.write_text(SPEC, encoding="utf-8")
         client.save()
         assert_shows_the_build(client, path, data)
 

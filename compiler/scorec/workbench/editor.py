@@ -17,7 +17,7 @@ from scorec.workbench.editing.changes import SpecChange
 from scorec.workbench.editing.patch import Content, patched
 from scorec.workbench.editing.spec_file import SpecFile, merged_content
 from scorec.workbench.effects import side_effects
-from scorec.workbench.fitting.draft import DataSources, Draft, file_stamps
+from scorec.workbench.fitting.draft import DataSources, Draft, Stamps, file_stamps
 from scorec.workbench.fitting.refit import DraftCard, DraftEvidence, classed_alone, error_text, information_values
 from scorec.workbench.fitting.refitter import HEAD_START, Refitter
 
@@ -44,7 +44,7 @@ class EditorState:
     history: tuple[Content, ...]
     position: int = 0
     revision: int = 0
-    notice: str | None = None  # of something that happened outside the page
+    notice: str | None = None  # of a change on disk, or of what else an edit did
     others: OtherColumns | None = None  # None until they are read
 
     @property
@@ -89,7 +89,8 @@ class Editor:
         self.version, self._findings, self._closed = 0, Findings(), False
         file = SpecFile.read(path)
         saved = self._open(file, file.text)
-        self._seen, self._stamps = file.text, file_stamps(saved)
+        self._stamps = file_stamps(saved)  # of the data that is in use
+        self._unusable: tuple[str, Stamps] | None = None  # what is on disk, if that did not load
         self.state = EditorState(file, saved, saved, (file.content,))
         self._refitter = Refitter(self.announce)
         self._refitter.want(saved, saved)
@@ -162,11 +163,10 @@ class Editor:
             state = self.state
             if revision != state.revision:
                 raise ScorecError("the spec has changed since that diff, so nothing was saved", hint="look at it again")
-            if self._seen != state.file.text:
+            if self._unusable and self._unusable[0] != state.file.text:
                 message = f"{state.file.path.name} has been changed on disk and does not load, so nothing was saved"
                 raise ScorecError(message, hint="correct it in your editor")
             file = state.file.saved(state.draft.text)
-            self._seen = file.text
             self._publish(replace(state, file=file, saved=state.draft, notice=None))
 
     def close(self) -> Path | None:
@@ -186,7 +186,7 @@ class Editor:
     def _go_to(self, state: EditorState, position: int) -> None:
         text = patched(state.file.text, state.file.content, state.history[position])
         draft = self._open(state.file, text, state.draft, state.saved)
-        notice = state.notice if self._seen != state.file.text else None
+        notice = state.notice if self._unusable else None
         self._publish(replace(state, draft=draft, position=position, notice=notice))
 
     def _publish(self, state: EditorState, *, forget: bool = False) -> None:
@@ -208,18 +208,18 @@ class Editor:
         except ScorecError:
             return  # an editor may be between removing and writing it; `save` reports one that stays away
         new_data = stamps != self._stamps
-        if file.text == self._seen and not new_data:
+        if self._unusable == (file.text, stamps) or not (self._unusable or new_data or file != state.file):
             return
-        self._seen = file.text
         try:
             saved = self._open(file, file.text, *(() if new_data else (state.saved, state.draft)))
         except ScorecError as error:
-            self._stamps = stamps
+            self._unusable = (file.text, stamps)
             line = next((f" (line {each.place.line})" for each in error.problems if each.place), "")
             self._tell(f"The spec or its data has changed on disk, and cannot be used{line}: {error_text(error)}")
             return
-        self._stamps = file_stamps(saved)
-        self._publish(self._on_top_of(file, saved, state, "The data" if new_data else file.path.name), forget=new_data)
+        # The stamps from before the reading, so that a file that was written meanwhile is read once more.
+        self._stamps, self._unusable = {path: stamps.get(path, now) for path, now in file_stamps(saved).items()}, None
+        self._publish(self._on_top_of(file, saved, state, "The data" if new_data else file.path.name), forget=True)
         self._read_other_columns()
 
     def _on_top_of(self, file: SpecFile, saved: Draft, state: EditorState, changed: str) -> EditorState:

@@ -30,6 +30,7 @@ from scorec.spec.plan import CandidatePlan
 from scorec.support.parallel import parallel_map
 
 _Value = TypeVar("_Value")
+Stamps = dict[Path, tuple[int, int] | None]
 
 _REMEMBERED_FOR_EACH_FIELD = 8
 
@@ -171,9 +172,9 @@ class DataSources:
             return opened(readable(names))
 
 
-def file_stamps(draft: Draft) -> list[tuple[int, int] | None]:
+def file_stamps(draft: Draft) -> Stamps:
     """They differ once a data file has been written again."""
-    return [_stamp(path) for path in (*draft.inputs.files, *draft.inputs.other_files)]
+    return {path: _stamp(path) for path in (*draft.inputs.files, *draft.inputs.other_files)}
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:

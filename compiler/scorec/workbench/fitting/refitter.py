@@ -30,7 +30,7 @@ class Refitter:
         self._thread.start()
 
     def want(self, present: Draft, saved: Draft, *, forget: bool = False) -> None:
-        """With `forget`, the earlier results were of other data."""
+        """With `forget`, the earlier results may be of other data."""
         with self._turn:
             self._unwanted.set()
             self._wanted = (present, saved)
