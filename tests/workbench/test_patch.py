@@ -57,7 +57,7 @@ def with_change(text, *path, value=...):
         (("null", "trend"), "up", '"a: b": {}\n', '"a: b": {}\n  "null": {trend: up}\n'),
     ],
 )
-@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_only_the_changed_key_is_written(path, value, old, new, newline):
     result = with_change(SPEC.replace("\n", newline), "characteristics", *path, value=value)
     assert result == SPEC.replace(old, new).replace("\n", newline)
@@ -105,6 +105,11 @@ def test_an_edit_of_an_anchor_leaves_its_aliases_as_they_were():
 def test_what_cannot_be_edited_faithfully_is_refused():
     with pytest.raises(ScorecError, match="cannot be edited"):
         with_change("characteristics:\n  a:\n    <<: {bins: [1]}\n", "characteristics", "a", "bins")
+
+
+def test_a_line_break_that_only_yaml_sees_is_named():
+    with pytest.raises(ScorecError, match=r"U\+2028"):
+        with_change(SPEC.replace("# top", "# top\u2028"), "name", value="y")
 
 
 def test_json_stays_json():

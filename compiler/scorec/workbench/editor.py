@@ -14,7 +14,7 @@ from scorec.spec.plan import PassedOver
 from scorec.support.text import listed
 from scorec.workbench.editing import edits
 from scorec.workbench.editing.changes import SpecChange
-from scorec.workbench.editing.patch import Content, patched
+from scorec.workbench.editing.patch import Content, patched, with_line_feeds
 from scorec.workbench.editing.spec_file import SpecFile, merged_content
 from scorec.workbench.effects import side_effects
 from scorec.workbench.fitting.draft import DataSources, Draft, Stamps, file_stamps
@@ -65,7 +65,7 @@ class EditorState:
 
     def diff(self) -> list[str]:
         """From the saved spec to the draft, without passwords."""
-        old, new = (each.inputs.document.text.replace("\r\n", "\n").split("\n") for each in (self.saved, self.draft))
+        old, new = (with_line_feeds(each.inputs.document.text).split("\n") for each in (self.saved, self.draft))
         return list(unified_diff(old, new, lineterm="", n=2))[2:]
 
 

@@ -24,9 +24,13 @@ _SECTIONS = list(Spec.model_fields)
 _WORDS_ONLY = {"reason", "comment"}
 
 
+def with_line_feeds(text: str) -> str:
+    return re.sub("\r\n?", "\n", text)
+
+
 def content_of(text: str) -> Content:
     """With a plain list of characteristics as the mapping that it stands for."""
-    content: Content = read_yaml("the spec", text.replace("\r\n", "\n")).content
+    content: Content = read_yaml("the spec", with_line_feeds(text)).content
     listed = content.get("characteristics")
     return {**content, "characteristics": dict.fromkeys(listed)} if isinstance(listed, list) else content
 
@@ -35,8 +39,12 @@ def patched(text: str, old: Content, new: Content) -> str:
     """`old` is the content of `text`. The result is read back, so YAML too odd to edit is refused and not mangled."""
     if new == old:
         return text
+    if odd := re.search("[\x85\u2028\u2029]", text):
+        raise ScorecError(
+            f"the spec holds the line break U+{ord(odd[0]):04X}, which editors do not show", hint="remove it"
+        )
     with suppress(yaml.YAMLError, ScorecError):
-        for attempt in _attempts(text.replace("\r\n", "\n"), old, new):
+        for attempt in _attempts(with_line_feeds(text), old, new):
             with suppress(ScorecError):
                 if content_of(result := _with_old_lines(text, attempt)) == new:
                     return result
@@ -148,15 +156,15 @@ def _with_value(line: str, value: str) -> str:
 
 def _with_old_lines(old: str, new: str) -> str:
     """`new`, in which a line that says the same as before has its old spaces and line end."""
-    newline = "\r\n" if "\r\n" in old else "\n"
-    before, after = (re.findall(r".*\n|.+", each) for each in (old, new))
+    newline = next((each for each in ("\r\n", "\n", "\r") if each in old), "\n")
+    before, after = (re.findall(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+", each) for each in (old, new))
     lines: list[str] = []
     for change, low, high, start, end in SequenceMatcher(None, _gist(before), _gist(after)).get_opcodes():
         if change == "equal" or (change == "delete" and not "".join(before[low:high]).strip(" \t\r\n.")):
             lines += before[low:high]
         else:
             lines += (line.replace("\n", newline) for line in after[start:end])
-    return "".join([*(line if line.endswith("\n") else line + newline for line in lines[:-1]), *lines[-1:]])
+    return "".join([*(line if line[-1] in "\r\n" else line + newline for line in lines[:-1]), *lines[-1:]])
 
 
 def _gist(lines: list[str]) -> list[str]:
