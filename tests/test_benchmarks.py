@@ -47,7 +47,7 @@ def test_the_generated_book_is_what_the_docs_say(folder):
         ("many_rules.py apart --rules 3", r"apart +3 rules +build +[\d.]+ s"),
         ("explore_speed.py --candidates 5 --categories 50", r"5 candidates, 20,000 rows: [\d.]+ s"),
         ("simulation.py --seeds 1", r"(?s)censored.*pure noise.*1,500 \| 0%"),
-        ("workbench_speed.py --scale 0.02 --drags 2 --books .", r"(?s)demo +\d+ ms.*categories +\d+ ms"),
+        ("workbench_speed.py demo --drags 2", r"(?s)demo +\d+ ms.*inference +\d+ ms"),
         ("classing_iv.py --help", "usage"),  # it cannot run without its peer
     ],
 )
