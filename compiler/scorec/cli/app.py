@@ -13,7 +13,6 @@ _FOLDERS = {
     "using": ("compile", "score", "transform", "explain", "verify", "replicate", "compare", "diff", "monitor"),
 }
 _MODULES = {name: f"scorec.cli.commands.{folder}.{name}" for folder, names in _FOLDERS.items() for name in names}
-COMMANDS = tuple(_MODULES)
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -33,5 +32,5 @@ def _options(
     """A compiler for credit scorecards: one spec in; SQL, a Python scorer and an approval pack out."""
 
 
-for _name in COMMANDS:
-    app.command(_name)(getattr(import_module(_MODULES[_name]), _name))
+for _name, _module in _MODULES.items():
+    app.command(_name)(getattr(import_module(_module), _name))
